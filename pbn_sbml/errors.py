@@ -1,0 +1,83 @@
+"""What can go wrong, and what is worth a warning."""
+
+import warnings
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+
+class InputError(ValueError):
+    """A file or an argument cannot be used. The text gives the place, the cause and a remedy."""
+
+    def __init__(self, cause: str, remedy: str = "", *, place: str = "", code: str = "unreadable") -> None:
+        super().__init__(cause)
+        self.cause = cause
+        self.remedy = remedy
+        self.place = place
+        self.code = code
+
+    def __str__(self) -> str:
+        where = f"{self.place}: " if self.place else ""
+        return f"{where}{self.cause}. {self.remedy}".rstrip()
+
+
+class LimitError(InputError):
+    """The input is past one of the stated limits."""
+
+
+class NotAModelError(InputError):
+    """The file holds something other than a logical model."""
+
+
+class NoDesignError(Exception):
+    """No design meets the constraints. `nodes` are the nodes in the way."""
+
+    def __init__(self, message: str, nodes: Sequence[str] = ()) -> None:
+        super().__init__(message)
+        self.nodes = tuple(nodes)
+
+
+class SearchTimeoutError(NoDesignError):
+    """The time ran out before any design was found; one may still exist."""
+
+
+class ModelWarning(UserWarning):
+    """Something was assumed, repaired or dropped."""
+
+
+@dataclass(frozen=True)
+class Notice:
+    """A warning as data, so that `check` and `batch` can list it."""
+
+    code: str
+    message: str
+    place: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.place}: {self.message}" if self.place else self.message
+
+
+def warn(notices: Iterable[Notice | str], place: str = "") -> None:
+    for notice in notices:
+        warnings.warn(f"{place}: {notice}" if place else str(notice), ModelWarning, stacklevel=3)
+
+
+@contextmanager
+def located(place: str) -> Iterator[None]:
+    """Put `place` before the place of an input error raised inside."""
+    try:
+        yield
+    except InputError as error:
+        error.place = f"{place}, {error.place}" if error.place else place
+        raise
+
+
+def listing(items: Iterable[str], most: int = 8) -> str:
+    """Join items for a message, cutting a long list short."""
+    every = list(items)
+    shown = ", ".join(every[:most])
+    return shown if len(every) <= most else f"{shown} and {len(every) - most} more"
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}" if number == 1 else f"{number:,} {noun}s"

@@ -1,0 +1,56 @@
+"""Reading within the size limit, and writing that never leaves half a file."""
+
+import os
+import secrets
+import stat
+from pathlib import Path
+
+from pbn_sbml import limits
+from pbn_sbml.errors import InputError, LimitError
+
+PathLike = str | os.PathLike[str]
+
+
+def check_size(size: int) -> None:
+    if size > limits.FILE_BYTES:
+        raise LimitError(
+            f"the file is larger than the limit of {limits.FILE_BYTES >> 20} MiB",
+            "BoolNet text (.bnet) holds a large model in far less space.",
+        )
+
+
+def read_bytes(path: PathLike) -> bytes:
+    try:
+        with open(path, "rb") as file:
+            size = os.fstat(file.fileno()).st_size
+            check_size(size)
+            data = file.read(size or limits.FILE_BYTES + 1)  # a pipe reports no size
+    except OSError as error:
+        raise InputError(f"cannot be read ({error.strerror})", "Check the path.") from error
+    check_size(len(data))
+    return data
+
+
+def write_atomically(path: PathLike, data: bytes, scratch: Path | None = None) -> None:
+    """Write a temporary file, in `scratch` or beside `path`, and rename it into place."""
+    target = Path(os.path.realpath(path))
+    temporary = (scratch or target.parent) / f".pbn-sbml-{secrets.token_hex(8)}.tmp"
+    try:
+        if os.path.exists(path) and not os.path.isfile(path):
+            Path(path).write_bytes(data)  # a device or pipe must not be replaced; a folder fails here
+            return
+        target.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            with open(temporary, "xb") as file:
+                file.write(data)
+                file.flush()
+                os.fsync(file.fileno())
+            if target.exists():
+                temporary.chmod(stat.S_IMODE(target.stat().st_mode))
+            os.replace(temporary, target)
+        finally:
+            temporary.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(
+            f"cannot be written ({error.strerror})", "Choose another path.", place=os.fspath(path)
+        ) from error

@@ -1,0 +1,14 @@
+"""The sizes past which input is refused. docs/formats.md lists them for users."""
+
+FILE_BYTES = 256 * 2**20
+UNPACKED_BYTES = 64 * 2**20
+ARCHIVE_MEMBERS = 1_000
+XML_TAGS = 16_000_000
+XML_DEPTH = 1_000  # libsbml recurses, and crashes at about 20,000
+MAX_LEVEL = 100
+RULE_REGULATORS = 5_000  # the diagram library recurses on variables
+DIAGRAM_NODES = 200_000
+FORMULA_SYMBOLS = 2_000_000  # of a formula that we expand, not of one that an author wrote
+PRIMES = 20_000  # of one rule
+MATRIX_COLUMNS = 2**16
+TRANSITIONS = 2**24  # non-zero entries of a transition matrix

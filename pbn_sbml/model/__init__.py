@@ -1,0 +1,1 @@
+"""What things are: formulas, rules, networks and designs. Immutable, with no I/O and no solver."""

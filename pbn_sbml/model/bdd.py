@@ -1,0 +1,197 @@
+"""From formulas to decision diagrams, through OxiDD.
+
+Variables are numbered afresh for each question, so the order is local to a node. A regulator with levels
+0..m takes m variables: "at least 1", ..., "at least m".
+"""
+
+import operator
+import threading
+from collections.abc import Callable, Mapping, Sequence
+from functools import cache, reduce
+from typing import TypeVar
+
+from oxidd.bdd import BDDFunction, BDDManager
+from oxidd.util import DDMemoryError
+
+from pbn_sbml import limits
+from pbn_sbml.errors import LimitError
+from pbn_sbml.model import formula as fm
+from pbn_sbml.model.diagram import Branch, Builder, Diagram, bottom_up
+from pbn_sbml.model.formula import Atom, Formula, Operator
+from pbn_sbml.model.rule import Rule
+
+T = TypeVar("T")
+Tops = Mapping[str, int]
+Cube = frozenset[tuple[str, int]]
+
+_LOCK = threading.RLock()
+_SHAPES: dict[tuple[Branch, ...], tuple[Branch, ...]] = {}  # large networks repeat a few small shapes
+
+
+@cache
+def _manager() -> BDDManager:
+    return BDDManager(8 * limits.DIAGRAM_NODES, 1 << 18, 1)
+
+
+class _Encoding:
+    def __init__(self, order: Sequence[str], tops: Tops) -> None:
+        self.order, self.tops = order, tops
+        self.manager = _manager()
+        self.first: dict[str, int] = {}
+        self.owner: list[int] = []
+        for position, node in enumerate(order):
+            self.first[node] = len(self.owner)
+            self.owner += [position] * tops[node]
+        if len(self.owner) > limits.RULE_REGULATORS:
+            raise LimitError(
+                f"the rule has more than the limit of {limits.RULE_REGULATORS:,} regulator levels",
+                "Split it over helper nodes.",
+            )
+        if len(self.owner) > self.manager.num_vars():
+            self.manager.add_vars(len(self.owner) - self.manager.num_vars())
+        self.true, self.false = self.manager.true(), self.manager.false()
+
+    def build(self, formula: Formula) -> BDDFunction:
+        return fm.fold(formula, self._atom, self._operator)
+
+    def _at_least(self, node: str, level: int) -> BDDFunction:
+        if not 0 < level <= self.tops[node]:
+            return self.true if level <= 0 else self.false
+        return self.manager.var(self.first[node] + level - 1)
+
+    def _atom(self, atom: Atom) -> BDDFunction:
+        if atom.relation == ">=":
+            return self._at_least(atom.node, atom.level)
+        at_most = ~self._at_least(atom.node, atom.level + 1)
+        return at_most if atom.relation == "<=" else at_most & self._at_least(atom.node, atom.level)
+
+    def _operator(self, symbol: Operator, parts: list[BDDFunction]) -> BDDFunction:
+        # Last operand first: each step then adds variables above the result, which is cheap.
+        parts.reverse()
+        match symbol.kind:
+            case "not":
+                return ~parts[0]
+            case "and":
+                return reduce(operator.and_, parts, self.true)
+            case "or":
+                return reduce(operator.or_, parts, self.false)
+            case "xor":
+                return reduce(operator.xor, parts, self.false)
+        given = [self.true if symbol.holds(count) else self.false for count in range(len(parts) + 1)]
+        for part in parts:
+            given = [part.ite(given[count + 1], given[count]) for count in range(len(given) - 1)]
+        return given[0]
+
+    def flatten(self, functions: tuple[BDDFunction, ...], leaf: Callable[[list[bool]], int]) -> Diagram:
+        """Walk the functions together, along the assignments that stand for real levels."""
+        builder = Builder()
+        known: dict[tuple[BDDFunction, ...], int] = {}
+        positions: dict[tuple[BDDFunction, ...], int] = {}
+
+        def below(parts: tuple[BDDFunction, ...]) -> list[tuple[BDDFunction, ...]]:
+            tested = [variable for part in parts if (variable := part.node_var()) is not None]
+            if not tested:
+                return []
+            if len(known) > limits.DIAGRAM_NODES:
+                raise DDMemoryError
+            positions[parts] = position = self.owner[min(tested)]
+            first, top = self.first[self.order[position]], self.tops[self.order[position]]
+            return [tuple(_follow(part, first, top, level) for part in parts) for level in range(top + 1)]
+
+        def combine(parts: tuple[BDDFunction, ...], children: list[int]) -> int:
+            if not children:
+                return ~leaf([part.valid() for part in parts])
+            return builder.branch(positions.pop(parts), tuple(children))
+
+        diagram = builder.finish(bottom_up(functions, below, combine, known), self.order)
+        if len(diagram.branches) > 7 or len(_SHAPES) > 10_000:
+            return diagram
+        return Diagram(
+            diagram.regulators, _SHAPES.setdefault(diagram.branches, diagram.branches), diagram.root
+        )
+
+
+def _follow(function: BDDFunction, first: int, top: int, level: int) -> BDDFunction:
+    while (variable := function.node_var()) is not None and variable < first + top:
+        child = function.cofactor_true() if variable < first + level else function.cofactor_false()
+        assert child is not None
+        function = child
+    return function
+
+
+def _encoded(formulas: Sequence[Formula], tops: Tops, use: Callable[[_Encoding, list[BDDFunction]], T]) -> T:
+    """Order the variables by first appearance; if the diagram explodes, by last appearance."""
+    nodes = [symbol.node for formula in formulas for symbol in formula if isinstance(symbol, Atom)]
+    with _LOCK:
+        for appearances in (nodes, reversed(nodes)):
+            try:
+                encoding = _Encoding(list(dict.fromkeys(appearances)), tops)
+                return use(encoding, [encoding.build(formula) for formula in formulas])
+            except DDMemoryError:
+                pass
+            finally:
+                if _manager().approx_num_inner_nodes() > 2 * limits.DIAGRAM_NODES:
+                    _manager().gc()
+        _manager().gc()
+    raise LimitError(
+        f"the rule's decision diagram is larger than the limit of {limits.DIAGRAM_NODES:,} nodes",
+        "Split the rule over helper nodes, or write related regulators next to each other.",
+    )
+
+
+def joint_diagram(rules: Sequence[Rule], tops: Tops, leaf: Callable[[list[int]], int]) -> Diagram:
+    """One diagram for several rules. `leaf` turns their levels into a number from 0 up."""
+
+    def levels(truths: list[bool]) -> int:
+        found, start = [], 0
+        for rule in rules:
+            true_terms = (level for (level, _), true in zip(rule.terms, truths[start:], strict=False) if true)
+            found.append(next(true_terms, rule.default))
+            start += len(rule.terms)
+        return leaf(found)
+
+    formulas = [when for rule in rules for _, when in rule.terms]
+    return _encoded(formulas, tops, lambda encoding, functions: encoding.flatten(tuple(functions), levels))
+
+
+def diagram_of(rule: Rule, tops: Tops) -> Diagram:
+    return joint_diagram([rule], tops, operator.itemgetter(0))
+
+
+def equivalent(left: Rule, right: Rule, tops: Tops) -> bool:
+    return left == right or joint_diagram([left, right], tops, lambda at: at[0] != at[1]).constant == 0
+
+
+def trimmed(rule: Rule, tops: Tops) -> Rule:
+    """The same function with default 0, and without the nodes that have no effect on it."""
+    functional = set(diagram_of(rule, tops).regulators)
+    return rule.restricted({node: 0 for node in rule.mentioned if node not in functional})
+
+
+def prime_implicants(formula: Formula) -> list[Cube]:
+    """All primes of a formula over Boolean nodes, by Coudert and Madre's recursion."""
+
+    def primes(encoding: _Encoding, functions: list[BDDFunction]) -> list[Cube]:
+        def below(function: BDDFunction) -> list[BDDFunction]:
+            high_low = function.cofactors()
+            return [] if high_low is None else [high_low[0] & high_low[1], high_low[1], high_low[0]]
+
+        work = 0
+
+        def combine(function: BDDFunction, parts: list[set[Cube]]) -> set[Cube]:
+            nonlocal work
+            variable = function.node_var()
+            if variable is None:
+                return {frozenset()} if function.valid() else set()
+            node, shared = encoding.order[variable], parts[0]
+            cubes = shared | {
+                cube | {(node, level)} for level in (0, 1) for cube in parts[level + 1] - shared
+            }
+            work += len(cubes)
+            if len(cubes) > limits.PRIMES or work > 50 * limits.PRIMES:
+                raise LimitError(f"the rule's prime implicants explode past the limit of {limits.PRIMES:,}")
+            return cubes
+
+        return sorted(bottom_up(functions[0], below, combine, {}), key=lambda cube: (len(cube), sorted(cube)))
+
+    return _encoded([formula], dict.fromkeys(fm.mentioned(formula), 1), primes)

@@ -1,0 +1,106 @@
+"""Making a PBN from deterministic models and mutations."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from fractions import Fraction
+
+from pbn_sbml.errors import InputError, listing, warn
+from pbn_sbml.model.names import unused
+from pbn_sbml.model.network import PBN
+from pbn_sbml.model.node import Node, Variant, merged
+from pbn_sbml.model.rule import Rule
+from pbn_sbml.model.validation import PROBABILITY_TOLERANCE
+
+Probability = float | Fraction | str
+
+
+def exact(probability: Probability) -> Fraction:
+    """0.01 as 1/100, not as the nearest float."""
+    try:
+        if 0 < (value := Fraction(str(probability))) <= 1:
+            return value
+    except (ValueError, ZeroDivisionError):
+        pass
+    raise InputError(f"{str(probability)!r} is no probability", "Use a number above 0 and up to 1.")
+
+
+def combine(
+    models: Sequence[tuple[PBN, Probability]], mutations: Iterable[tuple[str, int, Probability]] = ()
+) -> PBN:
+    """Build a PBN in which each node draws its rule from one of several models.
+
+    Parameters
+    ----------
+    models
+        Networks with probabilities that sum to 1. The first one lends its curation. Nodes are matched by
+        id, or by name where ids are opaque.
+    mutations
+        `(node, level, probability)`: a constant variant, for which the other variants make room.
+    """
+    weights = [exact(probability) for _, probability in models]
+    if abs(sum(weights) - 1) > PROBABILITY_TOLERANCE:
+        raise InputError(f"the models' probabilities sum to {float(sum(weights)):g}", "Make them sum to 1.")
+    first = models[0][0]
+    owners: dict[str, list[tuple[Node, Fraction]]] = {}
+    ids = {first.label(node.id): node.id for node in first}
+    for (network, _), weight in zip(models, weights, strict=True):
+        for node in _aligned(network, first, ids):
+            owners.setdefault(node.id, []).append((node, weight))
+    if partial := [label for label, node in ids.items() if len(owners[node]) < len(models)]:
+        warn([f"not in every model, so drawn from those that have them: {listing(partial)}"])
+    tops = {node: versions[0][0].max_level for node, versions in owners.items()}
+    network = first.changed(_mixed(versions, tops) for versions in owners.values())
+    return _mutated(network, mutations)
+
+
+def _aligned(network: PBN, first: PBN, ids: dict[str, str]) -> PBN:
+    """The network under the ids of the models before it. Its new nodes join `ids`."""
+    taken = set(ids.values())
+    changes = {}
+    for node in network:
+        label = network.label(node.id)
+        if label not in ids and label == node.id and node.id in first:
+            continue  # the same id, in a format that has no names
+        if label not in ids:
+            ids[label] = unused(node.id, taken)
+            taken.add(ids[label])
+        if ids[label] != node.id:
+            changes[node.id] = ids[label]
+    return network.renamed(changes)
+
+
+def _mixed(versions: list[tuple[Node, Fraction]], tops: dict[str, int]) -> Node:
+    node = versions[0][0]
+    if any(other.max_level != node.max_level for other, _ in versions):
+        raise InputError(
+            f"the models disagree about the levels of {node.id}", "Give it the same levels in all."
+        )
+    if any(other.unknown for other, _ in versions):
+        return replace(node, variants=(), unknown=True)
+    if not any(other.variants for other, _ in versions):
+        return node
+    total = sum(weight for _, weight in versions)
+    weighted = (
+        Variant(rule, chance * weight / total)
+        for other, weight in versions
+        for rule, chance in zip(other.rules, other.probabilities, strict=True)
+    )
+    return node.with_variants(merged(weighted, tops))
+
+
+def _mutated(network: PBN, mutations: Iterable[tuple[str, int, Probability]]) -> PBN:
+    added: dict[str, list[Variant]] = {}
+    for name, level, probability in mutations:
+        [node] = network.levels({name: level})
+        added.setdefault(node, []).append(Variant(Rule.constant(level), exact(probability)))
+    changed = []
+    for node, variants in added.items():
+        rest = 1 - sum(variant.probability for variant in variants)
+        if rest < 0:
+            raise InputError(f"the mutations of {network.label(node)} sum to more than 1", "Lower them.")
+        if rest and network[node].unknown:
+            raise InputError(f"{network.label(node)} has an unknown rule", "Give it a rule before a variant.")
+        own = zip(network[node].rules, network[node].probabilities, strict=True)
+        kept = [Variant(rule, chance * rest) for rule, chance in own if rest]
+        changed.append(network[node].with_variants(merged(kept + variants, network.max_levels)))
+    return network.changed(changed)

@@ -1,0 +1,185 @@
+"""A rule as a reduced decision diagram over its own regulators, in plain tuples."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Literal, TypeVar
+
+from pbn_sbml.model import formula as fm
+from pbn_sbml.model.formula import Formula
+
+T = TypeVar("T")
+Sign = Literal["positive", "negative", "dual"]
+Branch = tuple[int, tuple[int, ...]]
+
+
+@dataclass(frozen=True, slots=True)
+class Diagram:
+    """A branch is a position in `regulators` and one reference for each of that regulator's levels.
+
+    A reference is the index of an earlier branch, or `~level` for a leaf. No branch is redundant or
+    repeated, and positions grow along every path, so `regulators` are exactly the functional variables.
+    """
+
+    regulators: tuple[str, ...]
+    branches: tuple[Branch, ...]
+    root: int
+
+    @property
+    def constant(self) -> int | None:
+        return ~self.root if self.root < 0 else None
+
+    def __call__(self, state: Mapping[str, int]) -> int:
+        at = self.root
+        while at >= 0:
+            position, children = self.branches[at]
+            at = children[state[self.regulators[position]]]
+        return ~at
+
+    def outcomes(self, settled: Mapping[str, int]) -> set[int]:
+        """The levels that remain possible when the `settled` nodes are at their levels."""
+        seen, pending, levels = {self.root}, [self.root], set()
+        while pending:
+            at = pending.pop()
+            if at < 0:
+                levels.add(~at)
+                continue
+            position, children = self.branches[at]
+            level = settled.get(self.regulators[position])
+            for child in children if level is None else (children[level],):
+                if child not in seen:
+                    seen.add(child)
+                    pending.append(child)
+        return levels
+
+    def fold(self, leaf: Callable[[int], T], branch: Callable[[str, list[T]], T]) -> T:
+        """Compute a value from the leaves up, once for each branch."""
+        values: list[T] = []
+        for position, children in self.branches:
+            below = [values[child] if child >= 0 else leaf(~child) for child in children]
+            values.append(branch(self.regulators[position], below))
+        return values[self.root] if self.root >= 0 else leaf(~self.root)
+
+    def restricted(self, settled: Mapping[str, int]) -> "Diagram":
+        if not any(regulator in settled for regulator in self.regulators):
+            return self
+        builder = Builder()
+        position = {regulator: index for index, regulator in enumerate(self.regulators)}
+
+        def branch(regulator: str, below: list[int]) -> int:
+            if regulator in settled:
+                return below[settled[regulator]]
+            return builder.branch(position[regulator], tuple(below))
+
+        return builder.finish(self.fold(lambda level: ~level, branch), self.regulators)
+
+    def condition(self, levels: Iterable[int]) -> Formula:
+        """A formula for "the diagram gives one of `levels`"."""
+        wanted = set(levels)
+
+        def branch(regulator: str, below: list[Formula]) -> Formula:
+            cases: dict[Formula, list[int]] = {}
+            for level, case in enumerate(below):
+                cases.setdefault(case, []).append(level)
+            top = len(below) - 1
+            if len(cases) == 2 and fm.TRUE in cases:
+                return fm.any_of([fm.among(regulator, cases.pop(fm.TRUE), top), *cases])
+            return fm.any_of(fm.all_of([fm.among(regulator, at, top), case]) for case, at in cases.items())
+
+        return self.fold(lambda level: fm.TRUE if level in wanted else fm.FALSE, branch)
+
+    def path_to(self, level: int) -> dict[str, int] | None:
+        """Regulator levels at which the diagram gives `level`, if there are any."""
+
+        def branch(node: str, below: list[dict[str, int] | None]) -> dict[str, int] | None:
+            return next(({node: at, **rest} for at, rest in enumerate(below) if rest is not None), None)
+
+        return self.fold(lambda leaf: {} if leaf == level else None, branch)
+
+    def signs(self) -> dict[str, Sign]:
+        """How raising each regulator by one level can move the result."""
+        moves: dict[tuple[int, int], frozenset[bool]] = {}
+
+        def below(pair: tuple[int, int]) -> Sequence[tuple[int, int]]:
+            if pair[0] == pair[1] or max(pair) < 0:
+                return ()
+            position, children = min(self.branches[at] for at in pair if at >= 0)
+            sides = [
+                self.branches[at][1]
+                if at >= 0 and self.branches[at][0] == position
+                else (at,) * len(children)
+                for at in pair
+            ]
+            return list(zip(sides[0], sides[1], strict=True))
+
+        def rises(pair: tuple[int, int], parts: list[frozenset[bool]]) -> frozenset[bool]:
+            if pair[0] != pair[1] and not parts:
+                return frozenset([~pair[1] > ~pair[0]])
+            return frozenset().union(*parts)
+
+        seen: list[set[bool]] = [set() for _ in self.regulators]
+        for position, children in self.branches:
+            for level in range(1, len(children)):
+                if len(seen[position]) < 2:
+                    seen[position] |= bottom_up((children[level - 1], children[level]), below, rises, moves)
+        return {
+            regulator: "dual" if len(rise) == 2 else "positive" if True in rise else "negative"
+            for regulator, rise in zip(self.regulators, seen, strict=True)
+        }
+
+
+class Builder:
+    """Collects branches, sharing equal ones and skipping redundant ones."""
+
+    def __init__(self) -> None:
+        self._index: dict[Branch, int] = {}
+
+    def branch(self, position: int, children: tuple[int, ...]) -> int:
+        if children.count(children[0]) == len(children):
+            return children[0]
+        return self._index.setdefault((position, children), len(self._index))
+
+    def finish(self, root: int, variables: Sequence[str]) -> Diagram:
+        """The diagram below `root`, over those of `variables` that it tests."""
+        branches = list(self._index)
+        reached = {root}
+        for index in range(root, -1, -1):
+            if index in reached:
+                reached.update(branches[index][1])
+        kept = sorted(index for index in reached if index >= 0)
+        moved = {old: new for new, old in enumerate(kept)}
+        tested = sorted({branches[index][0] for index in kept})
+        position = {old: new for new, old in enumerate(tested)}
+        return Diagram(
+            tuple(variables[old] for old in tested),
+            tuple((position[branches[i][0]], tuple(moved.get(c, c) for c in branches[i][1])) for i in kept),
+            moved.get(root, root),
+        )
+
+
+K = TypeVar("K")
+
+
+def bottom_up(
+    root: K, below: Callable[[K], Sequence[K]], combine: Callable[[K, list[T]], T], known: dict[K, T]
+) -> T:
+    """Memoised recursion over an acyclic graph, on a stack of our own."""
+    pending: list[tuple[K, Sequence[K] | None]] = [(root, None)]
+    while pending:
+        key, children = pending.pop()
+        if children is not None:
+            known[key] = combine(key, [known[child] for child in children])
+        elif key not in known:
+            children = below(key)
+            pending.append((key, children))
+            pending.extend((child, None) for child in children if child not in known)
+    return known[root]
+
+
+def forced_level(diagrams: Iterable[Diagram], settled: Mapping[str, int]) -> int | None:
+    """The one level that all the diagrams give, whatever the unsettled nodes do; else None."""
+    levels: set[int] = set()
+    for diagram in diagrams:
+        levels |= diagram.outcomes(settled)
+        if len(levels) > 1:
+            return None
+    return levels.pop() if levels else None

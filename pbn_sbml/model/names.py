@@ -1,0 +1,116 @@
+"""How people see and type nodes, and which ids other tools accept."""
+
+import difflib
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Container, Mapping
+from functools import cached_property
+
+from pbn_sbml.errors import InputError, listing
+
+IDENTIFIER = re.compile(r"[A-Za-z_][A-Za-z0-9_]*")
+_SERIAL = re.compile(r"(\D*)\d+")
+_GENERATED = re.compile(r"(?i:s_?|c?sa|species_?|node_?|id_?|q?s_id_?)\d+|.*[0-9a-f]{8}[_-][0-9a-f]{4}[_-].*")
+
+
+def _fold(text: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
+
+
+class Names:
+    """The labels of a network's nodes, and the way back from what a user types."""
+
+    def __init__(self, names: Mapping[str, str]) -> None:
+        self._names = names
+
+    @cached_property
+    def opaque(self) -> dict[str, str]:
+        """The names of nodes whose ids are only serial numbers."""
+        named = {node: " ".join(name.split()) for node, name in self._names.items() if name.strip()}
+        stems = {node: match[1] for node in named if (match := _SERIAL.fullmatch(node))}
+        sharing = Counter(stems.values())
+        return {
+            node: name
+            for node, name in named.items()
+            if name != node
+            and (
+                _GENERATED.fullmatch(node) or (node in stems and 2 * sharing[stems[node]] > len(self._names))
+            )
+        }
+
+    @cached_property
+    def _labels(self) -> dict[str, str]:
+        uses = Counter(self.opaque.values())
+        return {
+            node: name if uses[name] == 1 and name not in self._names else f"{name} ({node})"
+            for node, name in self.opaque.items()
+        }
+
+    @cached_property
+    def _spellings(self) -> tuple[dict[str, list[str]], dict[str, list[str]]]:
+        exact: dict[str, list[str]] = {}
+        loose: dict[str, list[str]] = {}
+        for node, name in self._names.items():
+            for spelling in {node, name, self.label(node)} - {""}:
+                exact.setdefault(spelling, []).append(node)
+                loose.setdefault(_fold(spelling), []).append(node)
+        return exact, loose
+
+    def label(self, node: str) -> str:
+        return self._labels.get(node, node)
+
+    def resolve(self, typed: str) -> str:
+        """The id that `typed` stands for: an id, a name or a label."""
+        if typed in self._names:
+            return typed
+        exact, loose = self._spellings
+        text = unicodedata.normalize("NFC", str(typed)).strip()
+        matches = [text] if text in self._names else exact.get(text, [])
+        if len(matches) == 1:
+            return matches[0]
+        if matches:
+            raise InputError(
+                f"the name {text!r} is ambiguous", f"Use one of its ids: {listing(matches, 20)}."
+            )
+        close = difflib.get_close_matches(_fold(text), loose, n=3, cutoff=0.5)
+        nearest = dict.fromkeys(self.label(node) for spelling in close for node in loose[spelling])
+        hint = (
+            f"Did you mean {listing(nearest)}?"
+            if nearest
+            else f"It has {listing(map(self.label, self._names))}."
+        )
+        raise InputError(f"the model has no node {text!r}", hint)
+
+
+def identifier(text: str) -> str:
+    """The nearest id that SBML, GINsim and BoolNet all accept."""
+    letters = []
+    for letter in unicodedata.normalize("NFKD", text):
+        name = unicodedata.name(letter, "")
+        if name.startswith("GREEK"):
+            letters.append(name.split()[-1].lower())
+        elif not unicodedata.combining(letter):
+            letters.append(letter)
+    plain = re.sub(r"[^A-Za-z0-9_]+", "_", "".join(letters))
+    return plain if IDENTIFIER.fullmatch(plain) else f"_{plain}"
+
+
+def unused(wanted: str, taken: Container[str]) -> str:
+    candidate, number = wanted, 1
+    while candidate in taken:
+        number += 1
+        candidate = f"{wanted}_{number}"
+    return candidate
+
+
+def safe_ids(wanted: Mapping[str, str], reserved: Container[str] = ()) -> dict[str, str]:
+    """Distinct valid ids near the wanted ones, for the nodes where that is not their own id."""
+    kept = {n for n, text in wanted.items() if n == text and IDENTIFIER.fullmatch(n) and n not in reserved}
+    taken, changed = set(kept), {}
+    for node, text in wanted.items():
+        if node not in kept:
+            near = identifier(text)
+            changed[node] = unused(f"{near}_" if near in reserved else near, taken)
+            taken.add(changed[node])
+    return changed

@@ -1,0 +1,227 @@
+"""The probabilistic Boolean network."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
+
+from pbn_sbml import limits
+from pbn_sbml.errors import InputError, Notice, located
+from pbn_sbml.model import bdd, display
+from pbn_sbml.model.diagram import Diagram
+from pbn_sbml.model.frozen import FrozenDict
+from pbn_sbml.model.names import Names
+from pbn_sbml.model.node import Levels, Node, Remarks, Variant, same_dynamics
+from pbn_sbml.model.rule import Rule
+
+if TYPE_CHECKING:
+    import networkx
+
+    from pbn_sbml.model.design import Design
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """The file that a network came from. A writer of the same format edits it and keeps all the rest."""
+
+    format: str
+    document: bytes
+    nodes: Mapping[str, Node]  # as the document shows them, by the document's ids
+    ids: Mapping[str, str] = field(default_factory=dict)  # ours to the document's, where they differ
+    members: Mapping[str, bytes] = field(default_factory=dict)  # the other files of an archive
+    replaced: Mapping[str, tuple[Rule | None, str]] = field(default_factory=dict)  # markup under a pin
+    repairs: tuple[Notice, ...] = ()
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class PBN:
+    """An immutable probabilistic Boolean network, possibly multi-valued.
+
+    It iterates over its nodes and is indexed by node id. Two networks are equal when their nodes have the
+    same levels and the same functions with the same probabilities, however these are written.
+    `applied` is the design that produced this network, if one did.
+    """
+
+    nodes: tuple[Node, ...]
+    name: str = ""
+    named_states: Mapping[str, Levels] = field(default_factory=FrozenDict)
+    remarks: Remarks = field(default_factory=Remarks)
+    source: Source | None = None
+    applied: Design | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "nodes", tuple(self.nodes))
+        states = FrozenDict({name: FrozenDict(state) for name, state in self.named_states.items()})
+        object.__setattr__(self, "named_states", states)
+        if len(self._by_id) != len(self.nodes):
+            twice = Counter(node.id for node in self.nodes).most_common(1)[0][0]
+            raise InputError(f"two nodes have the id {twice!r}", "Give each node its own id.")
+
+    def __iter__(self) -> Iterator[Node]:
+        return iter(self.nodes)
+
+    def __len__(self) -> int:
+        return len(self.nodes)
+
+    def __getitem__(self, node: str) -> Node:
+        return self._by_id[node]
+
+    def __contains__(self, node: object) -> bool:
+        return node in self._by_id
+
+    def __hash__(self) -> int:
+        return hash(frozenset(self.max_levels.items()))
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, PBN):
+            return NotImplemented
+        return self.max_levels == other.max_levels and all(
+            same_dynamics(node, other[node.id], self.max_levels) for node in self
+        )
+
+    def __repr__(self) -> str:
+        return f"<PBN {self.name!r}: {len(self)} nodes>"
+
+    def _repr_html_(self) -> str:
+        rows = (
+            (self.label(node.id), f"0..{node.max_level}", rule)
+            for node in self
+            for rule in self.describe(node.id)
+        )
+        return display.table(repr(self)[1:-1], ("Node", "Levels", "Rule"), rows)
+
+    @cached_property
+    def _by_id(self) -> dict[str, Node]:
+        return {node.id: node for node in self.nodes}
+
+    @cached_property
+    def _diagrams(self) -> dict[str, tuple[Diagram, ...]]:
+        return {}
+
+    @cached_property
+    def max_levels(self) -> Levels:
+        return FrozenDict({node.id: node.max_level for node in self.nodes})
+
+    @cached_property
+    def names(self) -> Names:
+        return Names({node.id: node.name for node in self.nodes})
+
+    @property
+    def is_boolean(self) -> bool:
+        return all(node.max_level == 1 for node in self.nodes)
+
+    @property
+    def is_probabilistic(self) -> bool:
+        return any(len(node.variants) > 1 for node in self.nodes)
+
+    def label(self, node: str) -> str:
+        """What a person calls the node: its name where the id is opaque."""
+        return self.names.label(node)
+
+    def describe(self, node: str) -> list[str]:
+        """Each variant of a node, for a person."""
+        variants = self[node].variants
+        if not variants:
+            return ["(unknown rule)" if self[node].unknown else "(input)"]
+        if len(variants) == 1:
+            return [variants[0].rule.text(self.label)]
+        return [f"{rule.text(self.label)}  (p = {float(chance):g})" for rule, chance in variants]
+
+    def diagrams(self, node: str) -> tuple[Diagram, ...]:
+        """One decision diagram for each variant; none for an unknown rule."""
+        if node not in self._diagrams:
+            rules = () if self[node].unknown else self[node].rules
+            with located(f"node {node}"):
+                self._diagrams[node] = tuple(bdd.diagram_of(rule, self.max_levels) for rule in rules)
+        return self._diagrams[node]
+
+    def regulators(self, node: str) -> tuple[str, ...]:
+        """The nodes that have an effect on some variant of this one. An input regulates itself."""
+        diagrams = self.diagrams(node)
+        if len(diagrams) == 1:
+            return diagrams[0].regulators
+        return tuple(dict.fromkeys(regulator for diagram in diagrams for regulator in diagram.regulators))
+
+    def signs(self, node: str) -> dict[str, str]:
+        """Each regulator's effect over all variants: positive, negative or dual."""
+        signs: dict[str, str] = {}
+        for diagram in self.diagrams(node):
+            for regulator, sign in diagram.signs().items():
+                signs[regulator] = sign if signs.get(regulator, sign) == sign else "dual"
+        return signs
+
+    def is_input(self, node: str) -> bool:
+        if self.regulators(node) != (node,):
+            return False
+        levels = range(self[node].max_level + 1)
+        return all(diagram({node: level}) == level for diagram in self.diagrams(node) for level in levels)
+
+    @property
+    def inputs(self) -> tuple[str, ...]:
+        return tuple(node.id for node in self if self.is_input(node.id))
+
+    @cached_property
+    def wiring(self) -> networkx.DiGraph:
+        """A frozen digraph with an arc from each functional regulator."""
+        import networkx
+
+        graph = networkx.DiGraph()
+        graph.add_nodes_from(self._by_id)
+        graph.add_edges_from((source, node) for node in self._by_id for source in self.regulators(node))
+        return networkx.freeze(graph)
+
+    def changed(self, nodes: Iterable[Node] = (), **fields: Any) -> PBN:
+        """A copy in which `nodes` replace those with their ids, and the given fields are new."""
+        new = {node.id: node for node in nodes}
+        fields.setdefault("applied", None if new else self.applied)
+        copy = replace(self, nodes=tuple({**self._by_id, **new}.values()), **fields)
+        copy._diagrams.update((node, known) for node, known in self._diagrams.items() if node not in new)
+        return copy
+
+    def renamed(self, ids: Mapping[str, str]) -> PBN:
+        if not ids:
+            return self
+
+        def rename(node: Node) -> Node:
+            variants = tuple(Variant(rule.renamed(ids), chance) for rule, chance in node.variants)
+            declared = node.declared and tuple(
+                link._replace(regulator=ids.get(link.regulator, link.regulator)) for link in node.declared
+            )
+            return replace(node, id=ids.get(node.id, node.id), variants=variants, declared=declared)
+
+        states = {name: rekeyed(state, ids) for name, state in self.named_states.items()}
+        return replace(self, nodes=tuple(map(rename, self)), named_states=states, applied=None)
+
+    @property
+    def designs(self) -> tuple[Design, ...]:
+        """The designs that were applied one upon the other, oldest first."""
+        found, design = [], self.applied
+        while design is not None:
+            found.append(design)
+            design = design.original.applied
+        return tuple(reversed(found))
+
+    def uncontrolled(self) -> PBN:
+        """The network before any design was applied to it."""
+        return self.designs[0].original if self.applied else self
+
+    def levels(self, spec: Mapping[str, Any] | Iterable[tuple[str, Any]]) -> dict[str, int]:
+        """Check levels given by node id or name, and return them by id in node order."""
+        found: dict[str, int] = {}
+        for name, given in spec.items() if isinstance(spec, Mapping) else spec:
+            node = self[self.names.resolve(name)]
+            if given not in range(node.max_level + 1):
+                raise InputError(f"{name} has no level {given!r}", f"Its levels are 0 to {node.max_level}.")
+            if found.setdefault(node.id, int(given)) != given:
+                raise InputError(f"{name} is given two levels, {found[node.id]} and {given}", "Keep one.")
+        return {node: found[node] for node in self._by_id if node in found}
+
+
+def rekeyed(values: Mapping[str, T], ids: Mapping[str, str]) -> dict[str, T]:
+    return {ids.get(node, node): value for node, value in values.items()}

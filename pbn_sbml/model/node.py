@@ -1,0 +1,106 @@
+"""A node: its levels, its rule variants and its curation."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from typing import NamedTuple
+
+from pbn_sbml.model import bdd
+from pbn_sbml.model.rule import Rule
+
+Levels = Mapping[str, int]
+CERTAIN = Fraction(1)
+
+
+class Variant(NamedTuple):
+    """A rule, with its probability as the author rounded it."""
+
+    rule: Rule
+    probability: Fraction = CERTAIN
+
+
+class Remarks(NamedTuple):
+    """The curation that passes from one format to another."""
+
+    notes: str = ""
+    links: tuple[str, ...] = ()
+
+
+class Regulation(NamedTuple):
+    """A regulator that the file declares apart from the rule."""
+
+    regulator: str
+    sign: str = "unknown"
+    remarks: Remarks = Remarks()
+
+
+@dataclass(frozen=True, slots=True)
+class Node:
+    """A node with levels 0..max_level.
+
+    Without variants it is an input and keeps its value, unless `unknown` says that it has a rule which
+    nobody knows. `box` is x, y, width and height in the model's layout.
+    """
+
+    id: str
+    variants: tuple[Variant, ...] = ()
+    max_level: int = 1
+    name: str = ""
+    unknown: bool = False
+    initial: int | None = None
+    box: tuple[float, float, float, float] | None = None
+    remarks: Remarks = field(default=Remarks(), repr=False)
+    declared: tuple[Regulation, ...] | None = field(default=None, repr=False)
+
+    @property
+    def choices(self) -> tuple[Variant, ...]:
+        """The variants, with the identity standing in where there is no rule."""
+        return self.variants or (Variant(Rule.identity(self.id, self.max_level)),)
+
+    @property
+    def rules(self) -> tuple[Rule, ...]:
+        return tuple(variant.rule for variant in self.choices)
+
+    @property
+    def probabilities(self) -> tuple[Fraction, ...]:
+        """The probabilities, scaled to sum to exactly 1."""
+        total = sum(variant.probability for variant in self.choices)
+        return tuple(variant.probability / total for variant in self.choices)
+
+    @property
+    def likeliest(self) -> Rule:
+        return max(self.choices, key=lambda variant: variant.probability).rule
+
+    def with_rules(self, rules: Iterable[Rule]) -> Node:
+        """The node with one new rule for each of its choices."""
+        variants = (Variant(rule, old.probability) for rule, old in zip(rules, self.choices, strict=True))
+        return self.with_variants(variants)
+
+    def with_variants(self, variants: Iterable[Variant]) -> Node:
+        return replace(self, variants=tuple(variants), unknown=False)
+
+    def held_at(self, level: int) -> Node:
+        return self.with_variants([Variant(Rule.constant(level))])
+
+
+def merged(variants: Iterable[Variant], tops: Levels) -> tuple[Variant, ...]:
+    """Variants that are the same function, as one."""
+    distinct: list[Variant] = []
+    for rule, probability in variants:
+        twin = next((i for i, kept in enumerate(distinct) if bdd.equivalent(kept.rule, rule, tops)), None)
+        if twin is None:
+            distinct.append(Variant(rule, probability))
+        else:
+            distinct[twin] = Variant(distinct[twin].rule, distinct[twin].probability + probability)
+    return tuple(distinct)
+
+
+def same_dynamics(left: Node, right: Node, tops: Levels) -> bool:
+    if left.unknown or right.unknown or left.choices == right.choices:
+        return left.unknown == right.unknown
+    gains = map(Variant, left.rules, left.probabilities)
+    losses = (Variant(rule, -chance) for rule, chance in zip(right.rules, right.probabilities, strict=True))
+    return all(math.isclose(rest, 0, abs_tol=1e-12) for _, rest in merged([*gains, *losses], tops))

@@ -1,0 +1,159 @@
+"""Formulas as text: one parser and one printer for every dialect."""
+
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import cast
+
+from pbn_sbml.errors import InputError
+from pbn_sbml.model.formula import FALSE, NOT, TRUE, Atom, Formula, Kind, Operator, Symbol, fold
+
+_TOKEN = re.compile(r"[^\s!~¬&∧|∨^(),]+|&&|\|\||\S")
+_SIGNS = {
+    **dict.fromkeys(("!", "~", "¬"), "not"),
+    **dict.fromkeys(("&", "&&", "∧"), "and"),
+    **dict.fromkeys(("|", "||", "∨"), "or"),
+    "^": "xor",
+    **{mark: mark for mark in "(),"},
+}
+_TIGHTEST_FIRST: tuple[Kind, ...] = ("and", "xor", "or")
+_FUNCTIONS = ("all", "any", "maj", "sumgt", "sumlt", "sumis")
+_ALLOWED = "Write rules with !, &, | and brackets."
+
+
+@dataclass(slots=True)
+class _Group:
+    """An open bracket: how many operands wait at each binding strength."""
+
+    negations: int = 0
+    function: str = ""
+    arguments: int = 0
+    waiting: list[int] = field(default_factory=lambda: [0, 0, 0])
+
+
+def parse(text: str, operand: Callable[[str], Formula], words: Mapping[str, str] | None = None) -> Formula:
+    """Parse `text`. `operand` reads a name or constant; `words` maps spelt-out operators to their kind."""
+    signs = {**_SIGNS, **words} if words else _SIGNS
+    tokens = _TOKEN.findall(text)
+    tokens.reverse()
+    out: list[Symbol] = []
+    groups = [_Group()]
+    negations, expect_operand = 0, True
+    while tokens:
+        token = tokens.pop()
+        sign = signs.get(token)
+        if expect_operand:
+            if sign == "not":
+                negations += 1
+                continue
+            if sign == "(":
+                groups.append(_Group(negations))
+            elif sign is not None:
+                raise InputError(f"a name is missing before {token!r}", "Add it, or remove the operator.")
+            elif tokens and tokens[-1] == "(":
+                tokens.pop()
+                groups.append(_Group(negations, _function(token)))
+            else:
+                out += operand(token)
+                out += [NOT] * (negations % 2)
+                expect_operand = False
+            negations = 0
+        elif sign in _TIGHTEST_FIRST:
+            _join(out, groups[-1], _TIGHTEST_FIRST.index(cast(Kind, sign)))
+            expect_operand = True
+        elif sign == "," and groups[-1].function:
+            _finish(out, groups[-1])
+            if groups[-1].function.startswith("sum") and len(tokens) > 1 and tokens[-2] == ")":
+                _close(out, groups.pop(), tokens.pop())
+                tokens.pop()
+            else:
+                expect_operand = True
+        elif sign == ")":
+            if len(groups) == 1:
+                raise InputError("a ')' closes no bracket", "Remove it, or add its '('.")
+            _finish(out, groups[-1])
+            _close(out, groups.pop(), "")
+        else:
+            raise InputError(f"an operator is missing before {token[:40]!r}", _ALLOWED)
+    if expect_operand:
+        raise InputError("the rule ends where a name should follow", "Complete the rule.")
+    if len(groups) > 1:
+        raise InputError("a '(' is never closed", "Add its ')'.")
+    _finish(out, groups[0])
+    return tuple(out)
+
+
+def _function(name: str) -> str:
+    if name.lower() not in _FUNCTIONS:
+        raise InputError(
+            f"{name[:40]!r} stands before '(' but is no function",
+            f"Add the missing operator, or use one of {', '.join(_FUNCTIONS)}.",
+        )
+    return name.lower()
+
+
+def _join(out: list[Symbol], group: _Group, strength: int) -> None:
+    """Count the finished operand towards the operator of this strength, merging a chain of its own kind."""
+    waiting = group.waiting
+    for tighter in range(strength):
+        if waiting[tighter]:
+            _emit(out, waiting, tighter)
+    waiting[strength] += _take(out, _TIGHTEST_FIRST[strength])
+
+
+def _take(out: list[Symbol], kind: Kind) -> int:
+    last = out[-1]
+    if isinstance(last, Operator) and last.kind == kind and last.arity:
+        out.pop()
+        return last.arity
+    return 1
+
+
+def _emit(out: list[Symbol], waiting: list[int], strength: int) -> None:
+    kind = _TIGHTEST_FIRST[strength]
+    out.append(Operator(kind, waiting[strength] + _take(out, kind)))
+    waiting[strength] = 0
+
+
+def _finish(out: list[Symbol], group: _Group) -> None:
+    for strength, count in enumerate(group.waiting):
+        if count:
+            _emit(out, group.waiting, strength)
+    group.arguments += 1
+
+
+def _close(out: list[Symbol], group: _Group, bound: str) -> None:
+    if group.function in ("all", "any"):
+        if group.arguments > 1:
+            out.append(Operator("and" if group.function == "all" else "or", group.arguments))
+    elif group.function == "maj":
+        out.append(Operator("sumgt", group.arguments, group.arguments // 2))
+    elif group.function:
+        if not re.fullmatch(r"-?[0-9]{1,9}", bound):
+            example = f"Write {group.function}(A, B, C, 1)."
+            raise InputError(f"the last argument of {group.function} must be a whole number", example)
+        out.append(Operator(cast(Kind, group.function), group.arguments, int(bound)))
+    out += [NOT] * (group.negations % 2)
+
+
+def render(formula: Formula, name: Callable[[str], str] = str) -> str:
+    """Print with a bracket around every nested junction, since tools disagree about precedence."""
+    if formula in (TRUE, FALSE):
+        return "1" if formula == TRUE else "0"
+
+    def atom(atom: Atom) -> tuple[str, bool]:
+        if atom.relation == ">=" and atom.level == 1:
+            return name(atom.node), False
+        return f"{name(atom.node)}{atom.relation}{atom.level}", True
+
+    def operator(operator: Operator, parts: list[tuple[str, bool]]) -> tuple[str, bool]:
+        if not parts:
+            return str(int(operator.holds(0))), False
+        if operator.kind.startswith("sum"):
+            return f"{operator.kind}({', '.join(text for text, _ in parts)}, {operator.bound})", False
+        texts = [f"({text})" if compound else text for text, compound in parts]
+        if operator.kind == "not":
+            return (f"!({texts[0]})" if texts[0][0] == "!" else f"!{texts[0]}"), False
+        return {"and": " & ", "or": " | ", "xor": " ^ "}[operator.kind].join(texts), True
+
+    return fold(formula, atom, operator)[0]
