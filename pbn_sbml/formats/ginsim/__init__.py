@@ -1,0 +1,1 @@
+"""GINsim's own files: the GINML graph, and the archive around it."""

@@ -1,0 +1,71 @@
+"""GINML edges. Each splits its source's levels into intervals, and a rule can test only those."""
+
+from dataclasses import dataclass, field
+
+from pbn_sbml.errors import InputError
+from pbn_sbml.formats.markup import Element, where, whole_number
+from pbn_sbml.model import formula as fm
+from pbn_sbml.model.formula import Formula
+from pbn_sbml.model.node import Levels
+
+XLINK = "http://www.w3.org/1999/xlink"
+
+
+@dataclass
+class Regulator:
+    """All the edges from one source to one target."""
+
+    source: str
+    top: int
+    signs: dict[int, str] = field(default_factory=dict)  # by threshold
+    elements: list[Element] = field(default_factory=list)
+    ends: dict[int, int] = field(default_factory=dict)  # the `maxvalue` of old files, by threshold
+
+    def _levels(self, threshold: int) -> range:
+        following = min((other for other in self.signs if other > threshold), default=self.top + 1)
+        return range(threshold, min(following, self.ends.get(threshold, self.top) + 1))
+
+    def interval(self, threshold: int) -> Formula:
+        return fm.among(self.source, self._levels(threshold), self.top)
+
+    @property
+    def active(self) -> Formula:
+        return fm.among(
+            self.source, (level for start in self.signs for level in self._levels(start)), self.top
+        )
+
+    @property
+    def has_gaps(self) -> bool:
+        return self.active != fm.between(self.source, min(self.signs), self.top, self.top)
+
+    @property
+    def sign(self) -> str:
+        signs = set(self.signs.values())
+        return signs.pop() if len(signs) == 1 else "dual"
+
+
+@dataclass
+class Incoming:
+    """The edges into one node, by source and by the id that parameters use."""
+
+    regulators: dict[str, Regulator] = field(default_factory=dict)
+    by_id: dict[str, tuple[str, int]] = field(default_factory=dict)
+
+
+def read_edges(graph: Element, tops: Levels) -> dict[str, Incoming]:
+    incoming = {node: Incoming() for node in tops}
+    for edge in graph.iterfind("edge"):
+        source, target, name = edge.get("from", ""), edge.get("to", ""), edge.get("id", "")
+        if source not in tops or target not in tops:
+            cause = f"an edge joins {source!r} and {target!r}, and one of them is no node"
+            raise InputError(cause, "Correct or remove the edge.", place=where(edge))
+        regulator = incoming[target].regulators.setdefault(source, Regulator(source, tops[source]))
+        regulator.elements.append(edge)
+        effects = [effect.partition(":")[::2] for effect in edge.get("effects", "").split()]
+        for level, sign in effects or [(edge.get("minvalue", "1"), edge.get("sign", "unknown"))]:
+            threshold = whole_number(level, "the edge's threshold", edge)
+            regulator.signs[threshold] = sign.strip()
+            if not effects and edge.get("maxvalue", "").isdecimal():
+                regulator.ends[threshold] = whole_number(edge.get("maxvalue"), "the edge's maxvalue", edge)
+            incoming[target].by_id[f"{name}:{threshold}" if effects else name] = source, threshold
+    return incoming

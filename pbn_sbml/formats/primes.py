@@ -1,0 +1,90 @@
+"""pyboolnet's primes, and the published models that come with it."""
+
+import importlib.util
+import json
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from pbn_sbml.errors import InputError, LimitError, NotAModelError, listing, located
+from pbn_sbml.formats.flatten import flatten, selectors_for
+from pbn_sbml.formats.table import Variants, Written
+from pbn_sbml.model import bdd
+from pbn_sbml.model import formula as fm
+from pbn_sbml.model.network import PBN
+from pbn_sbml.model.node import Node, Variant
+from pbn_sbml.model.primes import Primes, primes_of
+from pbn_sbml.model.rule import Rule
+
+_PREFIX = "pyboolnet:"
+
+
+def bundled(name: str) -> Path | None:
+    """The file of `pyboolnet:NAME`, found without importing pyboolnet, which redirects logging."""
+    spec = importlib.util.find_spec("pyboolnet")
+    if spec is None or spec.origin is None:
+        return None
+    files = sorted(Path(spec.origin).parent.glob("repository/*/*.bnet"))
+    models = {file.stem: file for file in files if file.stem == file.parent.name}
+    if name.startswith(_PREFIX) and name.removeprefix(_PREFIX) not in models:
+        raise InputError("pyboolnet has no such model", f"It has {listing(models, 100)}.")
+    return models.get(name.removeprefix(_PREFIX))
+
+
+def from_primes(primes: Mapping[str, Any]) -> PBN:
+    """Make a network from pyboolnet's `{node: [primes of 0, primes of 1]}`."""
+    if not (isinstance(primes, Mapping) and primes and all(map(_is_pair, primes.values()))):
+        raise NotAModelError("this is not a pyboolnet primes object", "Give {node: [[...], [...]], ...}.")
+    tops = dict.fromkeys(primes, 1)
+    nodes = []
+    for node, pair in primes.items():
+        with located(f"node {node!r}"):
+            if not (isinstance(node, str) and node.strip() and node.isprintable()):
+                raise InputError("the name is empty or not printable", "Rename it.")
+            off, on = (fm.any_of(_conjunction(cube, tops) for cube in cubes) for cubes in pair)
+            if not bdd.equivalent(Rule.boolean(on), Rule.boolean(fm.negate(off)), tops):
+                raise InputError("the primes of 0 and of 1 overlap or leave a gap", "Compute them again.")
+        nodes.append(Node(node, (Variant(Rule.boolean(on)),)))
+    return PBN(tuple(nodes))
+
+
+def _is_pair(pair: Any) -> bool:
+    return (
+        isinstance(pair, list | tuple)
+        and len(pair) == 2
+        and all(isinstance(cubes, list) and all(isinstance(cube, dict) for cube in cubes) for cubes in pair)
+    )
+
+
+def _conjunction(cube: Mapping[str, Any], tops: Mapping[str, int]) -> fm.Formula:
+    for node, level in cube.items():
+        if node not in tops or level not in (0, 1):
+            raise InputError(f"a prime has {node}={level!r}", "Use the model's nodes, at 0 or 1.")
+    return fm.all_of(fm.between(node, int(level), int(level), 1) for node, level in cube.items())
+
+
+def to_primes(network: PBN) -> Primes:
+    """pyboolnet's primes of a Boolean network without variants."""
+    if not network.is_boolean or network.is_probabilistic or any(node.unknown for node in network):
+        raise InputError(
+            "primes hold one known Boolean rule for each node",
+            "Write the network to a .primes file, which converts it and says what it drops.",
+        )
+    return primes_of(network)
+
+
+def read(text: str) -> PBN:
+    try:
+        return from_primes(json.loads(text))
+    except json.JSONDecodeError as error:
+        raise NotAModelError(
+            f"not valid JSON ({error.msg})", "Correct it.", place=f"line {error.lineno}"
+        ) from error
+    except RecursionError as error:
+        raise LimitError("nests JSON too deeply for primes", "Check that this is the right file.") from error
+
+
+def write(network: PBN, variants: Variants) -> Written:
+    primes = primes_of(flatten(network, selectors_for(network, variants)))
+    lines = ",\n".join(f" {json.dumps(node)}: {json.dumps(pair)}" for node, pair in primes.items())
+    return Written(f"{{\n{lines}\n}}\n".encode())

@@ -1,0 +1,162 @@
+"""The PBN and its designs, from what a document shows and what its record says. What it shows wins."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from pbn_sbml.errors import InputError, LimitError, Notice, listing
+from pbn_sbml.formats.flatten import visible
+from pbn_sbml.formats.markup import Element
+from pbn_sbml.formats.record import notes
+from pbn_sbml.formats.record.schema import NewerVersionError, Record, from_xml
+from pbn_sbml.model.design import Design, Pin
+from pbn_sbml.model.network import PBN, Source
+from pbn_sbml.model.node import Levels, Node, Variant, same_dynamics
+from pbn_sbml.model.validation import check_node, check_terms
+
+
+def join(shown: PBN, annotation: Element | None, source: Source, notices: list[Notice]) -> PBN:
+    """`shown` still has our lines in its notes; the result has only the author's."""
+    record = _record(shown, annotation, notices)
+    network = _without_our_notes(shown)
+    ids = _document_ids(record, shown)
+    source = replace(source, nodes={node.id: node for node in network}, ids=ids, replaced=record.replaced)
+    network = network.renamed({written: node for node, written in ids.items()})
+    unnamed = [
+        replace(network[node], name="") for node in record.ids if node in ids and network[node].name == node
+    ]
+    states = {
+        name: _valid(state, network) for name, state in {**record.states, **network.named_states}.items()
+    }
+    network = network.changed(unnamed, source=source, named_states=states)
+    for node in network:
+        if node.unknown:
+            message = "the rule is unknown, so nothing is assumed of this node"
+            notices.append(Notice("unknown-rule", message, f"node {network.label(node.id)}"))
+    return _restored(network, record, notices) if record else network
+
+
+def _record(shown: PBN, annotation: Element | None, notices: list[Notice]) -> Record:
+    causes = []
+    for find in (lambda: annotation, lambda: notes.unpack(shown.remarks.notes)):
+        try:
+            if (xml := find()) is not None:
+                record = from_xml(xml)
+                if causes:
+                    message = f"the pbn-sbml annotation is damaged ({causes[0]}); read its copy in the notes"
+                    notices.append(Notice("annotation-damaged", message))
+                return record
+        except NewerVersionError:
+            raise
+        except InputError as error:
+            causes.append(error.cause)
+    if causes or any(notes.has_ours(part.remarks.notes) for part in (shown, *shown.nodes)):
+        cause = causes[0] if causes else "another tool dropped the annotation and its copy in the notes"
+        message = (
+            f"the variants and controllers once recorded here are lost ({cause}); read the visible rules only"
+        )
+        notices.append(Notice("annotation-lost", message))
+    return Record()
+
+
+def _without_our_notes(shown: PBN) -> PBN:
+    nodes = [
+        replace(node, remarks=node.remarks._replace(notes=notes.without_ours(node.remarks.notes)))
+        for node in shown
+        if notes.has_ours(node.remarks.notes)
+    ]
+    return shown.changed(nodes, remarks=shown.remarks._replace(notes=notes.without_ours(shown.remarks.notes)))
+
+
+def _document_ids(record: Record, shown: PBN) -> dict[str, str]:
+    """Our ids to the document's. bioLQM and BoolNet strip a leading `s_`."""
+    recorded = {*record.ids, *record.nodes, *(node for design in record.designs for node in design.target)}
+    rules = [rule for node in record.nodes.values() for rule in node.rules]
+    recorded.update(regulator for rule in rules for regulator in rule.mentioned)
+    ids: dict[str, str] = {}
+    taken = {record.ids.get(node, node) for node in recorded}
+    for node in sorted(recorded):
+        written = record.ids.get(node, node)
+        if written not in shown and written.removeprefix("s_") not in taken:
+            written = written.removeprefix("s_")
+        if written != node and written in shown and node not in shown:
+            ids[node] = written
+    return ids
+
+
+def _valid(levels: Levels, network: PBN) -> dict[str, int]:
+    return {node: level for node, level in levels.items() if level <= network.max_levels.get(node, -1)}
+
+
+def _restored(network: PBN, record: Record, notices: list[Notice]) -> PBN:
+    steps: dict[str, list[Pin | int]] = {}
+    for design in record.designs:
+        for node, level in design.given.items():
+            steps.setdefault(node, []).append(level)
+        for pin in design.pins:
+            steps.setdefault(pin.node, []).append(pin)
+    intact = {
+        node: own for node, own in record.nodes.items() if _matches(own, steps.get(node, []), network, record)
+    }
+    if stale := [node for node in {**record.nodes, **steps} if node not in intact]:
+        names = listing(network.label(node) for node in stale)
+        message = f"the visible rule of {names} no longer matches the annotation, so the visible rule wins"
+        notices.append(Notice("annotation-stale", f"{message}: its variants and controller are dropped"))
+    for node, own in intact.items():
+        if own.unknown and node not in steps:
+            notices.append(Notice("unknown-rule", "the rule is unknown", f"node {network.label(node)}"))
+    network = network.changed(
+        replace(network[node], variants=own.variants, unknown=own.unknown) for node, own in intact.items()
+    )
+    if selectors := {selector for node in intact for selector in record.selectors.get(node, ())}:
+        read = {regulator for node in network for rule, _ in node.variants for regulator in rule.mentioned}
+        network = replace(network, nodes=tuple(n for n in network if n.id not in selectors - read))
+    for design in record.designs:
+        network = _on(network, design, intact, notices).controlled
+    return network
+
+
+def _matches(own: Node, steps: list[Pin | int], network: PBN, record: Record) -> bool:
+    """Whether replaying the record for one node gives the rule that the document shows."""
+    tops = network.max_levels
+    if tops.get(own.id) != own.max_level:
+        return False
+    selectors = record.selectors.get(own.id, [])
+    try:
+        _check(own, tops)
+        for step in steps:
+            if isinstance(step, Pin):
+                for controller in (*step.controllers, *filter(None, [step.correction])):
+                    _check(own.with_variants([Variant(controller.rule)]), tops)
+                if len(step.controllers) not in (0, 1, len(own.choices)):
+                    return False
+            own = step.apply(own, tops) if isinstance(step, Pin) else own.held_at(step)
+            _check(own, tops)
+        if selectors and (
+            len(selectors) != len(own.variants) - 1 or any(s not in network for s in selectors)
+        ):
+            return False
+        return same_dynamics(replace(visible(own, selectors), unknown=False), network[own.id], tops)
+    except LimitError:
+        raise
+    except InputError:
+        return False
+
+
+def _check(node: Node, tops: Levels) -> None:
+    check_node(node, tops)
+    for rule, _ in node.variants:
+        check_terms(node.id, rule, tops)
+
+
+def _on(network: PBN, design: Design, intact: Mapping[str, Node], notices: list[Notice]) -> Design:
+    """The recorded design on its network, less the parts that no longer stand."""
+    pins = tuple(pin for pin in design.pins if pin.node in intact)
+    given = {node: level for node, level in design.given.items() if node in intact}
+    target = _valid(design.target, network)
+    if gone := [node for node in design.target if node not in target]:
+        notices.append(
+            Notice("annotation-stale", f"the recorded target of {listing(gone)} is not in the model")
+        )
+    if (pins, given, target) != (design.pins, design.given, design.target):
+        design = replace(design, cost=len(pins), lower_bound=0, optimal=False, steps=None, asked=None)
+    return replace(design, original=network, pins=pins, given=given, target=target)

@@ -1,0 +1,100 @@
+"""The record in notes: sentences for a person, and a packed copy for us.
+
+bioLQM drops foreign annotations and passes notes through Markdown. Capital letters and digits survive that,
+so the copy is compressed XML in Base32.
+"""
+
+import base64
+import re
+import zlib
+
+from pbn_sbml import limits
+from pbn_sbml.errors import InputError, counted
+from pbn_sbml.formats import markup
+from pbn_sbml.formats.markup import Element
+from pbn_sbml.model.design import REASONS, Design
+from pbn_sbml.model.display import shortened
+from pbn_sbml.model.network import PBN
+
+_PREFIX = "pbn-sbml: "
+_OURS = re.compile(r"^[ \t]*pbn\\?-sbml\\?: .*\n?", re.MULTILINE)
+_START, _END = "PBNSBML0START", "PBNSBML0END"  # 0 is no Base32 digit
+_PACKED = re.compile(f"{_START}([^0]*){_END}")
+_LONGEST = 2_000
+
+
+def for_model(network: PBN, xml: Element) -> list[str]:
+    lines = []
+    design = network.applied
+    if design is not None:
+        label = network.label
+        target = ", ".join(f"{label(node)}={level}" for node, level in design.target.items())
+        pins = ", ".join(f"{label(pin.node)}={pin.level}" for pin in design.pins) or "none"
+        lines += [
+            f"Controlled by method {design.method} with {counted(len(design.pins), 'pin')}, {design.standing}.",
+            f"Target: {target}.",
+            f"Pins: {pins}. The notes of each give its original rule and its controller.",
+            f"Guarantee, while the rules stay as written: {design.guarantee}",
+        ]
+    if network.is_probabilistic:
+        lines.append("Some nodes draw their rule from several variants, which their notes list.")
+    digits = base64.b32encode(zlib.compress(markup.fragment(xml).encode())).decode().rstrip("=")
+    words = " ".join(digits[start : start + 72] for start in range(0, len(digits), 72))
+    lines.append(f"Keep this copy of the annotation, for tools that drop it: {_START} {words} {_END}")
+    return [_line(line) for line in lines]
+
+
+def for_nodes(network: PBN) -> dict[str, list[str]]:
+    lines: dict[str, list[str]] = {}
+    for design in network.designs:
+        for node, level in design.given.items():
+            lines.setdefault(node, []).append(f"Given at {level}. {_original(design, node)}")
+        for pin in design.pins:
+            lines.setdefault(pin.node, []).extend(
+                [
+                    f"Pinned at {pin.level}, because {REASONS[pin.reason]}. {_original(design, pin.node)}",
+                    f"Controller: {shortened(design.describe(pin), _LONGEST)}",
+                ]
+            )
+    for own in network:
+        if own.unknown:
+            lines[own.id] = ["The rule is unknown. The node is shown as keeping its value."]
+        elif len(own.variants) > 1:
+            variants = enumerate(network.describe(own.id), 1)
+            lines.setdefault(own.id, []).extend(
+                f"Variant {n}: {shortened(text, _LONGEST)}" for n, text in variants
+            )
+    return {node: [_line(line) for line in own] for node, own in lines.items()}
+
+
+def _original(design: Design, node: str) -> str:
+    return f"Original rule f: {shortened('; '.join(design.original.describe(node)), _LONGEST)}"
+
+
+def _line(text: str) -> str:
+    return _PREFIX + " ".join(text.split())
+
+
+def has_ours(text: str) -> bool:
+    return "-sbml" in text and _OURS.search(text) is not None
+
+
+def without_ours(text: str) -> str:
+    """The author's part of a note."""
+    return _OURS.sub("", _PACKED.sub("", text)).rstrip() if has_ours(text) else text
+
+
+def unpack(text: str) -> Element | None:
+    """The packed record in a model's notes, if there is one."""
+    packed = _PACKED.search(text)
+    if packed is None:
+        return None
+    digits = re.sub(r"<[^>]*>|[^A-Z2-7]", "", packed[1])
+    try:
+        inflater = zlib.decompressobj()
+        data = inflater.decompress(base64.b32decode(digits + "=" * (-len(digits) % 8)), limits.UNPACKED_BYTES)
+        if inflater.eof:
+            return markup.parse(data.decode())
+    except (ValueError, zlib.error):
+        pass
+    raise InputError("its copy in the notes is damaged")

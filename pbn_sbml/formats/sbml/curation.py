@@ -1,0 +1,137 @@
+"""Notes, links and layout: read from the XML tree, and written into it."""
+
+import html
+import re
+from collections.abc import Iterable
+
+from lxml import etree
+
+from pbn_sbml.formats import markup
+from pbn_sbml.formats.markup import Element, coordinate, local
+from pbn_sbml.formats.record import notes as our_notes
+from pbn_sbml.formats.sbml import vocabulary as sbml
+from pbn_sbml.formats.sbml.vocabulary import BIOLOGY, RDF, XHTML, core, layout
+from pbn_sbml.model.names import unused
+from pbn_sbml.model.network import PBN
+from pbn_sbml.model.node import Remarks
+
+Box = tuple[float, float, float, float]
+_BLOCKS = {"p", "div", "br", "li", "tr", "pre", "h1", "h2", "h3", "h4"}
+_ESCAPED_HTML = re.compile(r"</?(?:font|span|div|p|br|em|b|i|u|a|strong|sup|sub|ul|ol|li|h\d)\b[^<>]*>")
+
+
+def read_remarks(element: Element) -> Remarks:
+    text, links = "", []
+    for child in element[:4]:
+        if local(child) == "notes":
+            text = _plain_text(child)
+        elif local(child) == "annotation":
+            resources = (item.get(f"{{{RDF}}}resource") for item in child.iter(f"{{{RDF}}}li"))
+            links = [resource for resource in resources if resource]
+    return Remarks(text, tuple(dict.fromkeys(links)))
+
+
+def _plain_text(notes: Element) -> str:
+    parts = []
+    for event, element in etree.iterwalk(notes, events=("start", "end")):
+        parts.append("\n" if local(element) in _BLOCKS else "")
+        parts.append((element.text if event == "start" else element.tail) or "")
+    text = "".join(parts)
+    if "<" in text or "&" in text:  # Cell Collective escapes its HTML once more
+        text = html.unescape(_ESCAPED_HTML.sub("", text))
+    return "\n".join(line for raw in text.split("\n") if (line := " ".join(raw.split())))
+
+
+def read_boxes(model: Element) -> dict[str, Box]:
+    """The first glyph of each species, in the layout that places most of them."""
+    best: dict[str, Box] = {}
+    for drawing in model.iterfind(f"{layout('listOfLayouts')}/{layout('layout')}"):
+        boxes: dict[str, Box] = {}
+        for glyph in drawing.iter(layout("generalGlyph")):
+            position, size = (glyph.find(f"{layout('boundingBox')}/{layout(tag)}") for tag in _BOX_PARTS)
+            if position is not None and size is not None:
+                x, y = (coordinate(position.get(layout(axis), position.get(axis))) for axis in "xy")
+                width, height = (coordinate(size.get(layout(s), size.get(s))) for s in ("width", "height"))
+                boxes.setdefault(glyph.get(layout("reference"), ""), (x, y, width, height))
+        best = max(best, boxes, key=len)
+    return best
+
+
+_BOX_PARTS = ("position", "dimensions")
+
+
+def write_remarks(element: Element, remarks: Remarks, taken: set[str]) -> None:
+    """For an element that we made."""
+    add_notes(element, filter(None, remarks.notes.split("\n")))
+    if remarks.links:
+        metaid = unused(f"meta_{element.get(sbml.id_attribute(element) or 'id', local(element))}", taken)
+        taken.add(metaid)
+        element.set("metaid", metaid)
+        rdf = etree.Element(f"{{{RDF}}}RDF", nsmap={"rdf": RDF, "bqbiol": BIOLOGY})
+        markup.place(annotation_of(element), rdf)
+        description = markup.add(rdf, f"{{{RDF}}}Description", {f"{{{RDF}}}about": f"#{metaid}"})
+        bag = markup.add(markup.add(description, f"{{{BIOLOGY}}}isDescribedBy"), f"{{{RDF}}}Bag")
+        for link in remarks.links:
+            markup.add(bag, f"{{{RDF}}}li", {f"{{{RDF}}}resource": link})
+
+
+def annotation_of(element: Element) -> Element:
+    tag = core(element, "annotation")
+    found = element.find(tag)
+    return markup.add(element, tag, at=sbml.after_remarks(element)) if found is None else found
+
+
+def add_notes(element: Element, paragraphs: Iterable[str]) -> None:
+    body = None
+    for paragraph in paragraphs:
+        body = _body(element) if body is None else body
+        markup.place(body, etree.Element(f"{{{XHTML}}}p", nsmap={None: XHTML})).text = paragraph
+
+
+def _body(element: Element) -> Element:
+    notes = element.find(core(element, "notes"))
+    if notes is None:
+        notes = markup.add(element, core(element, "notes"), at=0)
+    if notes.find("*") is None:
+        return markup.place(notes, etree.Element(f"{{{XHTML}}}body", nsmap={None: XHTML}))
+    return next(notes.iter(f"{{{XHTML}}}body"), notes)
+
+
+def remove_our_notes(element: Element) -> None:
+    notes = next((child for child in element[:2] if local(child) == "notes"), None)
+    if notes is None or not any(map(our_notes.has_ours, map(str, notes.itertext()))):
+        return
+    for part in list(notes.iter("{*}*")):
+        if our_notes.has_ours(part.tail or ""):
+            part.tail = our_notes.without_ours(part.tail or "")
+        if our_notes.has_ours(part.text or ""):
+            part.text = our_notes.without_ours(part.text or "")
+            if local(part) == "p" and not part.text and not len(part):
+                markup.remove(part)
+    if all(local(part) in ("notes", "body") for part in notes.iter()) and not _plain_text(notes):
+        markup.remove(notes)
+
+
+def write_layout(root: Element, model: Element, network: PBN, taken: set[str]) -> None:
+    """General glyphs, as GINsim writes them."""
+    boxes = {node.id: node.box for node in network if node.box}
+    if not boxes:
+        return
+
+    def sized(parent: Element, width: float, height: float) -> None:
+        size = {layout("width"): markup.number(width), layout("height"): markup.number(height)}
+        markup.add(parent, layout("dimensions"), size)
+
+    root.set(layout("required"), "false")
+    drawings = markup.add(model, layout("listOfLayouts"))
+    drawing = markup.add(drawings, layout("layout"), {layout("id"): unused("layout", taken)})
+    sized(drawing, max(x + w for x, _, w, _ in boxes.values()), max(y + h for _, y, _, h in boxes.values()))
+    glyphs = markup.add(drawing, layout("listOfAdditionalGraphicalObjects"))
+    for node, (x, y, width, height) in boxes.items():
+        taken.add(glyph_id := unused(f"glyph_{node}", taken))
+        glyph = markup.add(
+            glyphs, layout("generalGlyph"), {layout("id"): glyph_id, layout("reference"): node}
+        )
+        box = markup.add(glyph, layout("boundingBox"))
+        markup.add(box, layout("position"), {layout("x"): markup.number(x), layout("y"): markup.number(y)})
+        sized(box, width, height)

@@ -1,0 +1,203 @@
+"""An SBML-qual document to a PBN."""
+
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any
+
+import libsbml
+
+from pbn_sbml import limits
+from pbn_sbml.errors import InputError, LimitError, NotAModelError, Notice, located
+from pbn_sbml.formats import markup
+from pbn_sbml.formats.markup import Element, where, whole_number
+from pbn_sbml.formats.record import schema
+from pbn_sbml.formats.record.join import join
+from pbn_sbml.formats.sbml import curation, validation
+from pbn_sbml.formats.sbml import vocabulary as sbml
+from pbn_sbml.formats.sbml.mathml import MathReader, Name
+from pbn_sbml.formats.sbml.repair import repair
+from pbn_sbml.formats.sbml.vocabulary import MATHML, core, qual
+from pbn_sbml.formats.tables import parse_number
+from pbn_sbml.model.network import PBN, Source
+from pbn_sbml.model.node import Node, Regulation, Variant, same_dynamics
+from pbn_sbml.model.rule import Rule
+from pbn_sbml.model.validation import check_node, check_terms
+
+
+def read_document(root: Element, notices: list[Notice]) -> PBN:
+    model = root.find(core(root, "model"))
+    if model is None or not sbml.species_in(model):
+        raise NotAModelError(
+            "this SBML has no qualitative species: it does not use the qual package, so it is no logical model",
+            "CaSQ derives an SBML-qual model from a reaction map.",
+        )
+    repairs = repair(root, model)
+    transitions = sbml.transitions_in(model)
+    nodes = _species(model, transitions)
+    _refuse_petri_nets(transitions, nodes)
+    document = markup.serialise(root)
+    parsed = validation.parse(document)
+    tops = {node.id: node.max_level for node in nodes.values()}
+    math_reader = MathReader(tops, _constants(model))
+    ruled: dict[str, Element] = {}
+    for transition, trees in zip(transitions, _syntax_trees(parsed, transitions), strict=True):
+        rule = _rule(transition, trees, math_reader, notices)
+        declared = tuple(
+            Regulation(sbml.species_of(link), link.get(qual("sign"), "unknown"), curation.read_remarks(link))
+            for link in sbml.inputs_of(transition)
+        )
+        for output in map(sbml.species_of, sbml.outputs_of(transition)):
+            variants = () if rule is None else (Variant(rule),)
+            node = replace(nodes[output], variants=variants, unknown=rule is None, declared=declared)
+            with located(where(transition)):
+                check_node(node, tops)
+                check_terms(node.id, node.rules[0], tops)
+                if output in ruled and not same_dynamics(node, nodes[output], tops):
+                    raise InputError(
+                        f"conflicting transitions: {output} has another rule at {where(ruled[output])}",
+                        "Keep one transition for each species.",
+                        code="conflicting-terms",
+                    )
+            if ruled.setdefault(output, transition) is transition:
+                nodes[output] = node
+    shown = PBN(tuple(nodes.values()), model.get("name", ""), remarks=curation.read_remarks(model))
+    annotation = model.find(f"{core(root, 'annotation')}/{schema.ROOT}")
+    return join(shown, annotation, Source("sbml", document, {}, repairs=tuple(repairs)), notices)
+
+
+def _level(element: Element, attribute: str) -> int | None:
+    text = element.get(qual(attribute))
+    return None if text is None else whole_number(text, attribute, element)
+
+
+def _species(model: Element, transitions: list[Element]) -> dict[str, Node]:
+    boxes = curation.read_boxes(model)
+    elements = sbml.species_in(model)
+    needed = _levels_in_use(transitions) if any(qual("maxLevel") not in e.attrib for e in elements) else {}
+    nodes: dict[str, Node] = {}
+    for element in elements:
+        node = element.get(qual("id"))
+        if not node or node in nodes:
+            cause = f"two species have the id {node!r}" if node else "a species has no id"
+            raise InputError(cause, "Give each species its own id.", place=where(element))
+        initial, top = _level(element, "initialLevel"), _level(element, "maxLevel")
+        top = max(1, max(needed.get(node, 1), initial or 0) if top is None else top)
+        if top > limits.MAX_LEVEL:
+            cause = f"{node} has levels up to {top}, past the limit of {limits.MAX_LEVEL}"
+            raise LimitError(cause, "Use fewer levels.", place=where(element))
+        if (initial or 0) > top:
+            cause = f"{node} starts at level {initial}, above its maxLevel"
+            raise InputError(
+                cause, "Correct one of the two.", place=where(element), code="level-out-of-range"
+            )
+        name, remarks = element.get(qual("name"), ""), curation.read_remarks(element)
+        nodes[node] = Node(
+            node, (), top, name, initial=initial, box=boxes.get(node), remarks=remarks, declared=()
+        )
+    return nodes
+
+
+def _levels_in_use(transitions: list[Element]) -> dict[str, int]:
+    """The highest level that a rule gives each species; for one without a rule, that a rule tests."""
+    given: dict[str, int] = {}
+    tested: dict[str, int] = {}
+    for transition in transitions:
+        terms = transition.iterfind(f"{qual('listOfFunctionTerms')}/{qual('*')}")
+        if levels := [_level(term, "resultLevel") or 0 for term in terms]:
+            given.update(dict.fromkeys(map(sbml.species_of, sbml.outputs_of(transition)), max(levels)))
+        tests = [
+            (sbml.species_of(link), _level(link, "thresholdLevel") or 0)
+            for link in sbml.inputs_of(transition)
+        ]
+        for number in transition.iter(f"{{{MATHML}}}cn"):
+            operator, *operands = (part for part in list(number.getparent()) if isinstance(part.tag, str))  # type: ignore[arg-type]
+            text = (number.text or "").strip()
+            if markup.local(operator) in ("eq", "neq", "geq", "lt") and text.isascii() and text.isdigit():
+                tests += [
+                    ((part.text or "").strip(), int(text[:9])) for part in operands if part is not number
+                ]
+        for species, level in tests:
+            tested[species] = max(level, tested.get(species, 0))
+    return tested | given
+
+
+def _refuse_petri_nets(transitions: list[Element], nodes: dict[str, Node]) -> None:
+    for transition in transitions:
+        for link in (*sbml.inputs_of(transition), *sbml.outputs_of(transition)):
+            effect, species = link.get(qual("transitionEffect")), sbml.species_of(link)
+            if effect not in ("none", "assignmentLevel"):
+                raise InputError(
+                    f"the transitionEffect {effect!r} on {species} belongs to a Petri net, not a logical model",
+                    "Inputs need 'none' and outputs 'assignmentLevel'.",
+                    place=where(link),
+                )
+            if species not in nodes:
+                cause = f"<{markup.local(link)}> refers to {species!r}, which is no species"
+                raise InputError(cause, "Declare it, or correct the id.", place=where(link))
+
+
+def _constants(model: Element) -> dict[str, Name]:
+    parameters = model.iterfind(f"{core(model, 'listOfParameters')}/{core(model, 'parameter')}")
+    fixed = {p.get("id", ""): p.get("value", "") for p in parameters if p.get("constant") != "false"}
+    numbers = {name: parse_number(value.strip()) for name, value in fixed.items()}
+    return {name: Name(None, number) for name, number in numbers.items() if number is not None}
+
+
+def _syntax_trees(parsed: Any, transitions: list[Element]) -> list[list[Any]]:
+    """libsbml's tree for each term. It passes over what it cannot read, so count what it returns."""
+    plugin = parsed.getModel() and parsed.getModel().getPlugin("qual")
+    read = list(plugin.getListOfTransitions()) if plugin else []
+    trees = [[term.getMath() for term in transition.getListOfFunctionTerms()] for transition in read]
+    errors = validation.errors(parsed)
+    fatal = [e for e in errors if e.isXML() or e.getCategory() == libsbml.LIBSBML_CAT_MATHML_CONSISTENCY]
+    for index, transition in enumerate(transitions):
+        terms = sbml.terms_of(transition)
+        whole = index < len(trees) and len(trees[index]) == len(terms) and None not in trees[index]
+        for term in terms if fatal or not whole else ():
+            problem = _problem(term)
+            if problem:
+                raise InputError(
+                    f"the formula is not valid MathML: {problem}", "Correct it.", place=where(term)
+                )
+        if not whole:
+            cause = validation.describe(errors[0]) if errors else "libsbml passes over it"
+            raise InputError(
+                f"the transition cannot be read: {cause}", "Correct it.", place=where(transition)
+            )
+    return trees
+
+
+def _problem(term: Element) -> str:
+    """Why libsbml cannot read a term's formula on its own, if it cannot."""
+    formula = term.find(f"{{{MATHML}}}math")
+    if formula is None:
+        return "<math> is not in the MathML namespace"
+    if libsbml.readMathMLFromString(markup.fragment(formula)) is None:
+        return "an element is unknown, misplaced or empty"
+    return ""
+
+
+def _rule(transition: Element, trees: list[Any], reader: MathReader, notices: list[Notice]) -> Rule | None:
+    default = transition.find(f"{qual('listOfFunctionTerms')}/{qual('defaultTerm')}")
+    if default is None and not trees:
+        return None
+    names = {}
+    for link in sbml.inputs_of(transition):
+        threshold = _level(link, "thresholdLevel")
+        names[link.get(qual("id"), "")] = Name(
+            sbml.species_of(link), Fraction(1 if threshold is None else threshold)
+        )
+    for link in sbml.outputs_of(transition):
+        if (level := _level(link, "outputLevel")) is not None:
+            names[link.get(qual("id"), "")] = Name(None, Fraction(level))
+    terms = []
+    for term, tree in zip(sbml.terms_of(transition), trees, strict=True):
+        with located(where(term)):
+            condition = reader.condition(tree, names)
+        terms.append((whole_number(term.get(qual("resultLevel")), "resultLevel", term), condition))
+    if default is None:
+        notices.append(
+            Notice("missing-default", "no defaultTerm, so the default level is 0", where(transition))
+        )
+        return Rule(tuple(terms))
+    return Rule(tuple(terms), whole_number(default.get(qual("resultLevel")), "resultLevel", default))

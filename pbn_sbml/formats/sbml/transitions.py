@@ -1,0 +1,192 @@
+"""Writing rules into a document's transitions, in the MathML that every reader knows."""
+
+from pbn_sbml.errors import located
+from pbn_sbml.formats import markup
+from pbn_sbml.formats.markup import Element
+from pbn_sbml.formats.sbml import curation
+from pbn_sbml.formats.sbml import vocabulary as sbml
+from pbn_sbml.formats.sbml.vocabulary import MATHML, qual
+from pbn_sbml.model import formula as fm
+from pbn_sbml.model.formula import Atom, Formula, Operator
+from pbn_sbml.model.names import unused
+from pbn_sbml.model.network import PBN
+from pbn_sbml.model.node import Levels, Node, Remarks
+
+_DEEPEST = 200  # libxml2, and so BoolNet, refuses documents nested past 256
+_RELATIONS = {"==": "eq", ">=": "geq", "<=": "leq"}
+_RULE_PARTS = (qual("listOfInputs"), qual("listOfFunctionTerms"))
+
+
+class Transitions:
+    def __init__(self, model: Element, species: dict[str, Element], shown: PBN, taken: set[str]) -> None:
+        self._model, self._species, self._shown, self._taken = model, species, shown, taken
+        self._of: dict[str, Element] = {}
+        for transition in sbml.transitions_in(model):
+            for output in sbml.outputs_of(transition):
+                if sbml.species_of(output) in self._of:  # the reader found its rule to be the same
+                    self._detach(output, transition)
+                else:
+                    self._of[sbml.species_of(output)] = transition
+            terms = transition.find(qual("listOfFunctionTerms"))
+            if terms is not None and terms.find(qual("defaultTerm")) is None:
+                markup.add(terms, qual("defaultTerm"), {qual("resultLevel"): "0"}, sbml.after_remarks(terms))
+
+    def save(self, node: Node) -> str | None:
+        """The author's inputs and terms, to put back when the controller is removed."""
+        transition = self._of.get(node.id)
+        if transition is not None and len(sbml.outputs_of(transition)) > 1:
+            return None
+        constant = self._species[node.id].get(qual("constant"), "false") in ("true", "1")
+        parts = [] if transition is None else [part for part in transition if part.tag in _RULE_PARTS]
+        return f'<saved constant="{str(constant).lower()}">{"".join(map(markup.fragment, parts))}</saved>'
+
+    def restore(self, node: Node, text: str) -> None:
+        saved = markup.parse(text)
+        self._species[node.id].set(qual("constant"), saved.get("constant", "false"))
+        if not len(saved):
+            self.remove(node.id)
+            return
+        transition = self._own(node.id)
+        for part in [part for part in transition if part.tag in _RULE_PARTS]:
+            markup.remove(part)
+        for part in list(saved):
+            markup.place(
+                transition, part, sbml.after_remarks(transition) if part.tag == _RULE_PARTS[0] else None
+            )
+
+    def remove(self, node: str) -> None:
+        transition = self._of.pop(node, None)
+        for output in () if transition is None else sbml.outputs_of(transition):
+            if transition is not None and sbml.species_of(output) == node:
+                self._detach(output, transition)
+
+    def rewrite(self, node: Node, rule_changed: bool) -> None:
+        if not node.variants and not node.unknown:
+            self.remove(node.id)
+            self._species[node.id].set(qual("constant"), "true")
+            return
+        self._species[node.id].set(qual("constant"), "false")
+        transition = self._own(node.id)
+        for output in sbml.outputs_of(transition):
+            output.attrib.pop(qual("outputLevel"), None)  # means nothing here, and BoolNet refuses it
+        rule = node.rules[0]
+        with located(f"node {node.id}"):
+            conditions = {level: self._portable(node, level) for level in rule.levels if level}
+        regulators = list(dict.fromkeys(n for when in conditions.values() for n in fm.mentioned(when)))
+        dropped_input = self._declare(transition, node, regulators)
+        terms = transition.find(qual("listOfFunctionTerms"))
+        if rule_changed or dropped_input or terms is None:
+            self._write_terms(transition, conditions)
+
+    def _fresh(self, wanted: str) -> str:
+        self._taken.add(new := unused(wanted, self._taken))
+        return new
+
+    def _detach(self, output: Element, transition: Element) -> None:
+        markup.remove(output if len(sbml.outputs_of(transition)) > 1 else transition)
+
+    def _own(self, node: str) -> Element:
+        """The transition that has this node as its only output."""
+        shared = self._of.get(node)
+        if shared is not None and len(sbml.outputs_of(shared)) == 1:
+            return shared
+        listed = self._model.find(qual("listOfTransitions"))
+        listed = markup.add(self._model, qual("listOfTransitions")) if listed is None else listed
+        transition = self._of[node] = markup.add(
+            listed, qual("transition"), {qual("id"): self._fresh(f"tr_{node}")}
+        )
+        outputs = markup.add(transition, qual("listOfOutputs"))
+        if shared is None:
+            effect = {qual("qualitativeSpecies"): node, qual("transitionEffect"): "assignmentLevel"}
+            markup.add(outputs, qual("output"), effect)
+        else:
+            markup.place(outputs, next(o for o in sbml.outputs_of(shared) if sbml.species_of(o) == node))
+        return transition
+
+    def _portable(self, node: Node, level: int) -> Formula:
+        condition = fm.plain(node.rules[0].condition(level))
+        if len(condition) > _DEEPEST and fm.depth(condition) > _DEEPEST:
+            condition = min(condition, self._shown.diagrams(node.id)[0].condition([level]), key=fm.depth)
+        return condition
+
+    def _declare(self, transition: Element, node: Node, regulators: list[str]) -> bool:
+        """Make the inputs and their signs those of the rule. An input that carries curation stays."""
+        signs = self._shown.signs(node.id)
+        declared = {link.regulator: link for link in node.declared or ()}
+        listed = transition.find(qual("listOfInputs"))
+        is_new = listed is None
+        if listed is None:
+            listed = markup.add(transition, qual("listOfInputs"), at=sbml.after_remarks(transition))
+        wanted, dropped = dict.fromkeys(regulators), False
+        if is_new:
+            wanted.update({link.regulator: None for link in declared.values() if link.remarks != Remarks()})
+        for link in sbml.inputs_of(transition):
+            regulator = sbml.species_of(link)
+            if regulator not in self._shown or not (regulator in regulators or len(link) or node.unknown):
+                markup.remove(link)
+                dropped = True
+            elif not node.unknown:
+                link.set(qual("sign"), signs.get(regulator, "unknown"))
+            wanted.pop(regulator, None)
+        for regulator in wanted:
+            attributes = {
+                qual("id"): self._fresh(f"tr_{node.id}_in_{regulator}"),
+                qual("qualitativeSpecies"): regulator,
+                qual("transitionEffect"): "none",
+                qual("sign"): signs.get(regulator, "unknown"),
+            }
+            link = markup.add(listed, qual("input"), attributes)
+            if is_new and regulator in declared:
+                curation.write_remarks(link, declared[regulator].remarks, self._taken)
+        if listed.find(qual("input")) is None:
+            markup.remove(listed)
+        return dropped
+
+    def _write_terms(self, transition: Element, conditions: dict[int, Formula]) -> None:
+        """Default 0, as bioLQM needs; a constant is a default term alone. Terms keep their notes."""
+        listed = transition.find(qual("listOfFunctionTerms"))
+        if listed is None:
+            listed = markup.add(transition, qual("listOfFunctionTerms"))
+            markup.add(listed, qual("defaultTerm"))
+        constant = next((level for level, when in conditions.items() if when == fm.TRUE), 0)
+        for default in listed.iterfind(qual("defaultTerm")):
+            default.set(qual("resultLevel"), str(constant))
+        wanted = (
+            {} if constant else {str(level): when for level, when in conditions.items() if when != fm.FALSE}
+        )
+        kept: dict[str, Element] = {}
+        for term in sbml.terms_of(transition):
+            level = term.get(qual("resultLevel"), "")
+            if level not in wanted or kept.setdefault(level, term) is not term:
+                markup.remove(term)
+        for level, when in wanted.items():
+            if level not in kept:
+                kept[level] = markup.add(listed, qual("functionTerm"), {qual("resultLevel"): level})
+            for old in kept[level].findall(f"{{{MATHML}}}math"):
+                markup.remove(old)
+            markup.place(kept[level], to_mathml(when, self._shown.max_levels))
+
+
+def to_mathml(formula: Formula, tops: Levels) -> Element:
+    """One comparison to a line. A Boolean is tested with `eq`, as the other tools write it."""
+    margin = "\n" + " " * 14
+
+    def comparison(node: str, relation: str, level: int) -> str:
+        return f'{margin}<apply><{relation}/><ci>{node}</ci><cn type="integer">{level}</cn></apply>'
+
+    def atom(atom: Atom) -> tuple[str, str]:
+        """The test, and its opposite where that is as short."""
+        if atom == Atom(atom.node):
+            return comparison(atom.node, "eq" if tops[atom.node] == 1 else "geq", 1), comparison(
+                atom.node, "eq", 0
+            )
+        return comparison(atom.node, _RELATIONS[atom.relation], atom.level), ""
+
+    def operator(operator: Operator, parts: list[tuple[str, str]]) -> tuple[str, str]:
+        if not parts:
+            return ("<true/>" if operator.holds(0) else "<false/>"), ""
+        if operator.kind == "not" and parts[0][1]:
+            return parts[0][1], parts[0][0]
+        return f"{margin}<apply><{operator.kind}/>{''.join(text for text, _ in parts)}</apply>", ""
+
+    return markup.parse(f'<math xmlns="{MATHML}">{fm.fold(formula, atom, operator)[0]}{margin[:-2]}</math>')

@@ -1,0 +1,114 @@
+"""A PBN to SBML-qual: the author's document, edited, or a new one."""
+
+from dataclasses import replace
+
+from lxml import etree
+
+from pbn_sbml.errors import Notice
+from pbn_sbml.formats import markup
+from pbn_sbml.formats.markup import Element
+from pbn_sbml.formats.record import notes, schema
+from pbn_sbml.formats.record.split import Split, split
+from pbn_sbml.formats.sbml import curation, validation
+from pbn_sbml.formats.sbml import vocabulary as sbml
+from pbn_sbml.formats.sbml.transitions import Transitions
+from pbn_sbml.formats.sbml.vocabulary import CORE, LAYOUT, QUAL, core, layout, qual
+from pbn_sbml.formats.table import Variants, Written
+from pbn_sbml.model.names import unused
+from pbn_sbml.model.network import PBN
+
+_CHECKED_BYTES = 4 * 2**20  # a larger document that is wholly ours would only make libsbml slow
+
+
+def write(network: PBN, variants: Variants) -> Written:
+    parts = split(network, "sbml", variants)
+    parts.record.states = dict(network.named_states)
+    root = markup.parse(parts.source.document) if parts.source else _new_document(parts.shown)
+    model = root.find(core(root, "model"))
+    assert model is not None
+    taken = sbml.ids_in(root) | set(parts.shown.max_levels)
+    if parts.source is None:
+        curation.write_remarks(model, network.remarks, taken)
+        curation.write_layout(root, model, parts.shown, taken)
+    species = _write_species(model, parts, taken)
+    transitions = Transitions(model, species, parts.shown, taken)
+    parts.edit_rules(transitions.save, transitions.restore, transitions.rewrite)
+    _remove_leftovers(model, species, parts.shown, transitions)
+    _write_record(model, species, network, parts)
+    document = markup.serialise(root)
+    notices = [Notice(code, f"repaired: {what}") for code, what in _repairs(parts)]
+    if parts.source or len(document) < _CHECKED_BYTES:
+        notices += validation.validate(document)
+    return Written(document, notices)
+
+
+def _repairs(parts: Split) -> list[tuple[str, str]]:
+    return [(notice.code, notice.message) for notice in parts.source.repairs] if parts.source else []
+
+
+def _new_document(shown: PBN) -> Element:
+    namespaces = {None: CORE, "qual": QUAL} | ({"layout": LAYOUT} if any(node.box for node in shown) else {})
+    root = etree.Element(
+        f"{{{CORE}}}sbml", {"level": "3", "version": "1", qual("required"): "true"}, namespaces
+    )
+    named = {"name": shown.name} if shown.name else {}
+    model = markup.add(root, core(root, "model"), {"id": unused("model", shown), **named})
+    compartments = markup.add(model, core(root, "listOfCompartments"))
+    markup.add(compartments, core(root, "compartment"), {"id": unused("cell", shown), "constant": "true"})
+    markup.add(model, qual("listOfQualitativeSpecies"))
+    return root
+
+
+def _write_species(model: Element, parts: Split, taken: set[str]) -> dict[str, Element]:
+    species = {element.get(qual("id"), ""): element for element in sbml.species_in(model)}
+    listed = model.find(qual("listOfQualitativeSpecies"))
+    compartment = model.find(f"{core(model, 'listOfCompartments')}/{core(model, 'compartment')}")
+    assert listed is not None and compartment is not None
+    for node in parts.shown:
+        element = species.get(node.id)
+        if element is None:
+            attributes = {qual("id"): node.id, qual("compartment"): compartment.get("id", "")}
+            element = species[node.id] = markup.add(listed, qual("qualitativeSpecies"), attributes)
+            element.set(qual("maxLevel"), str(node.max_level))
+            curation.write_remarks(element, node.remarks, taken)
+        elif node.max_level > 1 or node.declared is None or qual("maxLevel") in element.attrib:
+            element.set(qual("maxLevel"), str(node.max_level))
+        if node.name:
+            element.set(qual("name"), node.name)
+        if node.initial is not None:
+            element.set(qual("initialLevel"), str(node.initial))
+    return species
+
+
+def _remove_leftovers(
+    model: Element, species: dict[str, Element], shown: PBN, transitions: Transitions
+) -> None:
+    """Species that are no longer nodes, such as the selectors of an earlier file."""
+    gone = {node for node in species if node not in shown}
+    for node in gone:
+        transitions.remove(node)
+        markup.remove(species.pop(node))
+    for glyph in list(model.iter(layout("generalGlyph"))) if gone else ():
+        if glyph.get(layout("reference")) in gone:
+            del glyph.attrib[layout("reference")]
+    for listed in model.findall(qual("listOfTransitions")):
+        if listed.find("*") is None:
+            markup.remove(listed)
+
+
+def _write_record(model: Element, species: dict[str, Element], network: PBN, parts: Split) -> None:
+    for annotation in model.findall(core(model, "annotation")):
+        for old in annotation.findall(schema.ROOT):
+            markup.remove(old)
+            if not len(annotation):
+                markup.remove(annotation)
+    for element in (model, *species.values()):
+        curation.remove_our_notes(element)
+    if not parts.record:
+        return
+    # The saved markup is of no use once another tool has rewritten the document.
+    curation.add_notes(model, notes.for_model(network, schema.to_xml(replace(parts.record, replaced={}))))
+    for node, lines in notes.for_nodes(network).items():
+        curation.add_notes(species[parts.written_id(node)], lines)
+    xml = markup.place(curation.annotation_of(model), schema.to_xml(parts.record))
+    etree.indent(xml, level=3)

@@ -1,0 +1,150 @@
+"""Levels or costs for nodes: as `A=1,B=0`, as a JSON object or as a two-column table."""
+
+import csv
+import json
+import os
+import re
+from collections.abc import Iterator
+from fractions import Fraction
+
+from pbn_sbml.errors import InputError, Notice, located, warn
+from pbn_sbml.files import PathLike, read_bytes
+from pbn_sbml.formats.decoding import decode
+from pbn_sbml.model.network import PBN
+
+_WORDS = {"true": 1, "on": 1, "false": 0, "off": 0}
+_NUMBER = re.compile(r"[+-]?([0-9]{1,15}([.,][0-9]{0,30})?|[.,][0-9]{1,30})([eE][+-]?[0-9]{1,2})?")
+_NODE_HEADINGS = ("node", "nodes", "gene", "genes", "name", "id", "species", "component", "variable")
+_VALUE_HEADINGS = ("level", "value", "state", "target", "cost", "weight")
+
+
+def parse_number(text: str) -> Fraction | None:
+    """A decimal number, with a point or a comma."""
+    return Fraction(text.replace(",", ".")) if _NUMBER.fullmatch(text) else None
+
+
+def _value(text: str) -> Fraction | None:
+    text = text.strip()
+    return Fraction(_WORDS[text.lower()]) if text.lower() in _WORDS else parse_number(text)
+
+
+def _level(name: str, text: str) -> int:
+    value = _value(text)
+    if value is None or value.denominator != 1:
+        raise InputError(f"the level of {name} is {text!r}", "Use a whole number, as in A=1.")
+    return int(value)
+
+
+def parse_levels(network: PBN, text: str) -> dict[str, int]:
+    """`A=1,B=0`. A name may hold commas and spaces, since every entry ends in a level."""
+    pairs = re.findall(r"[\s,;]*(.+?)\s*=\s*([^\s,;=]+)(?=[\s,;]|$)", text)
+    if not pairs or not re.search(r"=\s*[^\s,;=]+[\s,;]*$", text):
+        raise InputError(f"{text[:80]!r} is not a list of levels", "Write it as A=1,B=0.")
+    return network.levels((name, _level(name, level)) for name, level in pairs)
+
+
+def parse_nodes(network: PBN, text: str) -> list[str]:
+    """`A,B`, or one name that holds commas."""
+    try:
+        return [network.names.resolve(name) for name in text.split(",") if name.strip()]
+    except InputError:
+        if any(node.name == text.strip() for node in network):
+            return [network.names.resolve(text)]
+        raise
+
+
+def read_text(path: PathLike) -> str:
+    notices: list[Notice] = []
+    text = decode(read_bytes(path), notices)
+    warn(notices, os.fspath(path))
+    return text
+
+
+def rows(text: str) -> Iterator[tuple[str, list[str]]]:
+    """The place and the cells of each row of a table, whatever separates them."""
+    lines = [
+        (number, line)
+        for number, line in enumerate(text.replace("\xa0", " ").split("\n"), 1)
+        if line.strip(' \t,;"') and not line.lstrip().startswith("#") and not re.fullmatch(r"sep=.", line)
+    ]
+    unquoted = [re.sub(r'"[^"]*"', "", line) for _, line in lines]
+    delimiter = max("\t;,|=: ", key=lambda mark: sum(mark in line for line in unquoted) - (mark == " ") * 1.5)
+    for number, line in lines:
+        try:
+            cells = next(csv.reader([line.strip(" ")], delimiter=delimiter, skipinitialspace=True))
+        except csv.Error as error:
+            raise InputError(f"not a table row ({error})", "Correct it.", place=f"line {number}") from error
+        yield f"line {number}", [cell.strip() for cell in cells]
+
+
+def _entries(network: PBN, text: str) -> Iterator[tuple[str, str, str]]:
+    """Place, node and value of each entry."""
+    if text.lstrip().startswith(("{", "[")):
+        yield from _json_entries(text)
+        return
+    table = list(rows(text))
+    columns: tuple[int, int] | None = None
+    for index, (_, cells) in enumerate(table):
+        filled = [cell for cell in cells if cell]
+        if any(_value(cell) is not None for cell in filled[1:]) or _is_node(network, filled[0]):
+            break
+        headings = [cell.lower() for cell in cells]
+        node = next((i for i, heading in enumerate(headings) if heading in _NODE_HEADINGS), None)
+        value = next((i for i, heading in enumerate(headings) if heading in _VALUE_HEADINGS), None)
+        if node is not None and value is not None:
+            columns, index = (node, value), index + 1
+            break
+    else:
+        raise InputError("no row gives a node and a number", "Write one `node,number` row for each node.")
+    for place, cells in table[index:]:
+        filled = [cell for cell in cells if cell]
+        if columns and len(cells) > max(columns) and not any(cells[len(table[index - 1][1]) :]):
+            yield place, cells[columns[0]], cells[columns[1]]
+        elif len(filled) == 2 and not columns:
+            yield place, filled[0], filled[1]
+        else:
+            remedy = "Give a node and a number; with decimal commas, separate them by a semicolon."
+            raise InputError(f"the row has {len(filled)} cells", remedy, place=place)
+
+
+def _is_node(network: PBN, text: str) -> bool:
+    return text in network or any(node.name == text for node in network)
+
+
+def _json_entries(text: str) -> Iterator[tuple[str, str, str]]:
+    try:
+        pairs = json.loads(text, object_pairs_hook=tuple)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"not valid JSON ({error})", 'Write it as {"A": 1, "B": 0}.') from error
+    if not isinstance(pairs, tuple):
+        raise InputError("the JSON is not an object", 'Write it as {"A": 1, "B": 0}.')
+    for name, value in pairs:
+        yield f"key {name!r}", name, str(value)
+
+
+def read_levels(network: PBN, path: PathLike) -> dict[str, int]:
+    with located(os.fspath(path)):
+        text = read_text(path)
+        if "\n" not in text.strip() and "=" in text and not text.lstrip().startswith("{"):
+            return parse_levels(network, text.strip())
+        pairs = []
+        for place, name, value in _entries(network, text):
+            with located(place):
+                node, level = network.names.resolve(name), _level(name, value)
+                if not 0 <= level <= network[node].max_level:
+                    network.levels({name: level})
+                pairs.append((node, level))
+        return network.levels(pairs)
+
+
+def read_costs(network: PBN, path: PathLike) -> dict[str, Fraction]:
+    costs: dict[str, Fraction] = {}
+    with located(os.fspath(path)):
+        for place, name, text in _entries(network, read_text(path)):
+            with located(place):
+                cost = parse_number(text)
+                if cost is None or cost < 0:
+                    raise InputError(f"the cost of {name} is {text!r}", "Use a number from 0 up.")
+                if costs.setdefault(network.names.resolve(name), cost) != cost:
+                    raise InputError(f"{name} is given two costs", "Keep one.")
+    return costs

@@ -1,0 +1,1 @@
+"""BoolNet text, and the rule lists that people type."""
