@@ -1,0 +1,1 @@
+"""Questions about a PBN that need no control: forcing, steady states, attractors and dynamics."""

@@ -1,0 +1,1 @@
+"""Designing controllers and proving them. Each method returns the same `Design`."""

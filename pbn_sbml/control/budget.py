@@ -1,0 +1,60 @@
+"""The time limit of a search, its progress, and Ctrl-C."""
+
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from pbn_sbml.errors import InputError
+
+Progress = Callable[[float, float], None]
+
+
+def check_time_limit(seconds: float) -> None:
+    if not seconds >= 0:
+        raise InputError(f"the time limit is {seconds}", "Give seconds, from 0 up.")
+
+
+class Budget:
+    """`progress` is called with the best cost so far and the lower bound."""
+
+    def __init__(self, seconds: float, progress: Progress | None = None) -> None:
+        self._deadline = time.monotonic() + min(seconds, 1e9)
+        self.progress = progress
+        self.interrupted = False
+
+    @property
+    def remaining(self) -> float:
+        return 0.0 if self.interrupted else max(0.0, self._deadline - time.monotonic())
+
+    def spent(self) -> bool:
+        return self.interrupted or time.monotonic() >= self._deadline
+
+    @contextmanager
+    def share(self, fraction: float) -> Iterator[None]:
+        """Give the block only part of the remaining time."""
+        whole = self._deadline
+        self._deadline = min(whole, time.monotonic() + fraction * self.remaining)
+        try:
+            yield
+        finally:
+            self._deadline = whole
+
+    @contextmanager
+    def interruptible(self) -> Iterator[None]:
+        """The first Ctrl-C ends the search as the time limit would. The second one raises."""
+        in_main_thread = threading.current_thread() is threading.main_thread()
+        if not in_main_thread or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+            yield
+            return
+
+        def interrupt(*_: object) -> None:
+            self.interrupted = True
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+
+        signal.signal(signal.SIGINT, interrupt)
+        try:
+            yield
+        finally:
+            signal.signal(signal.SIGINT, signal.default_int_handler)

@@ -1,0 +1,1 @@
+"""Method `exact`: the fewest constant pins under one update mode."""

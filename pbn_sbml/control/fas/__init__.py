@@ -1,0 +1,1 @@
+"""Method `fas`: the six steps of Lin, Cao, Lu and Zhong."""

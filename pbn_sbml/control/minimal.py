@@ -1,0 +1,15 @@
+"""Method `minimal`: the fewest pins that force the target under every variant."""
+
+from collections.abc import Iterator
+
+from pbn_sbml.control.budget import Budget
+from pbn_sbml.control.choice import as_design, forcing_choices
+from pbn_sbml.control.feedback import forcing_pins
+from pbn_sbml.control.problem import Problem
+from pbn_sbml.model.design import Design
+
+
+def designs(problem: Problem, budget: Budget) -> Iterator[Design]:
+    for choice in forcing_choices(problem, budget):
+        pins, settled = forcing_pins(problem, choice.pins)
+        yield as_design(problem, "minimal", choice, pins, settled if problem.whole_state else problem.target)

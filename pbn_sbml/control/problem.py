@@ -1,0 +1,80 @@
+"""A control problem: the network, the target, and what may be pinned at what cost."""
+
+import math
+import numbers
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+from pbn_sbml.errors import InputError, NoDesignError
+from pbn_sbml.model.design import plain_number
+from pbn_sbml.model.network import PBN
+from pbn_sbml.model.node import Levels
+
+_LARGEST_WEIGHT = 10**9  # the solver's weights are 32-bit
+
+
+@dataclass(frozen=True)
+class Problem:
+    """`network` is `original` with the given conditions in it. With `whole_state`, every node must settle.
+
+    `banned` says for each node that may not be pinned why not. `weights` are costs in multiples of `unit`.
+    """
+
+    original: PBN
+    network: PBN
+    target: Levels
+    whole_state: bool = False
+    given: Levels = field(default_factory=dict)
+    banned: Mapping[str, str] = field(default_factory=dict)
+    weights: Mapping[str, int] = field(default_factory=dict)
+    unit: Fraction = Fraction(1)
+    constant: bool = False
+
+    def cost(self, node: str) -> int | None:
+        return None if node in self.banned else self.weights.get(node, 1)
+
+    def total(self, nodes: Iterable[str]) -> int:
+        return sum(self.weights.get(node, 1) for node in nodes)
+
+    def in_user_units(self, weight: int) -> float:
+        return plain_number(weight * self.unit)
+
+
+def check_given(network: PBN, target: Levels, given: Levels) -> None:
+    for node, level in given.items():
+        if target.get(node, level) != level:
+            label = network.label(node)
+            raise NoDesignError(
+                f"No design exists: {label} is given at {level}, but the target has it at {target[node]}.",
+                [node],
+            )
+
+
+def bans(
+    network: PBN, target: Levels, given: Levels, avoid: list[str], only: list[str] | None, indirect: bool
+) -> dict[str, str]:
+    banned: dict[str, str] = {}
+    if only is not None:
+        allowed = set(only)
+        banned |= {
+            node.id: "is not among the only nodes allowed" for node in network if node.id not in allowed
+        }
+    if indirect:
+        banned |= dict.fromkeys(target, "is a read-out, which an indirect design avoids")
+    return banned | dict.fromkeys(avoid, "is to be avoided") | dict.fromkeys(given, "is given")
+
+
+def weights(network: PBN, costs: Mapping[str, float | Fraction]) -> tuple[dict[str, int], Fraction]:
+    """Costs as whole multiples of a unit. A node that has none costs 1."""
+    if not costs:
+        return {}, Fraction(1)
+    exact = dict.fromkeys(network.max_levels, Fraction(1))
+    for name, cost in costs.items():
+        if not isinstance(cost, numbers.Real) or not 0 <= cost < math.inf:
+            raise InputError(f"the cost of {name} is {cost!r}", "Use a number from 0 up, or avoid the node.")
+        exact[network.names.resolve(name)] = Fraction(round(Fraction(str(cost)) * 10**6), 10**6)
+    unit = Fraction(math.gcd(*(int(cost * 10**6) for cost in exact.values())) or 1, 10**6)
+    if max(exact.values()) / unit > _LARGEST_WEIGHT:
+        raise InputError("the costs span more than nine digits", "Round them, or avoid the dearest nodes.")
+    return {node: int(cost / unit) for node, cost in exact.items()}, unit
