@@ -57,6 +57,13 @@ class Notice:
         return f"{self.place}: {self.message}" if self.place else self.message
 
 
+@dataclass(frozen=True)
+class Fault(Notice):
+    """A rule that cannot be read. `check` lists these; everything else refuses the file."""
+
+    remedy: str = ""
+
+
 def warn(notices: Iterable[Notice | str], place: str = "") -> None:
     for notice in notices:
         warnings.warn(f"{place}: {notice}" if place else str(notice), ModelWarning, stacklevel=3)

@@ -3,6 +3,7 @@
 import os
 import secrets
 import stat
+from collections.abc import Iterable
 from pathlib import Path
 
 from pbn_sbml import limits
@@ -31,18 +32,19 @@ def read_bytes(path: PathLike) -> bytes:
     return data
 
 
-def write_atomically(path: PathLike, data: bytes, scratch: Path | None = None) -> None:
+def write_atomically(path: PathLike, data: bytes | Iterable[bytes], scratch: Path | None = None) -> None:
     """Write a temporary file, in `scratch` or beside `path`, and rename it into place."""
+    chunks = [data] if isinstance(data, bytes) else data
     target = Path(os.path.realpath(path))
     temporary = (scratch or target.parent) / f".pbn-sbml-{secrets.token_hex(8)}.tmp"
     try:
         if os.path.exists(path) and not os.path.isfile(path):
-            Path(path).write_bytes(data)  # a device or pipe must not be replaced; a folder fails here
+            Path(path).write_bytes(b"".join(chunks))  # a device or a pipe must not be replaced
             return
         target.parent.mkdir(parents=True, exist_ok=True)
         try:
             with open(temporary, "xb") as file:
-                file.write(data)
+                file.writelines(chunks)
                 file.flush()
                 os.fsync(file.fileno())
             if target.exists():

@@ -12,3 +12,4 @@ FORMULA_SYMBOLS = 2_000_000  # of a formula that we expand, not of one that an a
 PRIMES = 20_000  # of one rule
 MATRIX_COLUMNS = 2**16
 TRANSITIONS = 2**24  # non-zero entries of a transition matrix
+STATES = 2**20  # of a transition matrix

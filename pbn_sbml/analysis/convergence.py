@@ -44,11 +44,7 @@ class Convergence:
             if not cone:
                 return None
             rules = {node: rules[node] for node in cone}
-            blocks = [
-                block
-                for block in _free_blocks(rules)
-                if all(node in target and rules[node] for node in block)
-            ]
+            blocks = [block for block in _free_blocks(rules) if all(node in target and rules[node] for node in block)]
             for block in sorted(blocks, key=len) or [cone]:
                 ranges = self._decide({node: rules[node] for node in sorted(block)}, target)
                 if ranges is not None:
@@ -65,9 +61,7 @@ class Convergence:
             if not all(rules.values()):
                 raise UndecidedError  # nothing may be assumed of an unknown rule
             goal = {node: target[node] for node in rules if node in target}
-            found = (
-                closed_set_missing(rules, self.tops, goal, self.update) if len(rules) > _SMALL_BLOCK else None
-            )
+            found = closed_set_missing(rules, self.tops, goal, self.update) if len(rules) > _SMALL_BLOCK else None
             if found is None:
                 with state_space(rules, self.tops, self.update, self.give_up) as space:
                     attractor = space.escaping_attractor(goal)

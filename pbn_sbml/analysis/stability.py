@@ -33,9 +33,7 @@ def stability(network: PBN) -> Stability:
     """
     ids = list(network.max_levels)
     blocks = components(ids, network.regulators)
-    cyclic = {
-        node for block in blocks for node in block if len(block) > 1 or node in network.regulators(node)
-    }
+    cyclic = {node for block in blocks for node in block if len(block) > 1 or node in network.regulators(node)}
     levels = settle(upstream_rules(network, ids), network.max_levels).levels
     state = {node: levels[node] for node in ids} if len(levels) == len(ids) else None
     return Stability(tuple(node for node in ids if node in cyclic), state)

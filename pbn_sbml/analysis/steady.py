@@ -47,9 +47,7 @@ def steady_state_outside(network: PBN, target: Levels, seconds: float) -> dict[s
 
 
 def _state(model: clingo.Model, at: dict[str, list[int]]) -> dict[str, int]:
-    return {
-        node: next(n for n, atom in enumerate(atoms) if model.is_true(atom)) for node, atoms in at.items()
-    }
+    return {node: next(n for n, atom in enumerate(atoms) if model.is_true(atom)) for node, atoms in at.items()}
 
 
 def _encode(network: PBN, backend: clingo.Backend) -> dict[str, list[int]]:
@@ -63,9 +61,7 @@ def _encode(network: PBN, backend: clingo.Backend) -> dict[str, list[int]]:
             visited = [backend.add_atom() for _ in diagram.branches]
             steps = [(diagram.root, list[int]())]
             for visit, (position, children) in zip(visited, diagram.branches, strict=True):
-                steps += zip(
-                    children, ([visit, atom] for atom in at[diagram.regulators[position]]), strict=True
-                )
+                steps += zip(children, ([visit, atom] for atom in at[diagram.regulators[position]]), strict=True)
             for child, body in steps:
                 if child >= 0:
                     backend.add_rule([visited[child]], body)

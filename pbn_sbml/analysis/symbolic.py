@@ -28,18 +28,14 @@ class UndecidedError(Exception):
 
 
 @contextmanager
-def state_space(
-    rules: Rules, tops: Levels, update: str, give_up: Callable[[], bool]
-) -> Iterator["StateSpace"]:
+def state_space(rules: Rules, tops: Levels, update: str, give_up: Callable[[], bool]) -> Iterator["StateSpace"]:
     """`rules` must read no node outside themselves."""
     if sum(tops[node] for node in rules) > 2_000:
         raise UndecidedError
     if not hasattr(_local, "manager"):
         _local.manager = BDDManager(_CAPACITY, 1 << 20, 1)
     try:
-        yield (_Synchronous if update == "synchronous" else _Asynchronous)(
-            _local.manager, rules, tops, give_up
-        )
+        yield (_Synchronous if update == "synchronous" else _Asynchronous)(_local.manager, rules, tops, give_up)
     except DDMemoryError as error:
         _local.manager.gc()
         raise UndecidedError from error
@@ -72,9 +68,7 @@ class StateSpace:
             self._variables[node] = range(count, count := count + 2 * tops[node], 2)
         if count > manager.num_vars():
             manager.add_vars(count - manager.num_vars())
-        self._bits = {
-            node: [manager.var(v) for v in variables] for node, variables in self._variables.items()
-        }
+        self._bits = {node: [manager.var(v) for v in variables] for node, variables in self._variables.items()}
         self._at = {node: self._levels(bits) for node, bits in self._bits.items()}
         self.nothing = manager.false()
         self.everything = self._all([self._any(levels) for levels in self._at.values()])
@@ -114,9 +108,7 @@ class StateSpace:
         def test(heading: int) -> bool:
             return (heading > level) - (heading < level) == step
 
-        return self._at[node][level] & self._any(
-            [self._gives(diagram, test) for diagram in self._rules[node]]
-        )
+        return self._at[node][level] & self._any([self._gives(diagram, test) for diagram in self._rules[node]])
 
     def _watched(self, states: States) -> States:
         if self._give_up() or states.node_count() > _LARGEST_SET:
@@ -124,9 +116,7 @@ class StateSpace:
         return states
 
     def where(self, levels: Levels) -> States:
-        return self.everything & self._all(
-            [self._at[node][levels[node]] for node in self._at if node in levels]
-        )
+        return self.everything & self._all([self._at[node][levels[node]] for node in self._at if node in levels])
 
     def levels_in(self, states: States) -> dict[str, tuple[int, ...]]:
         return {
@@ -161,10 +151,7 @@ class _Asynchronous(StateSpace):
         self._flips: list[tuple[States, States, States]] = []
         for node, bits in reversed(self._bits.items()):
             for level, bit in enumerate(bits):
-                self._flips += [
-                    (self._moves(node, level, 1), bit, bit),
-                    (self._moves(node, level + 1, -1), bit, ~bit),
-                ]
+                self._flips += [(self._moves(node, level, 1), bit, bit), (self._moves(node, level + 1, -1), bit, ~bit)]
 
     def _saturated(self, states: States, step: Callable[[States, States, States, States], States]) -> States:
         changed = states.satisfiable()
@@ -177,14 +164,10 @@ class _Asynchronous(StateSpace):
         return states
 
     def reaching(self, states: States) -> States:
-        return self._saturated(
-            states, lambda known, when, bit, after: when & known.apply_exists(_AND, after, bit)
-        )
+        return self._saturated(states, lambda known, when, bit, after: when & known.apply_exists(_AND, after, bit))
 
     def reached_from(self, states: States) -> States:
-        return self._saturated(
-            states, lambda known, when, bit, after: after & known.apply_exists(_AND, when, bit)
-        )
+        return self._saturated(states, lambda known, when, bit, after: after & known.apply_exists(_AND, when, bit))
 
 
 class _Synchronous(StateSpace):
@@ -197,20 +180,12 @@ class _Synchronous(StateSpace):
             following = [manager.var(variable + 1) for variable in variables]
             after = self._levels(following)
             steps = [(level, to - level) for level in range(len(after)) for to in range(len(after))]
-            relation = self._any(
-                [self._moves(node, n, step) & after[n + step] for n, step in steps if abs(step) < 2]
-            )
-            finished = [
-                bit for read, reader in last_reader.items() if reader == node for bit in self._bits[read]
-            ]
+            relation = self._any([self._moves(node, n, step) & after[n + step] for n, step in steps if abs(step) < 2])
+            finished = [bit for read, reader in last_reader.items() if reader == node for bit in self._bits[read]]
             self._parts.append((relation, self._all(following), self._all(finished)))
         now = [variable for variables in self._variables.values() for variable in variables]
-        self._to_next = BDDFunction.make_substitution(
-            [(variable, manager.var(variable + 1)) for variable in now]
-        )
-        self._to_now = BDDFunction.make_substitution(
-            [(variable + 1, manager.var(variable)) for variable in now]
-        )
+        self._to_next = BDDFunction.make_substitution([(variable, manager.var(variable + 1)) for variable in now])
+        self._to_now = BDDFunction.make_substitution([(variable + 1, manager.var(variable)) for variable in now])
 
     def _before(self, states: States) -> States:
         states = states.substitute(self._to_next)

@@ -20,9 +20,7 @@ def trap_spaces(network: PBN, limit: int = 1000) -> list[dict[str, tuple[int, ..
     plain = {node.id: f"n{index}" for index, node in enumerate(boolean)}
     primes = {
         plain[node]: [
-            []
-            if boolean[node].unknown
-            else [{plain[n]: level for n, level in cube.items()} for cube in cubes]
+            [] if boolean[node].unknown else [{plain[n]: level for n, level in cube.items()} for cube in cubes]
             for cubes in pair
         ]
         for node, pair in primes_of(boolean).items()

@@ -88,9 +88,7 @@ def _small_attractor(rules: Rules, start: Levels, update: str) -> Ranges | None:
 
 def _successors(rules: Rules, state: tuple[int, ...], update: str) -> Iterator[tuple[int, ...]]:
     levels = dict(zip(rules, state, strict=True))
-    options = [
-        {_towards(levels[node], diagram(levels)) for diagram in diagrams} for node, diagrams in rules.items()
-    ]
+    options = [{_towards(levels[node], diagram(levels)) for diagram in diagrams} for node, diagrams in rules.items()]
     if update == "synchronous":
         yield from product(*options)
         return

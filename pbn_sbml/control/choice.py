@@ -37,9 +37,7 @@ def forcing_choices(problem: Problem, budget: Budget, acyclic: bool = False) -> 
     if answer.chosen is None:
         if answer.proven:
             raise no_design(problem, encoding, acyclic)
-        raise SearchTimeoutError(
-            "No design was found in the time allowed. One may exist: raise the time limit."
-        )
+        raise SearchTimeoutError("No design was found in the time allowed. One may exist: raise the time limit.")
     search = Search(encoding.program, budget, None, answer.lower_bound)
     while answer.chosen is not None:
         yield _choice(encoding, answer)

@@ -13,10 +13,10 @@ from pbn_sbml.control.fas import method as fas
 from pbn_sbml.control.fas.arcs import Arcs
 from pbn_sbml.control.fas.stage import FirstStage, Reduced
 from pbn_sbml.control.problem import Problem, bans, check_given, weights
-from pbn_sbml.control.verification import check_update, verify
+from pbn_sbml.control.verification import verify
 from pbn_sbml.errors import InputError, warn
 from pbn_sbml.memory import collector_paused
-from pbn_sbml.model.design import Design, Update
+from pbn_sbml.model.design import Design, Update, check_update
 from pbn_sbml.model.network import PBN
 from pbn_sbml.model.node import Levels
 
@@ -82,16 +82,12 @@ def design(
     _check_options(method, controller, alternatives, update, arcs is not None or reduced is not None)
     budget = _budget(time_limit, progress)
     with collector_paused():
-        problem = _problem(
-            network, target, given or {}, avoid, only, costs or {}, indirect, controller == "constant"
-        )
+        problem = _problem(network, target, given or {}, avoid, only, costs or {}, indirect, controller == "constant")
         found: Iterator[Design]
         if method == "exact":
             found = exact.designs(problem, budget, update or "asynchronous", alternatives > 0)
         elif method == "fas":
-            found = fas.designs(
-                problem, budget, "best" if arcs is None else arcs, reduced or {}, alternatives > 0
-            )
+            found = fas.designs(problem, budget, "best" if arcs is None else arcs, reduced or {}, alternatives > 0)
         else:
             found = minimal.designs(problem, budget)
         with budget.interruptible():
@@ -127,9 +123,7 @@ def _budget(time_limit: float | None, progress: Progress | None) -> Budget:
     return Budget(seconds, progress)
 
 
-def _check_options(
-    method: str, controller: str, alternatives: int, update: str | None, for_fas: bool
-) -> None:
+def _check_options(method: str, controller: str, alternatives: int, update: str | None, for_fas: bool) -> None:
     check_update(update)
     if method not in ("minimal", "fas", "exact"):
         raise InputError(f"there is no method {method!r}", "Use minimal, fas or exact.")
@@ -155,14 +149,11 @@ def _problem(
         return [network.names.resolve(name) for name in ([names] if isinstance(names, str) else names)]
 
     given = network.levels(given)
-    conditioned = (
-        network.changed(network[node].held_at(level) for node, level in given.items()) if given else network
-    )
     levels = targets.resolve(network, target)
     check_given(network, levels, given)
     banned = bans(network, levels, given, nodes(avoid), None if only is None else nodes(only), indirect)
     return Problem(
-        network, conditioned, levels, not levels, given, banned, *weights(network, costs), constant
+        network, network.holding(given), levels, not levels, given, banned, *weights(network, costs), constant
     )
 
 

@@ -75,14 +75,8 @@ def forcing_pins(problem: Problem, levels: Levels) -> tuple[list[Pin], Mapping[s
     signals = {}
     for node, level in settling(problem, levels):
         if node in levels:
-            seen = {
-                regulator: settled[regulator]
-                for regulator in network.regulators(node)
-                if regulator in settled
-            }
-            signals[node] = (
-                fm.TRUE if problem.constant else signal(network, network.diagrams(node), level, seen)
-            )
+            seen = {regulator: settled[regulator] for regulator in network.regulators(node) if regulator in settled}
+            signals[node] = fm.TRUE if problem.constant else signal(network, network.diagrams(node), level, seen)
         settled[node] = level
     target = settled if problem.whole_state else problem.target
     pins = [

@@ -30,9 +30,7 @@ def no_design(problem: Problem, encoding: Encoding, acyclic: bool) -> NoDesignEr
     if not groups:
         cone = reachable(problem.target, network.regulators)
         nodes = tuple(node for node in cone if node in problem.banned)
-        groups[nodes] = (
-            f"the nodes that may be pinned would need two levels at once, and {_bans(problem, nodes)}"
-        )
+        groups[nodes] = f"the nodes that may be pinned would need two levels at once, and {_bans(problem, nodes)}"
     lines = list(groups.values())
     more = [f"and {len(lines) - _MOST_LINES} more"] if len(lines) > _MOST_LINES else []
     aim = "leaves the wiring acyclic at the target" if acyclic else "forces the target"
@@ -43,9 +41,7 @@ def no_design(problem: Problem, encoding: Encoding, acyclic: bool) -> NoDesignEr
 def _obstacle(problem: Problem, nodes: tuple[str, ...], level: int) -> str:
     network = problem.network
     if len(nodes) > 1:
-        return (
-            f"the loop through {listing(map(network.label, nodes))} needs a pin, but {_bans(problem, nodes)}"
-        )
+        return f"the loop through {listing(map(network.label, nodes))} needs a pin, but {_bans(problem, nodes)}"
     [node] = nodes
     label, ban = network.label(node), problem.banned.get(node, "cannot be pinned")
     if node in problem.given:
@@ -65,6 +61,4 @@ def _obstacle(problem: Problem, nodes: tuple[str, ...], level: int) -> str:
 
 
 def _bans(problem: Problem, nodes: tuple[str, ...]) -> str:
-    return listing(
-        f"{problem.network.label(node)} {problem.banned[node]}" for node in nodes if node in problem.banned
-    )
+    return listing(f"{problem.network.label(node)} {problem.banned[node]}" for node in nodes if node in problem.banned)

@@ -46,8 +46,7 @@ def check_given(network: PBN, target: Levels, given: Levels) -> None:
         if target.get(node, level) != level:
             label = network.label(node)
             raise NoDesignError(
-                f"No design exists: {label} is given at {level}, but the target has it at {target[node]}.",
-                [node],
+                f"No design exists: {label} is given at {level}, but the target has it at {target[node]}.", [node]
             )
 
 
@@ -57,9 +56,7 @@ def bans(
     banned: dict[str, str] = {}
     if only is not None:
         allowed = set(only)
-        banned |= {
-            node.id: "is not among the only nodes allowed" for node in network if node.id not in allowed
-        }
+        banned |= {node.id: "is not among the only nodes allowed" for node in network if node.id not in allowed}
     if indirect:
         banned |= dict.fromkeys(target, "is a read-out, which an indirect design avoids")
     return banned | dict.fromkeys(avoid, "is to be avoided") | dict.fromkeys(given, "is given")

@@ -49,9 +49,7 @@ def _steady(network: PBN, argument: str) -> dict[str, int]:
     for number, state in enumerate(islice(steady_states(network), int(argument)), 1):
         if number == int(argument):
             return state
-    raise InputError(
-        f"the model has {counted(number, 'steady state')}", "Choose another target, such as `any`."
-    )
+    raise InputError(f"the model has {counted(number, 'steady state')}", "Choose another target, such as `any`.")
 
 
 def _initial(network: PBN) -> dict[str, int]:
@@ -71,9 +69,7 @@ def _in_node_order(network: PBN, text: str) -> dict[str, int]:
             f"the target has {counted(len(digits), 'level')}, and the model {counted(len(network), 'node')}",
             "Give one level for each node, in the order that `pbn-sbml info` shows.",
         )
-    return network.levels(
-        (node.id, int(digit)) for node, digit in zip(network, digits, strict=True) if digit.isdigit()
-    )
+    return network.levels((node.id, int(digit)) for node, digit in zip(network, digits, strict=True) if digit.isdigit())
 
 
 def choices(network: PBN) -> str:

@@ -10,11 +10,9 @@ from pbn_sbml.analysis.symbolic import UndecidedError
 from pbn_sbml.control import targets
 from pbn_sbml.control.budget import Budget, check_time_limit
 from pbn_sbml.errors import InputError, listing
-from pbn_sbml.model.design import Design, Update, guarantee
+from pbn_sbml.model.design import UPDATES, Design, Update, check_update, guarantee
 from pbn_sbml.model.network import PBN
 from pbn_sbml.model.node import Levels
-
-UPDATES: tuple[Update, ...] = ("asynchronous", "synchronous")
 
 
 @dataclass(frozen=True)
@@ -42,11 +40,6 @@ class Verdict:
         return self.verified
 
 
-def check_update(update: str | None) -> None:
-    if update is not None and update not in UPDATES:
-        raise InputError(f"there is no update mode {update!r}", f"Use {' or '.join(UPDATES)}.")
-
-
 def verify(
     model: PBN | Design,
     target: targets.Target | None = None,
@@ -72,13 +65,9 @@ def verify(
     design = network.applied
     levels = targets.resolve(network, target) if target is not None else dict(design.target) if design else {}
     if not levels:
-        raise InputError(
-            "there is no target to verify", "Name one; only a controlled SBML or GINsim file has its own."
-        )
+        raise InputError("there is no target to verify", "Name one; only a controlled SBML or GINsim file has its own.")
     update = update or (design.update if design else None)
-    network = network.changed(
-        network[node].held_at(level) for node, level in network.levels(pins or {}).items()
-    )
+    network = network.holding(network.levels(pins or {}))
     rules = upstream_rules(network, levels)
     settled = settle(rules, network.max_levels)
     unsettled = tuple(node for node, level in levels.items() if settled.levels.get(node) != level)
@@ -87,16 +76,13 @@ def verify(
     verdict = Verdict("not proved", "", levels, unsettled=unsettled)
     if wrong := {node: (settled.levels[node],) for node in unsettled if node in settled.levels}:
         where = listing(f"{network.label(node)} at {level}" for node, (level,) in wrong.items())
-        return replace(
-            verdict, status="disproved", explanation=f"The rules force {where}.", counter_example=wrong
-        )
+        return replace(verdict, status="disproved", explanation=f"The rules force {where}.", counter_example=wrong)
     return _beyond_forcing(network, rules, verdict, (update,) if update else UPDATES, Budget(time_limit))
 
 
-def _beyond_forcing(
-    network: PBN, rules: Rules, verdict: Verdict, modes: tuple[Update, ...], budget: Budget
-) -> Verdict:
+def _beyond_forcing(network: PBN, rules: Rules, verdict: Verdict, modes: tuple[Update, ...], budget: Budget) -> Verdict:
     target = verdict.target
+    example: dict[str, tuple[int, ...]]
     if unknown := [node for node in verdict.unsettled if network[node].unknown]:
         names = listing(map(network.label, unknown))
         return replace(verdict, explanation=f"Nothing can be proved of {names}: the rule is unknown.")
@@ -119,20 +105,12 @@ def _beyond_forcing(
             explanation = f"Under {mode} updates, an attractor misses the target.{_also(proved)}"
             example = {node: ranges[node] for node in network.max_levels if node in ranges}
             return replace(
-                verdict,
-                status="disproved",
-                explanation=explanation,
-                updates=tuple(proved),
-                counter_example=example,
+                verdict, status="disproved", explanation=explanation, updates=tuple(proved), counter_example=example
             )
         proved.append(mode)
     if len(proved) == len(modes):
         return Verdict("verified", guarantee(" or ".join(modes)), target, updates=modes)
-    cause = (
-        "an unknown rule is in the way"
-        if not all(rules.values())
-        else "the exact check ran out of time or space"
-    )
+    cause = "an unknown rule is in the way" if not all(rules.values()) else "the exact check ran out of time or space"
     explanation = f"Forcing gives no proof, no counter-example was found, and {cause}.{_also(proved)}"
     return replace(verdict, explanation=explanation, updates=tuple(proved))
 

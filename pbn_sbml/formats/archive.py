@@ -22,9 +22,7 @@ def guarded() -> Iterator[None]:
     try:
         yield
     except _DAMAGE as error:
-        raise InputError(
-            f"the zip archive cannot be unpacked ({error})", "Fetch or save it again."
-        ) from error
+        raise InputError(f"the zip archive cannot be unpacked ({error})", "Fetch or save it again.") from error
 
 
 def read_member(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:

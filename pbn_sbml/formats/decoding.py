@@ -58,15 +58,11 @@ def _legacy(data: bytes, line: int, notices: list[Notice]) -> str:
         try:
             return data.decode(declared[1].decode())
         except (LookupError, UnicodeDecodeError) as error:
-            raise InputError(
-                f"is not valid {declared[1].decode()}", _SAVE_AS_UTF8, place=f"line {line}"
-            ) from error
+            raise InputError(f"is not valid {declared[1].decode()}", _SAVE_AS_UTF8, place=f"line {line}") from error
     try:
         text = data.decode("cp1252")
     except UnicodeDecodeError as error:
-        raise NotAModelError(
-            "is neither UTF-8 nor Windows-1252 text", _SAVE_AS_UTF8, place=f"line {line}"
-        ) from error
+        raise NotAModelError("is neither UTF-8 nor Windows-1252 text", _SAVE_AS_UTF8, place=f"line {line}") from error
     message = "not UTF-8, so read as Windows-1252; if accents look wrong, save the file as UTF-8"
     notices.append(Notice("encoding-guessed", message, f"line {line}"))
     return text

@@ -34,9 +34,7 @@ def visible(node: Node, selectors: Sequence[str] = ()) -> Node:
     switches = [fm.TRUE, *((Atom(selector),) for selector in selectors)]
     chosen = [fm.all_of([on, *map(fm.negate, switches[index + 1 :])]) for index, on in enumerate(switches)]
     conditions = {
-        level: fm.any_of(
-            fm.all_of([on, rule.condition(level)]) for on, rule in zip(chosen, node.rules, strict=True)
-        )
+        level: fm.any_of(fm.all_of([on, rule.condition(level)]) for on, rule in zip(chosen, node.rules, strict=True))
         for level in range(1, node.max_level + 1)
     }
     return node.with_variants([Variant(Rule.from_conditions(conditions))])
@@ -44,6 +42,4 @@ def visible(node: Node, selectors: Sequence[str] = ()) -> Node:
 
 def flatten(network: PBN, selectors: Selectors) -> PBN:
     single = [visible(node, selectors.get(node.id, ())) for node in network if len(node.variants) > 1]
-    return network.changed(
-        single + [Node(selector) for several in selectors.values() for selector in several]
-    )
+    return network.changed(single + [Node(selector) for several in selectors.values() for selector in several])

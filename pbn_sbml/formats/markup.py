@@ -10,7 +10,9 @@ from pbn_sbml import limits
 from pbn_sbml.errors import InputError, LimitError
 
 Element = etree._Element
-_DECLARATION = re.compile(r"\s*<\?xml\s[^>]*\?>")
+_DECLARATION = re.compile(r"\A\s*<\?xml\s[^>]*\?>")
+_DOCTYPE = re.compile(r"<!DOCTYPE[^\[>]*(\[.*?\]\s*)?>", re.DOTALL)
+_UTF8 = b'<?xml version="1.0" encoding="UTF-8"?>'
 _COMMENT = re.compile(r"<!--.*?-->|<!\[CDATA\[.*?\]\]>", re.DOTALL)
 _TOO_DEEP = etree.XPath("boolean(" + "/*" * (limits.XML_DEPTH + 1) + ")")
 _INDENT = "  "
@@ -47,10 +49,17 @@ def parse(text: str | bytes) -> Element:
     return root
 
 
+def bare(text: str) -> bytes:
+    """A document that `parse` accepted, as UTF-8 without its DOCTYPE, and with every element on its own old line."""
+    for pattern in (_DECLARATION, _DOCTYPE):
+        text = pattern.sub(lambda found: "\n" * found[0].count("\n"), text, count=1)
+    return _UTF8 + text.encode()
+
+
 def serialise(root: Element, doctype: str = "") -> bytes:
     """The document with its comments. A DOCTYPE is written only if given."""
     parts = [*reversed(list(root.itersiblings(preceding=True))), root, *root.itersiblings()]
-    lines = [b'<?xml version="1.0" encoding="UTF-8"?>', *([doctype.encode()] if doctype else [])]
+    lines = [_UTF8, *([doctype.encode()] if doctype else [])]
     return b"\n".join([*lines, *(etree.tostring(part, encoding="utf-8") for part in parts), b""])
 
 
@@ -73,9 +82,7 @@ def whole_number(text: str | None, what: str, element: Element) -> int:
     return int(float(text))
 
 
-def add(
-    parent: Element, tag: str, attributes: Mapping[str, str] | None = None, at: int | None = None
-) -> Element:
+def add(parent: Element, tag: str, attributes: Mapping[str, str] | None = None, at: int | None = None) -> Element:
     return place(parent, etree.SubElement(parent, tag, attributes), at)
 
 

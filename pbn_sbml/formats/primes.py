@@ -77,9 +77,7 @@ def read(text: str) -> PBN:
     try:
         return from_primes(json.loads(text))
     except json.JSONDecodeError as error:
-        raise NotAModelError(
-            f"not valid JSON ({error.msg})", "Correct it.", place=f"line {error.lineno}"
-        ) from error
+        raise NotAModelError(f"not valid JSON ({error.msg})", "Correct it.", place=f"line {error.lineno}") from error
     except RecursionError as error:
         raise LimitError("nests JSON too deeply for primes", "Check that this is the right file.") from error
 

@@ -4,7 +4,7 @@ import os
 import re
 from dataclasses import dataclass
 
-from pbn_sbml.errors import InputError, NotAModelError, Notice, located, warn
+from pbn_sbml.errors import Fault, InputError, NotAModelError, Notice, located, warn
 from pbn_sbml.files import PathLike, read_bytes
 from pbn_sbml.formats import archive, primes
 from pbn_sbml.formats.decoding import decode
@@ -21,9 +21,14 @@ class Loaded:
     network: PBN
     notices: tuple[Notice, ...]
 
+    def refuse_faults(self) -> None:
+        for fault in self.notices:
+            if isinstance(fault, Fault):
+                raise InputError(fault.message, fault.remedy, place=fault.place, code=fault.code)
+
 
 @collector_paused()
-def load(data: bytes) -> Loaded:
+def load(data: bytes, with_faults: bool = False) -> Loaded:
     """Parse a file's content, returning the warnings as data."""
     notices: list[Notice] = []
     if archive.is_zip(data):
@@ -34,7 +39,10 @@ def load(data: bytes) -> Loaded:
         network = _from_text(decode(data, notices), notices)
     if not network.nodes:
         raise InputError("the model has no nodes", "Check that this is the right file.")
-    return Loaded(network, tuple(notices))
+    loaded = Loaded(network, tuple(notices))
+    if not with_faults:
+        loaded.refuse_faults()
+    return loaded
 
 
 def _from_text(text: str, notices: list[Notice]) -> PBN:

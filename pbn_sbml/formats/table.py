@@ -44,9 +44,7 @@ FORMATS: Mapping[str, Format] = {
     "sbml": Format("SBML-qual", "sbml", (".sbml", ".xml"), "sbml.writer:write", _ALL),
     "zginml": Format("GINsim archive", "ginsim", (".zginml",), "ginsim.writer:write_archive", _ALL),
     "ginml": Format("GINML", "ginsim", (".ginml",), "ginsim.writer:write_graph", _ALL - {"states"}),
-    "boolnet": Format(
-        "BoolNet text", "text", (".bn", ".txt", ".boolnet"), "text.writer:write_boolnet", _TEXT
-    ),
+    "boolnet": Format("BoolNet text", "text", (".bn", ".txt", ".boolnet"), "text.writer:write_boolnet", _TEXT),
     "bnet": Format("BoolNet text", "text", (".bnet",), "text.writer:write_bnet", _TEXT),
     "primes": Format("pyboolnet primes", "primes", (".primes", ".json"), "primes:write", frozenset()),
 }

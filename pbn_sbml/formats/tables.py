@@ -60,7 +60,7 @@ def read_text(path: PathLike) -> str:
     return text
 
 
-def rows(text: str) -> Iterator[tuple[str, list[str]]]:
+def rows(text: str, separators: str = "\t;,|=: ") -> Iterator[tuple[str, list[str]]]:
     """The place and the cells of each row of a table, whatever separates them."""
     lines = [
         (number, line)
@@ -68,7 +68,8 @@ def rows(text: str) -> Iterator[tuple[str, list[str]]]:
         if line.strip(' \t,;"') and not line.lstrip().startswith("#") and not re.fullmatch(r"sep=.", line)
     ]
     unquoted = [re.sub(r'"[^"]*"', "", line) for _, line in lines]
-    delimiter = max("\t;,|=: ", key=lambda mark: sum(mark in line for line in unquoted) - (mark == " ") * 1.5)
+    # The separator that most lines have. Names hold spaces, so a space must lead by more than a title line.
+    delimiter = max(separators, key=lambda mark: sum(mark in line for line in unquoted) * (0.4 if mark == " " else 1))
     for number, line in lines:
         try:
             cells = next(csv.reader([line.strip(" ")], delimiter=delimiter, skipinitialspace=True))

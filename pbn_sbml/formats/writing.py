@@ -5,6 +5,7 @@ import os
 from pbn_sbml.errors import InputError, Notice, counted, listing, located, warn
 from pbn_sbml.files import PathLike, check_size, write_atomically
 from pbn_sbml.formats.table import Feature, Format, Variants, Written, format_for
+from pbn_sbml.memory import collector_paused
 from pbn_sbml.model.booleanise import booleanise
 from pbn_sbml.model.design import Design
 from pbn_sbml.model.network import PBN
@@ -12,10 +13,11 @@ from pbn_sbml.model.network import PBN
 # What a document holds beyond the notes, links and layout that pass between formats.
 _NATIVE = {
     "sbml": "compartments, MIRIAM qualifiers, history, foreign annotations and the markup of notes",
-    "ginsim": "GINsim's styles, edge routes, perturbations and simulation settings",
+    "ginsim": "styles, edge routes, perturbations and simulation settings",
 }
 
 
+@collector_paused()
 def dump(network: PBN, to: Format, variants: Variants = "annotation") -> Written:
     """The file's content, with the warnings as data."""
     if variants not in ("annotation", "selectors"):
@@ -43,15 +45,11 @@ def _dropped(network: PBN, to: Format, variants: Variants) -> list[str]:
     remarks = [network.remarks, *(node.remarks for node in network)]
     remarks += [link.remarks for node in network for link in node.declared or ()]
     unknown = [network.label(node.id) for node in network if node.unknown]
-    kept_as = (
-        "only the likeliest variant stays" if variants == "annotation" else "selectors stand for the variants"
-    )
+    kept_as = "only the likeliest variant stays" if variants == "annotation" else "selectors stand for the variants"
     present: dict[Feature, str | bool] = {
         "variants": network.is_probabilistic and f"probabilities ({kept_as})",
-        "design": network.applied is not None
-        and "the target and the original rules (the controlled rules stay)",
-        "unknown": bool(unknown)
-        and f"{counted(len(unknown), 'unknown rule')}, now inputs ({listing(unknown)})",
+        "design": network.applied is not None and "the target and the original rules (the controlled rules stay)",
+        "unknown": bool(unknown) and f"{counted(len(unknown), 'unknown rule')}, now inputs ({listing(unknown)})",
         "names": any(node.name for node in network) and "names",
         "curation": not own and any(notes or links for notes, links in remarks) and "notes and links",
         "layout": any(node.box for node in network) and "layout",
@@ -66,9 +64,7 @@ def _dropped(network: PBN, to: Format, variants: Variants) -> list[str]:
     return dropped
 
 
-def write(
-    model: PBN | Design, path: PathLike, *, format: str | None = None, variants: Variants = "annotation"
-) -> None:
+def write(model: PBN | Design, path: PathLike, *, format: str | None = None, variants: Variants = "annotation") -> None:
     """Write a network, or the controlled network of a design, atomically.
 
     Parameters

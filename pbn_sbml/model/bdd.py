@@ -106,9 +106,7 @@ class _Encoding:
         diagram = builder.finish(bottom_up(functions, below, combine, known), self.order)
         if len(diagram.branches) > 7 or len(_SHAPES) > 10_000:
             return diagram
-        return Diagram(
-            diagram.regulators, _SHAPES.setdefault(diagram.branches, diagram.branches), diagram.root
-        )
+        return Diagram(diagram.regulators, _SHAPES.setdefault(diagram.branches, diagram.branches), diagram.root)
 
 
 def _follow(function: BDDFunction, first: int, top: int, level: int) -> BDDFunction:
@@ -184,14 +182,14 @@ def prime_implicants(formula: Formula) -> list[Cube]:
             if variable is None:
                 return {frozenset()} if function.valid() else set()
             node, shared = encoding.order[variable], parts[0]
-            cubes = shared | {
-                cube | {(node, level)} for level in (0, 1) for cube in parts[level + 1] - shared
-            }
+            cubes = shared | {cube | {(node, level)} for level in (0, 1) for cube in parts[level + 1] - shared}
             work += len(cubes)
             if len(cubes) > limits.PRIMES or work > 50 * limits.PRIMES:
                 raise LimitError(f"the rule's prime implicants explode past the limit of {limits.PRIMES:,}")
             return cubes
 
-        return sorted(bottom_up(functions[0], below, combine, {}), key=lambda cube: (len(cube), sorted(cube)))
+        known: dict[BDDFunction, set[Cube]] = {}
+        found = bottom_up(functions[0], below, combine, known)
+        return sorted(found, key=lambda cube: (len(cube), sorted(cube)))
 
     return _encoded([formula], dict.fromkeys(fm.mentioned(formula), 1), primes)

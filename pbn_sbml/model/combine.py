@@ -9,7 +9,7 @@ from pbn_sbml.model.names import unused
 from pbn_sbml.model.network import PBN
 from pbn_sbml.model.node import Node, Variant, merged
 from pbn_sbml.model.rule import Rule
-from pbn_sbml.model.validation import PROBABILITY_TOLERANCE
+from pbn_sbml.model.validation import check_probabilities
 
 Probability = float | Fraction | str
 
@@ -24,9 +24,7 @@ def exact(probability: Probability) -> Fraction:
     raise InputError(f"{str(probability)!r} is no probability", "Use a number above 0 and up to 1.")
 
 
-def combine(
-    models: Sequence[tuple[PBN, Probability]], mutations: Iterable[tuple[str, int, Probability]] = ()
-) -> PBN:
+def combine(models: Sequence[tuple[PBN, Probability]], mutations: Iterable[tuple[str, int, Probability]] = ()) -> PBN:
     """Build a PBN in which each node draws its rule from one of several models.
 
     Parameters
@@ -38,8 +36,7 @@ def combine(
         `(node, level, probability)`: a constant variant, for which the other variants make room.
     """
     weights = [exact(probability) for _, probability in models]
-    if abs(sum(weights) - 1) > PROBABILITY_TOLERANCE:
-        raise InputError(f"the models' probabilities sum to {float(sum(weights)):g}", "Make them sum to 1.")
+    check_probabilities("the models", weights)
     first = models[0][0]
     owners: dict[str, list[tuple[Node, Fraction]]] = {}
     ids = {first.label(node.id): node.id for node in first}
@@ -72,9 +69,7 @@ def _aligned(network: PBN, first: PBN, ids: dict[str, str]) -> PBN:
 def _mixed(versions: list[tuple[Node, Fraction]], tops: dict[str, int]) -> Node:
     node = versions[0][0]
     if any(other.max_level != node.max_level for other, _ in versions):
-        raise InputError(
-            f"the models disagree about the levels of {node.id}", "Give it the same levels in all."
-        )
+        raise InputError(f"the models disagree about the levels of {node.id}", "Give it the same levels in all.")
     if any(other.unknown for other, _ in versions):
         return replace(node, variants=(), unknown=True)
     if not any(other.variants for other, _ in versions):

@@ -8,7 +8,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any, Literal
 
-from pbn_sbml.errors import counted
+from pbn_sbml.errors import InputError, counted
 from pbn_sbml.model import bdd, display
 from pbn_sbml.model import formula as fm
 from pbn_sbml.model.frozen import FrozenDict
@@ -20,6 +20,7 @@ Connective = Literal["or", "and-not", "xor", "implies", "nor", "replace", "overr
 Update = Literal["asynchronous", "synchronous"]
 Reason = Literal["input", "unknown-rule", "misses-target", "breaks-loop", "drives-target", "requested"]
 
+UPDATES: tuple[Update, ...] = ("asynchronous", "synchronous")
 CONNECTIVES: Mapping[Connective, str] = {
     "or": "{f} | {u}",
     "and-not": "{f} & !{u}",
@@ -77,6 +78,7 @@ class Pin:
     """A controlled node: `x' = v ⊕ (u ⊙ f)`.
 
     `controllers` holds u and ⊙: none, one for all variants, or one for each. `correction` holds v and ⊕.
+    `cut` are the regulators whose arcs into the node belong to a feedback arc set.
     """
 
     node: str
@@ -84,6 +86,7 @@ class Pin:
     reason: Reason
     controllers: tuple[Controller, ...] = ()
     correction: Controller | None = None
+    cut: tuple[str, ...] = ()
 
     def apply(self, node: Node, tops: Levels) -> Node:
         rules = list(node.rules)
@@ -146,20 +149,19 @@ class Design:
 
     def _repr_html_(self) -> str:
         label = self.original.label
-        rows = (
-            (label(pin.node), str(pin.level), REASONS[pin.reason], self.describe(pin)) for pin in self.pins
-        )
-        return display.table(
-            f"{repr(self)[1:-1]}. {self.guarantee}", ("Pin", "Level", "Why", "Controller"), rows
-        )
+        rows = ((label(pin.node), str(pin.level), REASONS[pin.reason], self.describe(pin)) for pin in self.pins)
+        return display.table(f"{repr(self)[1:-1]}. {self.guarantee}", ("Pin", "Level", "Why", "Controller"), rows)
+
+    @property
+    def conditioned(self) -> PBN:
+        """The network with the given conditions, but without the controllers."""
+        return self.original.holding(self.given)
 
     @cached_property
     def controlled(self) -> PBN:
         """The network with the given conditions and the controllers in its rules."""
-        network = self.original
-        held = [network[node].held_at(level) for node, level in self.given.items()]
-        pinned = [pin.apply(network[pin.node], network.max_levels) for pin in self.pins]
-        return network.changed(held + pinned, applied=self)
+        network = self.conditioned
+        return network.changed((pin.apply(network[pin.node], network.max_levels) for pin in self.pins), applied=self)
 
     def noted(self, **facts: Any) -> Design:
         """A copy with new facts about the same controllers, which keeps the controlled rules already built."""
@@ -189,6 +191,11 @@ class Design:
     @property
     def guarantee(self) -> str:
         return guarantee(self.update)
+
+
+def check_update(update: str | None) -> None:
+    if update is not None and update not in UPDATES:
+        raise InputError(f"there is no update mode {update!r}", f"Use {' or '.join(UPDATES)}.")
 
 
 def guarantee(update: str | None) -> str:

@@ -104,9 +104,7 @@ class Diagram:
                 return ()
             position, children = min(self.branches[at] for at in pair if at >= 0)
             sides = [
-                self.branches[at][1]
-                if at >= 0 and self.branches[at][0] == position
-                else (at,) * len(children)
+                self.branches[at][1] if at >= 0 and self.branches[at][0] == position else (at,) * len(children)
                 for at in pair
             ]
             return list(zip(sides[0], sides[1], strict=True))
@@ -159,9 +157,7 @@ class Builder:
 K = TypeVar("K")
 
 
-def bottom_up(
-    root: K, below: Callable[[K], Sequence[K]], combine: Callable[[K, list[T]], T], known: dict[K, T]
-) -> T:
+def bottom_up(root: K, below: Callable[[K], Sequence[K]], combine: Callable[[K, list[T]], T], known: dict[K, T]) -> T:
     """Memoised recursion over an acyclic graph, on a stack of our own."""
     pending: list[tuple[K, Sequence[K] | None]] = [(root, None)]
     while pending:

@@ -186,9 +186,7 @@ def restrict(formula: Formula, levels: Mapping[str, int]) -> Formula:
 
 
 def rename(formula: Formula, ids: Mapping[str, str]) -> Formula:
-    return tuple(
-        s._replace(node=ids[s.node]) if isinstance(s, Atom) and s.node in ids else s for s in formula
-    )
+    return tuple(s._replace(node=ids[s.node]) if isinstance(s, Atom) and s.node in ids else s for s in formula)
 
 
 def is_plain(formula: Formula, also: tuple[Kind, ...] = ()) -> bool:

@@ -34,9 +34,7 @@ class Names:
             node: name
             for node, name in named.items()
             if name != node
-            and (
-                _GENERATED.fullmatch(node) or (node in stems and 2 * sharing[stems[node]] > len(self._names))
-            )
+            and (_GENERATED.fullmatch(node) or (node in stems and 2 * sharing[stems[node]] > len(self._names)))
         }
 
     @cached_property
@@ -70,16 +68,10 @@ class Names:
         if len(matches) == 1:
             return matches[0]
         if matches:
-            raise InputError(
-                f"the name {text!r} is ambiguous", f"Use one of its ids: {listing(matches, 20)}."
-            )
+            raise InputError(f"the name {text!r} is ambiguous", f"Use one of its ids: {listing(matches, 20)}.")
         close = difflib.get_close_matches(_fold(text), loose, n=3, cutoff=0.5)
         nearest = dict.fromkeys(self.label(node) for spelling in close for node in loose[spelling])
-        hint = (
-            f"Did you mean {listing(nearest)}?"
-            if nearest
-            else f"It has {listing(map(self.label, self._names))}."
-        )
+        hint = f"Did you mean {listing(nearest)}?" if nearest else f"It has {listing(map(self.label, self._names))}."
         raise InputError(f"the model has no node {text!r}", hint)
 
 

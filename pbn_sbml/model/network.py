@@ -5,11 +5,9 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from fractions import Fraction
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
-from pbn_sbml import limits
 from pbn_sbml.errors import InputError, Notice, located
 from pbn_sbml.model import bdd, display
 from pbn_sbml.model.diagram import Diagram
@@ -89,11 +87,7 @@ class PBN:
         return f"<PBN {self.name!r}: {len(self)} nodes>"
 
     def _repr_html_(self) -> str:
-        rows = (
-            (self.label(node.id), f"0..{node.max_level}", rule)
-            for node in self
-            for rule in self.describe(node.id)
-        )
+        rows = ((self.label(node.id), f"0..{node.max_level}", rule) for node in self for rule in self.describe(node.id))
         return display.table(repr(self)[1:-1], ("Node", "Levels", "Rule"), rows)
 
     @cached_property
@@ -183,6 +177,10 @@ class PBN:
         copy = replace(self, nodes=tuple({**self._by_id, **new}.values()), **fields)
         copy._diagrams.update((node, known) for node, known in self._diagrams.items() if node not in new)
         return copy
+
+    def holding(self, levels: Levels) -> PBN:
+        """A copy in which these nodes have constant rules."""
+        return self.changed(self[node].held_at(level) for node, level in levels.items()) if levels else self
 
     def renamed(self, ids: Mapping[str, str]) -> PBN:
         if not ids:

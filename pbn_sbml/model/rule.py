@@ -33,9 +33,7 @@ class Rule:
     @staticmethod
     def from_conditions(conditions: Mapping[int, Formula]) -> "Rule":
         """A rule with default 0, from disjoint conditions."""
-        terms = tuple(
-            (level, when) for level, when in sorted(conditions.items()) if level and when != fm.FALSE
-        )
+        terms = tuple((level, when) for level, when in sorted(conditions.items()) if level and when != fm.FALSE)
         always = [level for level, when in terms if when == fm.TRUE]
         return Rule.constant(always[0]) if always else Rule(terms)
 
@@ -81,9 +79,7 @@ class Rule:
     def overridden(self, condition: Formula, level: int) -> "Rule":
         """`level` where `condition` holds, and this rule elsewhere."""
         elsewhere = fm.negate(condition)
-        conditions = {
-            n: fm.all_of([self.condition(n), elsewhere]) for n in self.levels if n not in (0, level)
-        }
+        conditions = {n: fm.all_of([self.condition(n), elsewhere]) for n in self.levels if n not in (0, level)}
         if level:
             conditions[level] = fm.any_of([self.condition(level), condition])
         return Rule.from_conditions(conditions)

@@ -59,7 +59,7 @@ def parse(text: str, operand: Callable[[str], Formula], words: Mapping[str, str]
                 expect_operand = False
             negations = 0
         elif sign in _TIGHTEST_FIRST:
-            _join(out, groups[-1], _TIGHTEST_FIRST.index(cast(Kind, sign)))
+            _join(out, groups[-1], _TIGHTEST_FIRST.index(sign))
             expect_operand = True
         elif sign == "," and groups[-1].function:
             _finish(out, groups[-1])

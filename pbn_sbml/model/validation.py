@@ -28,18 +28,15 @@ def check_node(node: Node, tops: Levels) -> None:
                 code="level-out-of-range",
             )
         if missing := [regulator for regulator in rule.mentioned if regulator not in tops]:
-            raise InputError(
-                f"the rule of {node.id} reads {missing[0]!r}, which is no node", "Add that node."
-            )
+            raise InputError(f"the rule of {node.id} reads {missing[0]!r}, which is no node", "Add that node.")
     if len(node.variants) > 1 or any(variant.probability != 1 for variant in node.variants):
         check_probabilities(node.id, [variant.probability for variant in node.variants])
 
 
 def check_probabilities(node: str, probabilities: Sequence[Fraction]) -> None:
-    if abs(sum(probabilities) - 1) > PROBABILITY_TOLERANCE:
+    if abs(sum(probabilities, Fraction(-1))) > PROBABILITY_TOLERANCE:
         raise InputError(
-            f"the probabilities of {node} sum to {float(sum(probabilities)):g}",
-            "Make them sum to 1, within 0.0001.",
+            f"the probabilities of {node} sum to {float(sum(probabilities)):g}", "Make them sum to 1, within 0.0001."
         )
 
 

@@ -26,9 +26,7 @@ def lesson(rules: Rules, tops: Levels, target: Levels, pins: Levels, ranges: Ran
     return min(lessons, key=lambda found: len(found.disturbing) + len(found.supporting))
 
 
-def _traced(
-    rules: Rules, tops: Levels, target: Levels, pins: Levels, fixed: Levels, roots: list[str]
-) -> Lesson:
+def _traced(rules: Rules, tops: Levels, target: Levels, pins: Levels, fixed: Levels, roots: list[str]) -> Lesson:
     involved = dict.fromkeys(roots)
     pending, found = list(roots), Lesson([], [])
     for node in pending:
@@ -38,9 +36,7 @@ def _traced(
         if node in fixed and forced_level(rules[node], fixed) == fixed[node]:
             seen = {regulator: fixed[regulator] for regulator in needed if regulator in fixed}
             # Let go first of the regulators that would lengthen the lesson.
-            for regulator in sorted(
-                seen, key=lambda r: (r in involved, r not in pins and target.get(r) == fixed[r])
-            ):
+            for regulator in sorted(seen, key=lambda r: (r in involved, r not in pins and target.get(r) == fixed[r])):
                 level = seen.pop(regulator)
                 if forced_level(rules[node], seen) != fixed[node]:
                     seen[regulator] = level

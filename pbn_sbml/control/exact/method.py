@@ -1,19 +1,16 @@
 """Start from the forcing design, and look for cheaper pins that the dynamics allow."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
-from pbn_sbml.analysis.convergence import Convergence, blocks_of
+from pbn_sbml.analysis.convergence import blocks_of
 from pbn_sbml.analysis.forcing import Rules, held, regulators, restricted, settle, upstream_rules
-from pbn_sbml.analysis.symbolic import UndecidedError
 from pbn_sbml.control.budget import Budget
 from pbn_sbml.control.choice import Choice, as_design, forcing_choices, report
 from pbn_sbml.control.exact.candidates import CandidateSearch, Result
 from pbn_sbml.control.feedback import constant_pin, forcing_pins, reason
 from pbn_sbml.control.problem import Problem
-from pbn_sbml.control.search.program import Program
-from pbn_sbml.control.search.solver import Solver
 from pbn_sbml.errors import InputError, NoDesignError, SearchTimeoutError, warn
 from pbn_sbml.model.design import Design, Update
 from pbn_sbml.model.diagram import forced_level
@@ -31,13 +28,11 @@ def designs(problem: Problem, budget: Budget, update: Update, several: bool) -> 
     searched_states = problem.whole_state
     if searched_states:
         if start is None:
-            raise InputError(
-                "method exact finds no state for `any` under these constraints", "Name a target."
-            )
+            raise InputError("method exact finds no state for `any` under these constraints", "Name a target.")
         warn(["method exact takes for `any` the state that minimal picks; another state may need fewer pins"])
         problem = replace(problem, target=dict(forcing_pins(problem, start.pins)[1]), whole_state=False)
     rules = upstream_rules(problem.network, problem.target)
-    best = _best(problem, budget, update, rules, start and start.pins)
+    best = _best(problem, budget, update, rules, start.pins if start else None)
     if best.pins is None:
         raise _no_design(obstacle, best.proven, update)
     choice = Choice(best.pins, best.lower_bound, best.proven)
@@ -54,12 +49,8 @@ def designs(problem: Problem, budget: Budget, update: Update, several: bool) -> 
 def _no_design(obstacle: NoDesignError | None, proven: bool, update: Update) -> NoDesignError:
     assert obstacle is not None
     if proven:
-        return NoDesignError(
-            f"No constant pins reach the target under {update} updates. {obstacle}", obstacle.nodes
-        )
-    return SearchTimeoutError(
-        f"No design was found, but the search was not complete. {obstacle}", obstacle.nodes
-    )
+        return NoDesignError(f"No constant pins reach the target under {update} updates. {obstacle}", obstacle.nodes)
+    return SearchTimeoutError(f"No design was found, but the search was not complete. {obstacle}", obstacle.nodes)
 
 
 def _design(problem: Problem, update: Update, choice: Choice) -> Design:
@@ -73,9 +64,7 @@ def _design(problem: Problem, update: Update, choice: Choice) -> Design:
     return replace(as_design(problem, "exact", choice, pins, problem.target), update=update)
 
 
-def _best(
-    problem: Problem, budget: Budget, update: Update, rules: Rules, start: dict[str, int] | None
-) -> Result:
+def _best(problem: Problem, budget: Budget, update: Update, rules: Rules, start: dict[str, int] | None) -> Result:
     target = problem.target
     if not all(node in target for node in rules):
         search = CandidateSearch(problem, budget, update, rules, target, start)
@@ -87,9 +76,7 @@ def _best(
     result = Result(pins, problem.total(pins), True)
 
     def progress(index: int, cost: int, bound: int) -> None:
-        later = problem.total(
-            node for block in blocks[index + 1 :] for node in block if node in (start or ())
-        )
+        later = problem.total(node for block in blocks[index + 1 :] for node in block if node in (start or ()))
         report(problem, budget, problem.total(pins) + cost + later, result.lower_bound + bound)
 
     for index, block in enumerate(blocks):

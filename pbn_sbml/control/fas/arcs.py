@@ -31,9 +31,7 @@ def depth_first(network: PBN) -> Cuts:
 def from_order(network: PBN, order: Iterable[str]) -> Cuts:
     """The arcs that run against an order of all nodes, and lie on a cycle."""
     position = {node: index for index, node in enumerate(order)}
-    block = {
-        node: index for index, nodes in enumerate(components(position, network.regulators)) for node in nodes
-    }
+    block = {node: index for index, nodes in enumerate(components(position, network.regulators)) for node in nodes}
     backward = (
         (source, node)
         for node in position

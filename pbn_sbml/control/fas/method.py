@@ -35,13 +35,9 @@ def stages(
         yield first_stage(network, cuts, state, reduced, problem.constant), state, choice
 
 
-def designs(
-    problem: Problem, budget: Budget, arcs: Arcs, reduced: Reduced, several: bool
-) -> Iterator[Design]:
+def designs(problem: Problem, budget: Budget, arcs: Arcs, reduced: Reduced, several: bool) -> Iterator[Design]:
     if several and (arcs != "best" or reduced):
-        raise InputError(
-            "a given arc set or reduced rule leaves no alternatives", "Let the method choose the arcs."
-        )
+        raise InputError("a given arc set or reduced rule leaves no alternatives", "Let the method choose the arcs.")
     for stage, state, choice in stages(problem, budget, arcs, reduced):
         pins = _second_stage(problem, stage, state)
         if banned := [pin.node for pin in pins if pin.node in problem.banned]:
@@ -59,11 +55,9 @@ def _second_stage(problem: Problem, stage: FirstStage, state: Levels) -> list[Pi
         correction = None
         if forced_level(acyclic.diagrams(node), state) != level:
             seen = {regulator: state[regulator] for regulator in acyclic.regulators(node)}
-            signal = (
-                fm.TRUE if problem.constant else feedback.signal(acyclic, acyclic.diagrams(node), level, seen)
-            )
+            signal = fm.TRUE if problem.constant else feedback.signal(acyclic, acyclic.diagrams(node), level, seen)
             correction = Controller.towards(level, acyclic[node].max_level, signal)
         if correction or node in stage.controllers:
             why = feedback.reason(problem.network, node, level, state, state)
-            pins.append(Pin(node, level, why, stage.controllers.get(node, ()), correction))
+            pins.append(Pin(node, level, why, stage.controllers.get(node, ()), correction, stage.cuts.get(node, ())))
     return pins

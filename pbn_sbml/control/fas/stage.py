@@ -54,10 +54,8 @@ def first_stage(network: PBN, cuts: Cuts, state: Levels, reduced: Reduced, const
     """Without a rule in `reduced`, a node reads its cut regulators at their levels in `state`."""
     reduced = {network.names.resolve(name): rules for name, rules in reduced.items()}
     if stray := [node for node in reduced if node not in cuts]:
-        raise InputError(
-            f"no arc into {listing(stray)} is cut, so it takes no reduced rule", "Give the arcs too."
-        )
-    controllers = {}
+        raise InputError(f"no arc into {listing(stray)} is cut, so it takes no reduced rule", "Give the arcs too.")
+    controllers: dict[str, tuple[Controller, ...]] = {}
     for node, cut in cuts.items():
         own = network[node]
         if node in reduced:
@@ -69,8 +67,7 @@ def first_stage(network: PBN, cuts: Cuts, state: Levels, reduced: Reduced, const
             wanted = [rule.restricted({source: state[source] for source in cut}) for rule in own.rules]
         uniform = _uniform(network, own, cut, wanted)
         each = (
-            _matching(network, own.with_variants([Variant(f)]), [g])
-            for f, g in zip(own.rules, wanted, strict=True)
+            _matching(network, own.with_variants([Variant(f)]), [g]) for f, g in zip(own.rules, wanted, strict=True)
         )
         controllers[node] = (uniform,) if uniform else tuple(controller for controller in each if controller)
     return FirstStage(network, cuts, controllers)
@@ -93,23 +90,17 @@ def _given_rules(network: PBN, node: Node, cut: Sequence[str], given: Any) -> li
 
         rules = algebra.rules_from_expected_matrix(given, node.probabilities, kept, network.max_levels)
     if len(rules) != len(node.rules):
-        raise InputError(
-            f"{node.id} has {len(node.rules)} variants, but {len(rules)} reduced rules", "Give one each."
-        )
+        raise InputError(f"{node.id} has {len(node.rules)} variants, but {len(rules)} reduced rules", "Give one each.")
     check_node(node.with_rules(rules), network.max_levels)
     read = {source for rule in rules for source in bdd.diagram_of(rule, network.max_levels).regulators}
     if stray := sorted(read.difference(kept)):
-        raise InputError(
-            f"the reduced rule of {node.id} reads {listing(stray)}", f"It may read: {listing(kept)}."
-        )
+        raise InputError(f"the reduced rule of {node.id} reads {listing(stray)}", f"It may read: {listing(kept)}.")
     return rules
 
 
 def _candidates(node: Node, wanted: Sequence[Rule]) -> Iterator[Controller]:
     """If one controller turns each variant into its reduced rule, one of these does."""
-    agreed = [
-        fm.all_of(dict.fromkeys(g.condition(level) for g in wanted)) for level in range(node.max_level + 1)
-    ]
+    agreed = [fm.all_of(dict.fromkeys(g.condition(level) for g in wanted)) for level in range(node.max_level + 1)]
     for level in reversed(range(node.max_level + 1)):
         yield Controller.towards(level, node.max_level, agreed[level])
     yield Controller("replace", wanted[0])

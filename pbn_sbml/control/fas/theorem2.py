@@ -44,9 +44,7 @@ class Theorem2:
     @property
     def connectives(self) -> list[Connective]:
         """Those whose two Ω sets cover every column."""
-        return [
-            name for name, (off, on) in PAIRS.items() if self.omega[off] | self.omega[on] >= set(self.columns)
-        ]
+        return [name for name, (off, on) in PAIRS.items() if self.omega[off] | self.omega[on] >= set(self.columns)]
 
     @property
     def solvable(self) -> bool:
@@ -74,12 +72,8 @@ def theorem2(network: PBN, node: str, reduced: Sequence[Rule]) -> Theorem2:
         return sum((chance for chance, level in zip(chances, levels, strict=True) if level), Fraction(0))
 
     def column(levels: list[int]) -> int:
-        return index.setdefault(
-            (expected(levels[: len(chances)]), expected(levels[len(chances) :])), len(index)
-        )
+        return index.setdefault((expected(levels[: len(chances)]), expected(levels[len(chances) :])), len(index))
 
     diagram = bdd.joint_diagram([*own.rules, *reduced], network.max_levels, column)
-    omega = {
-        number: frozenset(pair for pair in index if to(pair[0]) == pair[1]) for number, to in MAPS.items()
-    }
+    omega = {number: frozenset(pair for pair in index if to(pair[0]) == pair[1]) for number, to in MAPS.items()}
     return Theorem2(tuple(index), omega, diagram)

@@ -14,9 +14,7 @@ def packing_bound(program: Program) -> int:
     needs = [sorted(set(bodies[0]).intersection(*bodies[1:])) for bodies in program.bodies]
     used: set[int] = set()
     bound = 0
-    for widest in (
-        (_WIDEST_SEARCH // 10, _WIDEST_SEARCH) if len(program) < 20_000 else (_WIDEST_SEARCH // 10,)
-    ):
+    for widest in (_WIDEST_SEARCH // 10, _WIDEST_SEARCH) if len(program) < 20_000 else (_WIDEST_SEARCH // 10,):
         for atom in range(len(program)):
             if atom not in used and (cycle := _cycle(atom, needs, used, widest)):
                 used.update(cycle)

@@ -40,9 +40,7 @@ def _template(diagram: Diagram, level: int, usable: tuple[Sequence[int], ...]) -
     def branch(regulator: str, below: list[Cases]) -> Cases:
         whatever = below[0]
         for cases in below[1:]:
-            whatever = template.compact(
-                minimal_sets(filter(consistent, (a | b for a in whatever for b in cases)))
-            )
+            whatever = template.compact(minimal_sets(filter(consistent, (a | b for a in whatever for b in cases))))
         start = position[regulator] * _STRIDE
         selected = (case | {start + at} for at in usable[position[regulator]] for case in below[at])
         return template.compact(minimal_sets([*whatever, *selected]))
@@ -115,9 +113,7 @@ class Encoding:
                 return []
             cases = [frozenset(map(self._settles, regulators))]
             if all(regulator in target for regulator in regulators):
-                return (
-                    [tuple(sorted(cases[0]))] if all(diagram(target) == level for diagram in diagrams) else []
-                )
+                return [tuple(sorted(cases[0]))] if all(diagram(target) == level for diagram in diagrams) else []
         for diagram in diagrams:
             if len(cases) > _MOST_CASES:
                 cases = [frozenset([self._new([tuple(sorted(case)) for case in cases])])]
@@ -126,9 +122,7 @@ class Encoding:
         return [tuple(sorted(case)) for case in cases]
 
     def _forced(self, node: str, diagram: Diagram, level: int) -> Cases:
-        usable = tuple(
-            () if regulator == node else self._levels(regulator) for regulator in diagram.regulators
-        )
+        usable = tuple(() if regulator == node else self._levels(regulator) for regulator in diagram.regulators)
         key = diagram.branches, diagram.root, level, usable
         if (template := self._templates.get(key)) is None:
             template = self._templates[key] = _template(diagram, level, usable)

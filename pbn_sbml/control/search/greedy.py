@@ -8,9 +8,7 @@ from pbn_sbml.control.search.program import Closure, Program
 def first_answer(program: Program) -> list[int] | None:
     """Choose the most used atom that is still open until the goals hold. Constraints can make this fail."""
     users, costs = program.users, program.costs
-    ranked = sorted(
-        program.choices, key=lambda a: (bool(program.bodies[a]), -len(users[a]) / ((costs[a] or 0) + 1e-9))
-    )
+    ranked = sorted(program.choices, key=lambda a: (bool(program.bodies[a]), -len(users[a]) / ((costs[a] or 0) + 1e-9)))
     closure, chosen = Closure(program), []
     for atom in ranked:
         rivals = program.rivals.get(atom, ())
@@ -47,10 +45,7 @@ def pruned(program: Program, chosen: Sequence[int], give_up: Callable[[], bool] 
     whole = Closure(program, (rival for atom in chosen for rival in program.rivals.get(atom, ())))
     whole.add(chosen)
     closure = Closure(program, (atom for atom, true in enumerate(whole.true) if not true))
-    goals = [
-        *(set(program.goals) & set(chosen)),
-        *program.goals,
-    ]  # those that are likely to be false come first
+    goals = [*(set(program.goals) & set(chosen)), *program.goals]  # those that are likely to be false come first
 
     def needed(candidates: Sequence[int]) -> list[int]:
         candidates = [atom for atom in candidates if not closure.true[atom]]

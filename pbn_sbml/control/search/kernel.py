@@ -73,9 +73,7 @@ class _Reduction:
         neighbours = [member for body in self._bodies[atom] if len(body) == 1 for member in body]
         if len(self._users[atom]) == 1:
             neighbours += self._users[atom]
-        return any(
-            (other := self._costs[neighbour]) is not None and other <= cost for neighbour in neighbours
-        )
+        return any((other := self._costs[neighbour]) is not None and other <= cost for neighbour in neighbours)
 
     def _fits(self, atom: int) -> bool:
         """Whether writing the atom's bodies into its users keeps these small."""
@@ -91,9 +89,7 @@ class _Reduction:
     def _replace(self, atom: int, cases: list[frozenset[int]]) -> None:
         for user in sorted(self._users[atom]):
             kept = [body for body in self._bodies[user] if atom not in body]
-            resolved = [
-                (body - {atom}) | case for body in self._bodies[user] if atom in body for case in cases
-            ]
+            resolved = [(body - {atom}) | case for body in self._bodies[user] if atom in body for case in cases]
             self._define(user, kept + resolved)
         self._define(atom, ())
         del self._bodies[atom]
@@ -111,10 +107,7 @@ class _Reduction:
     def part(self, atoms: list[int]) -> Program:
         index = {atom: position for position, atom in enumerate(atoms)}
         return Program(
-            [
-                [tuple(sorted(index[member] for member in body)) for body in self._bodies[atom]]
-                for atom in atoms
-            ],
+            [[tuple(sorted(index[member] for member in body)) for body in self._bodies[atom]] for atom in atoms],
             [self._costs[atom] for atom in atoms],
             list(range(len(atoms))),
         )

@@ -29,9 +29,7 @@ class Answer:
 class Search:
     """Improves one answer in rounds of growing effort, so that several searches can share the time."""
 
-    def __init__(
-        self, program: Program, budget: Budget, start: list[int] | None, lower_bound: int = 0
-    ) -> None:
+    def __init__(self, program: Program, budget: Budget, start: list[int] | None, lower_bound: int = 0) -> None:
         self.program, self._budget = program, budget
         self.answer = Answer(None, lower_bound)
         self._excluded: list[Sequence[int]] = []
@@ -94,9 +92,7 @@ class Search:
             conflicts = _FIRST_CONFLICTS * 3 ** min(effort - 1, 10)
             if self.answer.proven:
                 if self.answer.chosen and self._rank(self.answer.chosen)[1]:
-                    self.solve(
-                        core_guided=True, conflicts=10 * _FIRST_CONFLICTS
-                    )  # only the preference is left
+                    self.solve(core_guided=True, conflicts=10 * _FIRST_CONFLICTS)  # only the preference is left
                 return
             if all_goals and large:
                 self.relax(effort, self._budget.spent)
@@ -156,9 +152,7 @@ def _optimise_in_parts(program: Program, budget: Budget, report: Report) -> Answ
     def lower_bound() -> int:
         return fixed + sum(search.answer.lower_bound for search in searches)
 
-    run(
-        searches, budget, lambda: report(fixed + sum(s.cost for s in searches), lower_bound()), all_goals=True
-    )
+    run(searches, budget, lambda: report(fixed + sum(s.cost for s in searches), lower_bound()), all_goals=True)
     for (atoms, _), search in zip(parts, searches, strict=True):
         chosen += (atoms[atom] for atom in search.answer.chosen or ())
     return Answer(chosen, lower_bound(), all(search.answer.proven for search in searches))

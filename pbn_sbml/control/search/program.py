@@ -34,7 +34,8 @@ class Program:
     @cached_property
     def index(self) -> tuple[list[int], list[int], list[list[int]]]:
         """Each rule's head and length, and the rules in which each atom stands."""
-        heads, lengths = [], []
+        heads: list[int] = []
+        lengths: list[int] = []
         uses: list[list[int]] = [[] for _ in self.bodies]
         for head, bodies in enumerate(self.bodies):
             for body in bodies:

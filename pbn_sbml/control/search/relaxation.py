@@ -26,9 +26,7 @@ def decimate(program: Program, horizon: int, seed: int, give_up: Callable[[], bo
     heads, lengths, _ = program.index
     members = np.fromiter(chain.from_iterable(chain.from_iterable(program.bodies)), np.int32)
     rules = np.repeat(np.arange(len(heads)), lengths)
-    in_body = sparse.csr_array(
-        (np.ones(len(members), np.float32), (rules, members)), (len(heads), len(program))
-    )
+    in_body = sparse.csr_array((np.ones(len(members), np.float32), (rules, members)), (len(heads), len(program)))
     head_of = np.array(heads)
     costs = np.array([np.inf if cost is None else cost for cost in program.costs], np.float32)
     costs = np.maximum(costs, 1e-3)
@@ -38,18 +36,14 @@ def decimate(program: Program, horizon: int, seed: int, give_up: Callable[[], bo
     while len(closure.order) < len(program):
         is_open = np.frombuffer(closure.true, np.uint8) == 0
         atoms, live = np.flatnonzero(is_open), np.flatnonzero(is_open[head_of])
-        field = _MeanField(
-            in_body[live][:, atoms], np.cumsum(is_open)[head_of[live]] - 1, costs[atoms], horizon
-        )
+        field = _MeanField(in_body[live][:, atoms], np.cumsum(is_open)[head_of[live]] - 1, costs[atoms], horizon)
         for _ in range(iterations):
             if not give_up():
                 odds[atoms] = field.improved(odds[atoms])
         iterations = 2 + horizon // 5
         count = max(1, int(_FIXED_SHARE * field.chances(odds[atoms]).sum()), len(chosen) // 200)
         allowed = atoms[np.isfinite(costs[atoms])]
-        for atom in allowed[
-            np.argsort(-odds[allowed], kind="stable")[: None if give_up() else count]
-        ].tolist():
+        for atom in allowed[np.argsort(-odds[allowed], kind="stable")[: None if give_up() else count]].tolist():
             if not closure.true[atom]:
                 closure.add([atom])
                 chosen.append(atom)
@@ -57,9 +51,7 @@ def decimate(program: Program, horizon: int, seed: int, give_up: Callable[[], bo
 
 
 class _MeanField:
-    def __init__(
-        self, in_body: sparse.csr_array, heads: NDArray[np.intp], costs: Vector, horizon: int
-    ) -> None:
+    def __init__(self, in_body: sparse.csr_array, heads: NDArray[np.intp], costs: Vector, horizon: int) -> None:
         self._in_body, self._bodies_with = in_body, in_body.T.tocsr()
         ones, rules = np.ones(len(heads), np.float32), np.arange(len(heads))
         self._of_head = sparse.csr_array((ones, (heads, rules)), (len(costs), len(heads)))

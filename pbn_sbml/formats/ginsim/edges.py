@@ -30,9 +30,7 @@ class Regulator:
 
     @property
     def active(self) -> Formula:
-        return fm.among(
-            self.source, (level for start in self.signs for level in self._levels(start)), self.top
-        )
+        return fm.among(self.source, (level for start in self.signs for level in self._levels(start)), self.top)
 
     @property
     def has_gaps(self) -> bool:

@@ -8,6 +8,7 @@ from pbn_sbml.errors import InputError, NotAModelError, Notice, located
 from pbn_sbml.formats import archive, markup
 from pbn_sbml.formats.decoding import decode
 from pbn_sbml.formats.ginsim.edges import XLINK, Incoming, read_edges
+from pbn_sbml.formats.ginsim.members import graph_member
 from pbn_sbml.formats.markup import Element, coordinate, where, whole_number
 from pbn_sbml.formats.record.join import join
 from pbn_sbml.model import formula as fm
@@ -18,13 +19,6 @@ from pbn_sbml.model.node import Levels, Node, Regulation, Remarks, Variant
 from pbn_sbml.model.rule import Rule
 from pbn_sbml.model.syntax import parse
 from pbn_sbml.model.validation import check_node, check_terms
-
-
-def graph_member(names: Mapping[str, bytes] | list[str]) -> str | None:
-    """Where an archive keeps its graph. The oldest ones call it just `ginml`."""
-    return next(
-        (name for name in names if re.fullmatch(r"(GINsim-data/)?(regulatoryGraph\.)?ginml", name)), None
-    )
 
 
 def read_archive(data: bytes, notices: list[Notice]) -> PBN:
@@ -44,16 +38,11 @@ def read_graph(root: Element, members: Mapping[str, bytes], notices: list[Notice
     elements: dict[str, Element] = {}
     for element in graph.iterfind("node"):
         if not element.get("id") or elements.setdefault(element.get("id", ""), element) is not element:
-            raise InputError(
-                "a node's id is missing or not unique", "Give it its own id.", place=where(element)
-            )
+            raise InputError("a node's id is missing or not unique", "Give it its own id.", place=where(element))
     order = graph.get("nodeorder", "").split()
     if sorted(order) == sorted(elements):
         elements = {node: elements[node] for node in order}
-    tops = {
-        node: whole_number(element.get("maxvalue", "1"), "maxvalue", element)
-        for node, element in elements.items()
-    }
+    tops = {node: whole_number(element.get("maxvalue", "1"), "maxvalue", element) for node, element in elements.items()}
     incoming = read_edges(graph, tops)
     nodes = tuple(_node(element, incoming[node], tops, notices) for node, element in elements.items())
     shown = PBN(nodes, graph.get("id", ""), _named_states(members, tops, notices), _remarks(graph))
@@ -62,16 +51,13 @@ def read_graph(root: Element, members: Mapping[str, bytes], notices: list[Notice
 
 
 def _remarks(element: Element) -> Remarks:
-    links = (
-        link.get(f"{{{XLINK}}}href", "").strip() for link in element.iterfind("annotation/linklist/link")
-    )
+    links = (link.get(f"{{{XLINK}}}href", "").strip() for link in element.iterfind("annotation/linklist/link"))
     return Remarks(element.findtext("annotation/comment", ""), tuple(dict.fromkeys(filter(None, links))))
 
 
 def _box(element: Element) -> tuple[float, float, float, float] | None:
     shape = next(
-        (part for part in element.iter("nodevisualsetting", "rect", "ellipse", "point") if part.get("x")),
-        None,
+        (part for part in element.iter("nodevisualsetting", "rect", "ellipse", "point") if part.get("x")), None
     )
     if shape is None:
         return None
@@ -90,19 +76,11 @@ def _node(element: Element, incoming: Incoming, tops: Levels, notices: list[Noti
         notes, links = "\n".join(r.notes for r in remarks if r.notes), sum((r.links for r in remarks), ())
         declared.append(Regulation(regulator.source, regulator.sign, Remarks(notes, links)))
     node = Node(
-        name,
-        (),
-        tops[name],
-        element.get("name", ""),
-        box=_box(element),
-        remarks=_remarks(element),
-        declared=(),
+        name, (), tops[name], element.get("name", ""), box=_box(element), remarks=_remarks(element), declared=()
     )
     is_input = element.get("input", "").lower() in ("true", "1")
     if not is_input:
-        node = replace(
-            node, variants=(Variant(_rule(element, incoming, tops, notices)),), declared=tuple(declared)
-        )
+        node = replace(node, variants=(Variant(_rule(element, incoming, tops, notices)),), declared=tuple(declared))
     with located(where(element)):
         check_node(node, tops)
     return node
@@ -134,10 +112,7 @@ def _rule(element: Element, incoming: Incoming, tops: Levels, notices: list[Noti
         notices.append(Notice(error.code, f"{error.cause}; {outcome}", where(element)))
         unstated = fm.negate(fm.any_of(stated.values()))
         return Rule.from_conditions(
-            {
-                n: fm.any_of([_alone(stated, n), fm.all_of([unstated, _alone(derived, n)])])
-                for n in rule.levels
-            }
+            {n: fm.any_of([_alone(stated, n), fm.all_of([unstated, _alone(derived, n)])]) for n in rule.levels}
         )
     return Rule.from_conditions(dict(rule.terms))
 
@@ -177,17 +152,13 @@ def _operand(word: str, incoming: Incoming) -> Formula:
     source, mark, number = edge.groups() if edge else (word, "", "")
     regulator = incoming.regulators.get(source)
     if regulator is None:
-        raise InputError(
-            f"the expression reads {source!r}, but no edge leads from it", "Add the edge in GINsim."
-        )
+        raise InputError(f"the expression reads {source!r}, but no edge leads from it", "Add the edge in GINsim.")
     if not mark:
         return regulator.active
     thresholds = dict(enumerate(sorted(regulator.signs), 1))
     threshold = int(number) if mark == ":" else thresholds.get(int(number))
     if threshold is None or threshold not in regulator.signs:
-        raise InputError(
-            f"the expression reads {word!r}, but there is no such edge", "Correct the threshold."
-        )
+        raise InputError(f"the expression reads {word!r}, but there is no such edge", "Correct the threshold.")
     return regulator.interval(threshold)
 
 
@@ -198,16 +169,12 @@ def _named_states(members: Mapping[str, bytes], tops: Levels, notices: list[Noti
         try:
             root = markup.parse(decode(members[name], notices))
         except InputError as error:
-            notices.append(
-                Notice("named-states-unreadable", f"the named states are not read: {error.cause}", name)
-            )
+            notices.append(Notice("named-states-unreadable", f"the named states are not read: {error.cause}", name))
             continue
         for element in root.iter("initialState", "input"):
             entries = (entry.split(";") for entry in element.get("value", "").split())
             single = {entry[0]: entry[1] for entry in entries if len(entry) == 2 and entry[0] in tops}
-            levels = {
-                n: str(tops[n]) if level.lower().startswith("m") else level for n, level in single.items()
-            }
+            levels = {n: str(tops[n]) if level.lower().startswith("m") else level for n, level in single.items()}
             state = {n: int(level) for n, level in levels.items() if re.fullmatch(r"[0-9]{1,3}", level)}
             states[unused(element.get("name", ""), states)] = state
     return states

@@ -46,9 +46,7 @@ class Rules:
     def save(self, node: Node) -> str:
         """The author's parameters, expressions and edges, to put back when the controller is removed."""
         element = self._nodes[node.id]
-        saved = etree.Element(
-            "saved", {name: value for name, value in element.items() if name in _NODE_ATTRIBUTES}
-        )
+        saved = etree.Element("saved", {name: value for name, value in element.items() if name in _NODE_ATTRIBUTES})
         for part in element.iterchildren("parameter", "value"):
             saved.append(markup.parse(markup.fragment(part)))
         for edge in self._edges(node.id):
@@ -145,8 +143,6 @@ def _over_edges(atom: Atom, regulators: Mapping[str, Regulator]) -> Formula:
     """The test as a formula whose atoms are GINsim's words for edges."""
     thresholds = sorted(regulators[atom.node].signs)
     differing = [threshold for threshold in thresholds if atom.holds(threshold) != atom.holds(0)]
-    words = (
-        [atom.node] if differing == thresholds else [f"{atom.node}:{threshold}" for threshold in differing]
-    )
+    words = [atom.node] if differing == thresholds else [f"{atom.node}:{threshold}" for threshold in differing]
     active = fm.any_of((Atom(word),) for word in words)
     return fm.negate(active) if atom.holds(0) else active

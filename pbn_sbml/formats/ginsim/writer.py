@@ -6,7 +6,7 @@ from lxml import etree
 
 from pbn_sbml.formats import archive, markup
 from pbn_sbml.formats.ginsim.edges import XLINK
-from pbn_sbml.formats.ginsim.reader import graph_member
+from pbn_sbml.formats.ginsim.members import GRAPH, STATES, graph_member
 from pbn_sbml.formats.ginsim.rules import Rules, annotation_of, write_remarks
 from pbn_sbml.formats.markup import Element
 from pbn_sbml.formats.record import notes, schema
@@ -16,7 +16,6 @@ from pbn_sbml.model.names import identifier
 from pbn_sbml.model.network import PBN
 
 _DOCTYPE = '<!DOCTYPE gxl SYSTEM "http://ginsim.org/GINML_2_2.dtd">'
-_GRAPH, _STATES = "GINsim-data/regulatoryGraph.ginml", "GINsim-data/initialState"
 _MARGIN, _SPACING = 20, 90
 
 
@@ -28,9 +27,9 @@ def write_archive(network: PBN, variants: Variants) -> Written:
     parts = split(network, "ginsim", variants)
     members = dict(parts.source.members) if parts.source else {}
     is_new = not members
-    members[graph_member(members) or _GRAPH] = _document(network, parts)
+    members[graph_member(members) or GRAPH] = _document(network, parts)
     if is_new and (states := _named_states(parts.shown)):
-        members[_STATES] = states
+        members[STATES] = states
     return Written(archive.pack(members))
 
 
@@ -79,10 +78,7 @@ def _write_nodes(graph: Element, shown: PBN) -> dict[str, Element]:
         if node.box:
             x, y = node.box[0] - left, node.box[1] - top
         else:
-            x, y = (
-                _MARGIN + _SPACING * (unplaced % columns),
-                _MARGIN + bottom + _SPACING * (unplaced // columns),
-            )
+            x, y = (_MARGIN + _SPACING * (unplaced % columns), _MARGIN + bottom + _SPACING * (unplaced // columns))
             unplaced += 1
         markup.add(element, "nodevisualsetting", {"x": str(round(x)), "y": str(round(y)), "style": ""})
         write_remarks(element, node.remarks)

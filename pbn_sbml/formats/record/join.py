@@ -21,12 +21,8 @@ def join(shown: PBN, annotation: Element | None, source: Source, notices: list[N
     ids = _document_ids(record, shown)
     source = replace(source, nodes={node.id: node for node in network}, ids=ids, replaced=record.replaced)
     network = network.renamed({written: node for node, written in ids.items()})
-    unnamed = [
-        replace(network[node], name="") for node in record.ids if node in ids and network[node].name == node
-    ]
-    states = {
-        name: _valid(state, network) for name, state in {**record.states, **network.named_states}.items()
-    }
+    unnamed = [replace(network[node], name="") for node in record.ids if node in ids and network[node].name == node]
+    states = {name: _valid(state, network) for name, state in {**record.states, **network.named_states}.items()}
     network = network.changed(unnamed, source=source, named_states=states)
     for node in network:
         if node.unknown:
@@ -36,10 +32,10 @@ def join(shown: PBN, annotation: Element | None, source: Source, notices: list[N
 
 
 def _record(shown: PBN, annotation: Element | None, notices: list[Notice]) -> Record:
-    causes = []
-    for find in (lambda: annotation, lambda: notes.unpack(shown.remarks.notes)):
+    causes: list[str] = []
+    for from_notes in (False, True):
         try:
-            if (xml := find()) is not None:
+            if (xml := notes.unpack(shown.remarks.notes) if from_notes else annotation) is not None:
                 record = from_xml(xml)
                 if causes:
                     message = f"the pbn-sbml annotation is damaged ({causes[0]}); read its copy in the notes"
@@ -49,11 +45,9 @@ def _record(shown: PBN, annotation: Element | None, notices: list[Notice]) -> Re
             raise
         except InputError as error:
             causes.append(error.cause)
-    if causes or any(notes.has_ours(part.remarks.notes) for part in (shown, *shown.nodes)):
+    if causes or notes.has_ours(shown.remarks.notes) or any(notes.has_ours(node.remarks.notes) for node in shown):
         cause = causes[0] if causes else "another tool dropped the annotation and its copy in the notes"
-        message = (
-            f"the variants and controllers once recorded here are lost ({cause}); read the visible rules only"
-        )
+        message = f"the variants and controllers once recorded here are lost ({cause}); read the visible rules only"
         notices.append(Notice("annotation-lost", message))
     return Record()
 
@@ -94,9 +88,7 @@ def _restored(network: PBN, record: Record, notices: list[Notice]) -> PBN:
             steps.setdefault(node, []).append(level)
         for pin in design.pins:
             steps.setdefault(pin.node, []).append(pin)
-    intact = {
-        node: own for node, own in record.nodes.items() if _matches(own, steps.get(node, []), network, record)
-    }
+    intact = {node: own for node, own in record.nodes.items() if _matches(own, steps.get(node, []), network, record)}
     if stale := [node for node in {**record.nodes, **steps} if node not in intact]:
         names = listing(network.label(node) for node in stale)
         message = f"the visible rule of {names} no longer matches the annotation, so the visible rule wins"
@@ -131,9 +123,7 @@ def _matches(own: Node, steps: list[Pin | int], network: PBN, record: Record) ->
                     return False
             own = step.apply(own, tops) if isinstance(step, Pin) else own.held_at(step)
             _check(own, tops)
-        if selectors and (
-            len(selectors) != len(own.variants) - 1 or any(s not in network for s in selectors)
-        ):
+        if selectors and (len(selectors) != len(own.variants) - 1 or any(s not in network for s in selectors)):
             return False
         return same_dynamics(replace(visible(own, selectors), unknown=False), network[own.id], tops)
     except LimitError:
@@ -154,9 +144,7 @@ def _on(network: PBN, design: Design, intact: Mapping[str, Node], notices: list[
     given = {node: level for node, level in design.given.items() if node in intact}
     target = _valid(design.target, network)
     if gone := [node for node in design.target if node not in target]:
-        notices.append(
-            Notice("annotation-stale", f"the recorded target of {listing(gone)} is not in the model")
-        )
+        notices.append(Notice("annotation-stale", f"the recorded target of {listing(gone)} is not in the model"))
     if (pins, given, target) != (design.pins, design.given, design.target):
         design = replace(design, cost=len(pins), lower_bound=0, optimal=False, steps=None, asked=None)
     return replace(design, original=network, pins=pins, given=given, target=target)

@@ -61,9 +61,7 @@ def for_nodes(network: PBN) -> dict[str, list[str]]:
             lines[own.id] = ["The rule is unknown. The node is shown as keeping its value."]
         elif len(own.variants) > 1:
             variants = enumerate(network.describe(own.id), 1)
-            lines.setdefault(own.id, []).extend(
-                f"Variant {n}: {shortened(text, _LONGEST)}" for n, text in variants
-            )
+            lines.setdefault(own.id, []).extend(f"Variant {n}: {shortened(text, _LONGEST)}" for n, text in variants)
     return {node: [_line(line) for line in own] for node, own in lines.items()}
 
 

@@ -4,14 +4,14 @@ import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Any, TypeVar, get_args
+from typing import Any, TypeVar
 from urllib.parse import quote, unquote
 
 from lxml import etree
 
 from pbn_sbml.errors import InputError
 from pbn_sbml.formats.markup import Element, local, number, whole_number
-from pbn_sbml.model.design import CONNECTIVES, REASONS, Controller, Design, Pin, Update, plain_number
+from pbn_sbml.model.design import CONNECTIVES, REASONS, UPDATES, Controller, Design, Pin, plain_number
 from pbn_sbml.model.formula import FALSE, TRUE, Atom, Formula
 from pbn_sbml.model.network import PBN
 from pbn_sbml.model.node import Levels, Node, Variant
@@ -113,6 +113,8 @@ def _put_design(root: Element, design: Design) -> None:
     _put_levels(element, "given", design.given)
     for pin in design.pins:
         parent = _add(element, "pin", node=pin.node, level=pin.level, reason=pin.reason)
+        for regulator in pin.cut:
+            _add(parent, "cut", node=regulator)
         stages = [("controller", controller) for controller in pin.controllers]
         for tag, controller in stages + ([("correction", pin.correction)] if pin.correction else []):
             level = controller.level if controller.connective == "override" else None
@@ -181,9 +183,7 @@ def _operand(word: str) -> Formula:
 
 
 def _rule(element: Element) -> Rule:
-    terms = tuple(
-        (_integer(term, "level"), parse(term.text or "", _operand)) for term in _all(element, "term")
-    )
+    terms = tuple((_integer(term, "level"), parse(term.text or "", _operand)) for term in _all(element, "term"))
     return Rule(terms, _integer(element, "default"))
 
 
@@ -193,9 +193,7 @@ def _levels(parent: Element, tag: str) -> Mapping[str, int]:
 
 def _controller(element: Element) -> Controller:
     connective = _choice(element, "connective", CONNECTIVES)
-    return Controller(
-        connective, _rule(element), _integer(element, "level") if connective == "override" else 0
-    )
+    return Controller(connective, _rule(element), _integer(element, "level") if connective == "override" else 0)
 
 
 def _design(element: Element) -> Design:
@@ -206,6 +204,7 @@ def _design(element: Element) -> Design:
             _choice(pin, "reason", REASONS),
             tuple(map(_controller, _all(pin, "controller"))),
             next(map(_controller, _all(pin, "correction")), None),
+            tuple(_text(arc, "node") for arc in _all(pin, "cut")),
         )
         for pin in _all(element, "pin")
     )
@@ -218,7 +217,7 @@ def _design(element: Element) -> Design:
         plain_number(_fraction(element, "cost")),
         plain_number(_fraction(element, "lowerBound")),
         element.get("optimal") == "true",
-        None if element.get("update") == "any" else _choice(element, "update", get_args(Update)),
+        None if element.get("update") == "any" else _choice(element, "update", UPDATES),
         _integer(element, "steps") if "steps" in element.attrib else None,
         _levels(element, "asked") or None,
     )

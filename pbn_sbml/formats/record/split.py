@@ -71,9 +71,7 @@ def split(network: PBN, family: str, variants: Variants) -> Split:
     designs = network.designs
     touched = {node for design in designs for node in design.touched}
     original = designs[0].original if designs else network
-    nodes = {
-        node.id: node for node in original if node.id in touched or node.unknown or len(node.variants) > 1
-    }
+    nodes = {node.id: node for node in original if node.id in touched or node.unknown or len(node.variants) > 1}
     ids = _document_ids(shown, source)
     named = [replace(shown[node], name=node) for node in ids if not shown[node].name]
     return Split(shown.changed(named).renamed(ids), Record(nodes, list(designs), ids, selectors), source)

@@ -129,9 +129,7 @@ def write_layout(root: Element, model: Element, network: PBN, taken: set[str]) -
     glyphs = markup.add(drawing, layout("listOfAdditionalGraphicalObjects"))
     for node, (x, y, width, height) in boxes.items():
         taken.add(glyph_id := unused(f"glyph_{node}", taken))
-        glyph = markup.add(
-            glyphs, layout("generalGlyph"), {layout("id"): glyph_id, layout("reference"): node}
-        )
+        glyph = markup.add(glyphs, layout("generalGlyph"), {layout("id"): glyph_id, layout("reference"): node})
         box = markup.add(glyph, layout("boundingBox"))
         markup.add(box, layout("position"), {layout("x"): markup.number(x), layout("y"): markup.number(y)})
         sized(box, width, height)

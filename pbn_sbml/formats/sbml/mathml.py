@@ -39,9 +39,7 @@ class _Sum:
     def __mul__(self, other: "_Sum") -> "_Sum":
         _bounded(self.ones, len(other.ones))
         both = tuple(fm.all_of([left, right]) for left in self.ones for right in other.ones)
-        return (
-            _Sum(self.offset * other.offset, both) + self._scaled(other.offset) + other._scaled(self.offset)
-        )
+        return _Sum(self.offset * other.offset, both) + self._scaled(other.offset) + other._scaled(self.offset)
 
     def _scaled(self, factor: Fraction) -> "_Sum":
         if self.ones and factor.denominator != 1:
@@ -101,9 +99,7 @@ class MathReader:
         if kind == libsbml.AST_NAME:
             name = node.getName()
             if (meaning := local_names.get(name) or self._names.get(name)) is None:
-                raise InputError(
-                    f"the formula reads {name!r}, which is no species or input", "Correct the id."
-                )
+                raise InputError(f"the formula reads {name!r}, which is no species or input", "Correct the id.")
             return meaning
         if kind == libsbml.AST_INTEGER:
             return Name(None, node.getInteger())
@@ -170,11 +166,7 @@ class MathReader:
         return self._compared[key]
 
     def _count_in(self, counts: list[int], ones: tuple[Formula, ...], left: _Value, right: _Value) -> Formula:
-        if (
-            isinstance(left, Name)
-            and isinstance(right, Name)
-            and (left.number is None) != (right.number is None)
-        ):
+        if isinstance(left, Name) and isinstance(right, Name) and (left.number is None) != (right.number is None):
             species = str(left.species if left.number is None else right.species)
             levels = counts if left.number is None else [len(ones) - count for count in counts]
             return fm.among(species, levels, len(ones))

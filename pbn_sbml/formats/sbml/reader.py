@@ -7,7 +7,7 @@ from typing import Any
 import libsbml
 
 from pbn_sbml import limits
-from pbn_sbml.errors import InputError, LimitError, NotAModelError, Notice, located
+from pbn_sbml.errors import Fault, InputError, LimitError, NotAModelError, Notice, located
 from pbn_sbml.formats import markup
 from pbn_sbml.formats.markup import Element, where, whole_number
 from pbn_sbml.formats.record import schema
@@ -30,6 +30,7 @@ def read_document(root: Element, notices: list[Notice]) -> PBN:
         raise NotAModelError(
             "this SBML has no qualitative species: it does not use the qual package, so it is no logical model",
             "CaSQ derives an SBML-qual model from a reaction map.",
+            code="not-qual",
         )
     repairs = repair(root, model)
     transitions = sbml.transitions_in(model)
@@ -49,17 +50,20 @@ def read_document(root: Element, notices: list[Notice]) -> PBN:
         for output in map(sbml.species_of, sbml.outputs_of(transition)):
             variants = () if rule is None else (Variant(rule),)
             node = replace(nodes[output], variants=variants, unknown=rule is None, declared=declared)
-            with located(where(transition)):
+            try:
                 check_node(node, tops)
                 check_terms(node.id, node.rules[0], tops)
-                if output in ruled and not same_dynamics(node, nodes[output], tops):
+                if ruled.setdefault(output, transition) is transition:
+                    nodes[output] = node
+                elif not same_dynamics(node, nodes[output], tops):
                     raise InputError(
                         f"conflicting transitions: {output} has another rule at {where(ruled[output])}",
                         "Keep one transition for each species.",
                         code="conflicting-terms",
                     )
-            if ruled.setdefault(output, transition) is transition:
-                nodes[output] = node
+            except InputError as error:
+                notices.append(Fault(error.code, error.cause, where(transition), error.remedy))
+                nodes[output] = replace(node, variants=(), declared=())
     shown = PBN(tuple(nodes.values()), model.get("name", ""), remarks=curation.read_remarks(model))
     annotation = model.find(f"{core(root, 'annotation')}/{schema.ROOT}")
     return join(shown, annotation, Source("sbml", document, {}, repairs=tuple(repairs)), notices)
@@ -87,13 +91,9 @@ def _species(model: Element, transitions: list[Element]) -> dict[str, Node]:
             raise LimitError(cause, "Use fewer levels.", place=where(element))
         if (initial or 0) > top:
             cause = f"{node} starts at level {initial}, above its maxLevel"
-            raise InputError(
-                cause, "Correct one of the two.", place=where(element), code="level-out-of-range"
-            )
+            raise InputError(cause, "Correct one of the two.", place=where(element), code="level-out-of-range")
         name, remarks = element.get(qual("name"), ""), curation.read_remarks(element)
-        nodes[node] = Node(
-            node, (), top, name, initial=initial, box=boxes.get(node), remarks=remarks, declared=()
-        )
+        nodes[node] = Node(node, (), top, name, initial=initial, box=boxes.get(node), remarks=remarks, declared=())
     return nodes
 
 
@@ -105,17 +105,12 @@ def _levels_in_use(transitions: list[Element]) -> dict[str, int]:
         terms = transition.iterfind(f"{qual('listOfFunctionTerms')}/{qual('*')}")
         if levels := [_level(term, "resultLevel") or 0 for term in terms]:
             given.update(dict.fromkeys(map(sbml.species_of, sbml.outputs_of(transition)), max(levels)))
-        tests = [
-            (sbml.species_of(link), _level(link, "thresholdLevel") or 0)
-            for link in sbml.inputs_of(transition)
-        ]
+        tests = [(sbml.species_of(link), _level(link, "thresholdLevel") or 0) for link in sbml.inputs_of(transition)]
         for number in transition.iter(f"{{{MATHML}}}cn"):
             operator, *operands = (part for part in list(number.getparent()) if isinstance(part.tag, str))  # type: ignore[arg-type]
             text = (number.text or "").strip()
             if markup.local(operator) in ("eq", "neq", "geq", "lt") and text.isascii() and text.isdigit():
-                tests += [
-                    ((part.text or "").strip(), int(text[:9])) for part in operands if part is not number
-                ]
+                tests += [((part.text or "").strip(), int(text[:9])) for part in operands if part is not number]
         for species, level in tests:
             tested[species] = max(level, tested.get(species, 0))
     return tested | given
@@ -156,14 +151,10 @@ def _syntax_trees(parsed: Any, transitions: list[Element]) -> list[list[Any]]:
         for term in terms if fatal or not whole else ():
             problem = _problem(term)
             if problem:
-                raise InputError(
-                    f"the formula is not valid MathML: {problem}", "Correct it.", place=where(term)
-                )
+                raise InputError(f"the formula is not valid MathML: {problem}", "Correct it.", place=where(term))
         if not whole:
             cause = validation.describe(errors[0]) if errors else "libsbml passes over it"
-            raise InputError(
-                f"the transition cannot be read: {cause}", "Correct it.", place=where(transition)
-            )
+            raise InputError(f"the transition cannot be read: {cause}", "Correct it.", place=where(transition))
     return trees
 
 
@@ -184,9 +175,7 @@ def _rule(transition: Element, trees: list[Any], reader: MathReader, notices: li
     names = {}
     for link in sbml.inputs_of(transition):
         threshold = _level(link, "thresholdLevel")
-        names[link.get(qual("id"), "")] = Name(
-            sbml.species_of(link), Fraction(1 if threshold is None else threshold)
-        )
+        names[link.get(qual("id"), "")] = Name(sbml.species_of(link), Fraction(1 if threshold is None else threshold))
     for link in sbml.outputs_of(transition):
         if (level := _level(link, "outputLevel")) is not None:
             names[link.get(qual("id"), "")] = Name(None, Fraction(level))
@@ -196,8 +185,6 @@ def _rule(transition: Element, trees: list[Any], reader: MathReader, notices: li
             condition = reader.condition(tree, names)
         terms.append((whole_number(term.get(qual("resultLevel")), "resultLevel", term), condition))
     if default is None:
-        notices.append(
-            Notice("missing-default", "no defaultTerm, so the default level is 0", where(transition))
-        )
+        notices.append(Notice("missing-default", "no defaultTerm, so the default level is 0", where(transition)))
         return Rule(tuple(terms))
     return Rule(tuple(terms), whole_number(default.get(qual("resultLevel")), "resultLevel", default))

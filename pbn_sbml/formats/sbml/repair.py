@@ -140,9 +140,7 @@ class _Repairs:
                 self._refer(transition, {old: new})
 
     def _refer(self, scope: Element, renames: dict[str, str]) -> None:
-        for element in (
-            scope.iter(f"{{{MATHML}}}ci", qual("input"), qual("output"), layout("*")) if renames else ()
-        ):
+        for element in scope.iter(f"{{{MATHML}}}ci", qual("input"), qual("output"), layout("*")) if renames else ():
             if local(element) == "ci" and (element.text or "").strip() in renames:
                 element.text = renames[(element.text or "").strip()]
             for attribute in (qual("qualitativeSpecies"), layout("reference")):
@@ -202,10 +200,7 @@ class _Repairs:
                 if tag == "layout":
                     size = {layout("width"): _extent(element, "x"), layout("height"): _extent(element, "y")}
                 markup.add(
-                    element,
-                    layout("dimensions"),
-                    size,
-                    sbml.after_remarks(element) if tag == "layout" else None,
+                    element, layout("dimensions"), size, sbml.after_remarks(element) if tag == "layout" else None
                 )
                 self.note(f"gave <{tag}> its missing dimensions", element)
             if (reference := element.get(layout("reference"))) is not None and reference not in defined:
@@ -235,9 +230,7 @@ class _Repairs:
 
 
 def _is_xml_name(text: str) -> bool:
-    return (
-        bool(text) and (text[0].isalpha() or text[0] == "_") and all(c.isalnum() or c in "._-" for c in text)
-    )
+    return bool(text) and (text[0].isalpha() or text[0] == "_") and all(c.isalnum() or c in "._-" for c in text)
 
 
 def _is_blank(term: Element) -> bool:

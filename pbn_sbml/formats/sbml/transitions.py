@@ -3,7 +3,7 @@
 from pbn_sbml.errors import located
 from pbn_sbml.formats import markup
 from pbn_sbml.formats.markup import Element
-from pbn_sbml.formats.sbml import curation
+from pbn_sbml.formats.sbml import curation, portability
 from pbn_sbml.formats.sbml import vocabulary as sbml
 from pbn_sbml.formats.sbml.vocabulary import MATHML, qual
 from pbn_sbml.model import formula as fm
@@ -50,9 +50,7 @@ class Transitions:
         for part in [part for part in transition if part.tag in _RULE_PARTS]:
             markup.remove(part)
         for part in list(saved):
-            markup.place(
-                transition, part, sbml.after_remarks(transition) if part.tag == _RULE_PARTS[0] else None
-            )
+            markup.place(transition, part, sbml.after_remarks(transition) if part.tag == _RULE_PARTS[0] else None)
 
     def remove(self, node: str) -> None:
         transition = self._of.pop(node, None)
@@ -75,7 +73,7 @@ class Transitions:
         regulators = list(dict.fromkeys(n for when in conditions.values() for n in fm.mentioned(when)))
         dropped_input = self._declare(transition, node, regulators)
         terms = transition.find(qual("listOfFunctionTerms"))
-        if rule_changed or dropped_input or terms is None:
+        if rule_changed or dropped_input or terms is None or portability.obstacles(transition):
             self._write_terms(transition, conditions)
 
     def _fresh(self, wanted: str) -> str:
@@ -92,9 +90,7 @@ class Transitions:
             return shared
         listed = self._model.find(qual("listOfTransitions"))
         listed = markup.add(self._model, qual("listOfTransitions")) if listed is None else listed
-        transition = self._of[node] = markup.add(
-            listed, qual("transition"), {qual("id"): self._fresh(f"tr_{node}")}
-        )
+        transition = self._of[node] = markup.add(listed, qual("transition"), {qual("id"): self._fresh(f"tr_{node}")})
         outputs = markup.add(transition, qual("listOfOutputs"))
         if shared is None:
             effect = {qual("qualitativeSpecies"): node, qual("transitionEffect"): "assignmentLevel"}
@@ -151,9 +147,7 @@ class Transitions:
         constant = next((level for level, when in conditions.items() if when == fm.TRUE), 0)
         for default in listed.iterfind(qual("defaultTerm")):
             default.set(qual("resultLevel"), str(constant))
-        wanted = (
-            {} if constant else {str(level): when for level, when in conditions.items() if when != fm.FALSE}
-        )
+        wanted = {} if constant else {str(level): when for level, when in conditions.items() if when != fm.FALSE}
         kept: dict[str, Element] = {}
         for term in sbml.terms_of(transition):
             level = term.get(qual("resultLevel"), "")
@@ -177,9 +171,7 @@ def to_mathml(formula: Formula, tops: Levels) -> Element:
     def atom(atom: Atom) -> tuple[str, str]:
         """The test, and its opposite where that is as short."""
         if atom == Atom(atom.node):
-            return comparison(atom.node, "eq" if tops[atom.node] == 1 else "geq", 1), comparison(
-                atom.node, "eq", 0
-            )
+            return comparison(atom.node, "eq" if tops[atom.node] == 1 else "geq", 1), comparison(atom.node, "eq", 0)
         return comparison(atom.node, _RELATIONS[atom.relation], atom.level), ""
 
     def operator(operator: Operator, parts: list[tuple[str, str]]) -> tuple[str, str]:

@@ -20,9 +20,7 @@ def errors(parsed: Any) -> list[Any]:
 def describe(error: Any) -> str:
     detail = error.getMessage().strip().split("\n")[-1].strip()
     short = error.getShortMessage().rstrip(".")
-    return f"libsbml error {error.getErrorId()}: {short}" + (
-        "" if detail.startswith("Ref") else f" ({detail})"
-    )
+    return f"libsbml error {error.getErrorId()}: {short}" + ("" if detail.startswith("Ref") else f" ({detail})")
 
 
 def validate(document: bytes) -> list[Notice]:

@@ -48,9 +48,7 @@ def _repairs(parts: Split) -> list[tuple[str, str]]:
 
 def _new_document(shown: PBN) -> Element:
     namespaces = {None: CORE, "qual": QUAL} | ({"layout": LAYOUT} if any(node.box for node in shown) else {})
-    root = etree.Element(
-        f"{{{CORE}}}sbml", {"level": "3", "version": "1", qual("required"): "true"}, namespaces
-    )
+    root = etree.Element(f"{{{CORE}}}sbml", {"level": "3", "version": "1", qual("required"): "true"}, namespaces)
     named = {"name": shown.name} if shown.name else {}
     model = markup.add(root, core(root, "model"), {"id": unused("model", shown), **named})
     compartments = markup.add(model, core(root, "listOfCompartments"))
@@ -80,9 +78,7 @@ def _write_species(model: Element, parts: Split, taken: set[str]) -> dict[str, E
     return species
 
 
-def _remove_leftovers(
-    model: Element, species: dict[str, Element], shown: PBN, transitions: Transitions
-) -> None:
+def _remove_leftovers(model: Element, species: dict[str, Element], shown: PBN, transitions: Transitions) -> None:
     """Species that are no longer nodes, such as the selectors of an earlier file."""
     gone = {node for node in species if node not in shown}
     for node in gone:

@@ -3,6 +3,7 @@
 import json
 import re
 import unicodedata
+from collections import Counter
 from dataclasses import dataclass, field
 
 from pbn_sbml.errors import InputError, Notice
@@ -154,11 +155,26 @@ def _line(number: int, content: str, header: tuple[str, list[str]] | None, notic
         remedy = "A name holds no spaces, brackets or operators."
         raise InputError(f"{target[:60]!r} is not a node name", remedy, place=place)
     if not rule:
-        raise InputError(
-            f"the rule of {target} is empty", "Write it, or delete the line for an input.", place=place
-        )
+        raise InputError(f"the rule of {target} is empty", "Write it, or delete the line for an input.", place=place)
     return Line(number, target, rule, fields.get("probability", ""), bool(assignment and star))
 
 
 def _without_blank_end(columns: list[str]) -> list[str]:
     return columns[: max(index for index, meaning in enumerate(columns) if meaning) + 1]
+
+
+def departures(text: str) -> list[Notice]:
+    """Where a rule list leaves the dialect that R's BoolNet reads."""
+    lines = [(number, content) for number, content, _ in _uncommented(text) if content]
+    code = "boolnet-incompatible"
+    if not re.fullmatch(r"targets\s*,\s*(factors|functions)(\s*,\s*probabilities)?", lines[0][1].strip().lower()):
+        return [Notice(code, "BoolNet needs the header `targets, factors` first, and commas", f"line {lines[0][0]}")]
+    rules = split(text, []).lines
+    variants = Counter(line.target for line in rules)
+    found = []
+    for line in rules:
+        if variants[line.target] > 1 and not re.fullmatch(r"[0-9.eE+-]+", line.probability):
+            found.append(Notice(code, f"BoolNet needs a decimal probability for {line.target}", f"line {line.number}"))
+        if re.search(r"[~¬∧∨^]|[\w)]\s+[\w!]", line.rule):
+            found.append(Notice(code, "BoolNet knows only the operators !, & and |", f"line {line.number}"))
+    return found

@@ -83,9 +83,7 @@ def _without_initial_state(lines: list[Line]) -> tuple[list[Line], dict[str, int
             *more, value = (part.strip() for part in line.rule.split("="))
             if value.lower() not in _INITIAL or not all(re.fullmatch(NAME, name) for name in more):
                 remedy = "Star it, or give an initial level: True, False or Random."
-                raise InputError(
-                    f"{line.target} has no *, unlike other rules", remedy, place=f"line {line.number}"
-                )
+                raise InputError(f"{line.target} has no *, unlike other rules", remedy, place=f"line {line.number}")
             initial.update(dict.fromkeys([line.target, *more], _INITIAL[value.lower()]))
     return [line for line in lines if line.starred], initial
 

@@ -42,10 +42,7 @@ def _write(network: PBN, variants: Variants, keep: tuple[fm.Kind, ...]) -> Writt
         return [f"# {line}" for line in notes.split("\n")] if notes and with_comments else []
 
     probabilistic = network.is_probabilistic
-    lines = [
-        *comments(network.remarks.notes),
-        "targets, factors" + (", probabilities" if probabilistic else ""),
-    ]
+    lines = [*comments(network.remarks.notes), "targets, factors" + (", probabilities" if probabilistic else "")]
     pins = {pin.node: pin for pin in design.pins} if design else {}
     for node in network:
         lines += comments(node.remarks.notes)

@@ -1,0 +1,4 @@
+from pbn_sbml.cli import main
+
+if __name__ == "__main__":
+    main(prog_name="pbn-sbml")

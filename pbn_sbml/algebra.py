@@ -1,0 +1,237 @@
+"""The semi-tensor product algebra of Cheng, Qi and Li, as the paper uses it.
+
+Level l of a node with levels 0..m is the unit vector δ_{m+1}^{m+1-l}, so true is δ2^1 and false is δ2^2. The first
+variable is the most significant. δ indices count from 1. Matrices have 2^α columns, and are refused past 65,536.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from functools import reduce
+from itertools import product
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from pbn_sbml import limits
+from pbn_sbml.analysis.markov import transition_matrix
+from pbn_sbml.analysis.state_table import StateTable
+from pbn_sbml.errors import InputError, LimitError, listing
+from pbn_sbml.model import bdd
+from pbn_sbml.model.design import Controller
+from pbn_sbml.model.diagram import Builder
+from pbn_sbml.model.formula import FALSE, TRUE, Atom
+from pbn_sbml.model.network import PBN
+from pbn_sbml.model.rule import Rule
+from pbn_sbml.model.syntax import parse
+
+__all__ = [
+    "connective_matrix",
+    "delta",
+    "expected_matrix",
+    "format_matrix",
+    "index_to_state",
+    "khatri_rao",
+    "parse_rule",
+    "power_reducing_matrix",
+    "rule_from_matrix",
+    "rules_from_expected_matrix",
+    "state_to_index",
+    "stp",
+    "structure_matrix",
+    "swap_matrix",
+    "transition_matrix",
+]
+
+Matrix = NDArray[np.float64]
+_MOST_ENTRIES = 2**26
+
+
+def _matrix(values: ArrayLike) -> Matrix:
+    array = np.asarray(values, dtype=np.float64)
+    return array.reshape(-1, 1) if array.ndim < 2 else array
+
+
+def _check_entries(rows: int, columns: int) -> None:
+    if rows * columns > _MOST_ENTRIES:
+        raise LimitError(f"a dense {rows} × {columns} matrix is past the limit of {_MOST_ENTRIES:,} entries")
+
+
+def delta(rows: int, indices: int | Sequence[int]) -> Matrix:
+    """The logical matrix δ_rows[indices], or the column δ_rows^index.
+
+    >>> delta(2, [1, 2, 2]).tolist()
+    [[1.0, 0.0, 0.0], [0.0, 1.0, 1.0]]
+    """
+    columns = np.atleast_1d(indices)
+    if columns.min() < 1 or columns.max() > rows:
+        raise InputError(f"the indices of δ{rows} run from 1 to {rows}")
+    _check_entries(rows, len(columns))
+    matrix = np.zeros((rows, len(columns)))
+    matrix[columns - 1, np.arange(len(columns))] = 1
+    return matrix
+
+
+def format_matrix(matrix: ArrayLike) -> str:
+    """δ notation for a logical matrix, and rows between semicolons for any other.
+
+    >>> format_matrix(delta(2, [1, 2])), format_matrix([[0.99, 0], [0.01, 1]])
+    ('δ2[1,2]', '[0.99 0; 0.01 1]')
+    """
+    values = _matrix(matrix)
+    indices = values.argmax(axis=0) + 1
+    if np.allclose(values, delta(len(values), indices.tolist()), rtol=0, atol=1e-12):
+        return f"δ{len(values)}[{','.join(map(str, indices))}]"
+    return "[" + "; ".join(" ".join(f"{value:g}" for value in row) for row in values) + "]"
+
+
+def stp(*factors: ArrayLike) -> Matrix:
+    """The semi-tensor product A ⋉ B ⋉ ... A flat sequence counts as a column.
+
+    >>> format_matrix(stp(delta(2, 1), delta(2, 2)))
+    'δ4[2]'
+    """
+
+    def times(left: Matrix, right: Matrix) -> Matrix:
+        common = math.lcm(left.shape[1], right.shape[0])
+        widen, deepen = common // left.shape[1], common // right.shape[0]
+        _check_entries(max(len(left) * widen, right.shape[1] * deepen), common)
+        return np.asarray(np.kron(left, np.eye(widen)) @ np.kron(right, np.eye(deepen)), np.float64)
+
+    return reduce(times, map(_matrix, factors))
+
+
+def swap_matrix(first: int, second: int) -> Matrix:
+    """W_[first,second], for which W ⋉ a ⋉ b = b ⋉ a when a has `first` rows and b has `second`."""
+    return delta(first * second, [b * first + a + 1 for a in range(first) for b in range(second)])
+
+
+def power_reducing_matrix(rows: int) -> Matrix:
+    """Φ, for which x ⋉ x = Φ x when x is a unit vector with `rows` rows. The paper's Φ_n has 2**n rows."""
+    return delta(rows * rows, [index * rows + index + 1 for index in range(rows)])
+
+
+def khatri_rao(*factors: ArrayLike) -> Matrix:
+    """The column-wise Kronecker product A * B * ..."""
+
+    def times(left: Matrix, right: Matrix) -> Matrix:
+        if left.shape[1] != right.shape[1]:
+            raise InputError("a Khatri-Rao product needs equally many columns in each factor")
+        _check_entries(len(left) * len(right), left.shape[1])
+        return (left[:, None, :] * right[None, :, :]).reshape(-1, left.shape[1])
+
+    return reduce(times, map(_matrix, factors))
+
+
+def state_to_index(state: Sequence[int], max_levels: Sequence[int] | None = None) -> int:
+    """The i of δ^i. Nodes are Boolean unless `max_levels` says otherwise.
+
+    >>> state_to_index((1, 1, 1, 0, 0, 0, 1, 0, 0))
+    60
+    """
+    index = 0
+    for level, top in zip(state, max_levels or [1] * len(state), strict=True):
+        if level not in range(top + 1):
+            raise InputError(f"the level {level!r} is not between 0 and {top}")
+        index = index * (top + 1) + top - int(level)
+    return index + 1
+
+
+def index_to_state(index: int, max_levels: int | Sequence[int]) -> tuple[int, ...]:
+    """The state δ^index, given a number of Boolean nodes or the highest level of each node.
+
+    >>> index_to_state(44, 9)
+    (1, 1, 1, 0, 1, 0, 1, 0, 0)
+    """
+    rest, state = index - 1, []
+    for top in reversed([1] * max_levels if isinstance(max_levels, int) else max_levels):
+        rest, digit = divmod(rest, top + 1)
+        state.append(top - digit)
+    if rest:
+        raise InputError(f"no state has the index {index}")
+    return tuple(reversed(state))
+
+
+def parse_rule(text: str) -> Rule:
+    """A Boolean rule from text such as `a & !b`."""
+    return Rule.boolean(parse(text, lambda word: {"0": FALSE, "1": TRUE}.get(word, (Atom(word),))))
+
+
+def _tops(variables: Sequence[str], max_levels: Mapping[str, int] | None) -> dict[str, int]:
+    tops = {variable: (max_levels or {}).get(variable, 1) for variable in variables}
+    if math.prod(top + 1 for top in tops.values()) > limits.MATRIX_COLUMNS:
+        raise LimitError(f"a matrix over {len(tops)} variables is past the limit of {limits.MATRIX_COLUMNS:,} columns")
+    return tops
+
+
+def structure_matrix(
+    rule: Rule, variables: Sequence[str], max_levels: Mapping[str, int] | None = None, top: int = 1
+) -> Matrix:
+    """The matrix H with f(x1, ..., xn) = H ⋉ x1 ⋉ ... ⋉ xn. `top` is the highest level of the result.
+
+    >>> format_matrix(structure_matrix(parse_rule("b & !a"), ["a", "b"]))
+    'δ2[2,2,1,2]'
+    """
+    tops = _tops(variables, max_levels)
+    diagram = bdd.diagram_of(rule, {**dict.fromkeys(rule.mentioned, 1), **(max_levels or {})})
+    if missing := [regulator for regulator in diagram.regulators if regulator not in tops]:
+        raise InputError(f"the rule depends on {listing(missing)}", "Add that to the variables.")
+    return delta(top + 1, (top + 1 - StateTable(tops).evaluate(diagram)).tolist())
+
+
+def expected_matrix(network: PBN, node: str, variables: Sequence[str] | None = None) -> Matrix:
+    """Σ p·F over a node's variants: the paper's L. By default the variables are its regulators in node order."""
+    own, tops = network[network.names.resolve(node)], network.max_levels
+    if variables is None:
+        variables = [other for other in tops if other in network.regulators(own.id)]
+    ids = [network.names.resolve(variable) for variable in variables]
+    matrices = [structure_matrix(rule, ids, tops, own.max_level) for rule in own.rules]
+    return np.asarray(np.tensordot([float(chance) for chance in own.probabilities], matrices, 1), np.float64)
+
+
+def connective_matrix(controller: Controller) -> Matrix:
+    """M, with u ⊙ f = M ⋉ u ⋉ f, for a controller of a Boolean node."""
+    bare = Controller(controller.connective, parse_rule("u"), controller.level)
+    return structure_matrix(bare.apply(parse_rule("f")), ["u", "f"])
+
+
+def rule_from_matrix(matrix: ArrayLike, variables: Sequence[str], max_levels: Mapping[str, int] | None = None) -> Rule:
+    """The rule that has this logical matrix.
+
+    >>> str(rule_from_matrix(delta(2, [2, 2, 1, 2]), ["a", "b"]))
+    '!a & b'
+    """
+    [rule] = rules_from_expected_matrix(matrix, [Fraction(1)], variables, max_levels)
+    return rule
+
+
+def rules_from_expected_matrix(
+    matrix: ArrayLike,
+    probabilities: Sequence[Fraction | float],
+    variables: Sequence[str],
+    max_levels: Mapping[str, int] | None = None,
+) -> list[Rule]:
+    """One rule for each probability, such that their expectation is `matrix`. Earlier rules get higher levels."""
+    values, tops = _matrix(matrix), _tops(variables, max_levels)
+    if values.shape[1] != (columns := math.prod(top + 1 for top in tops.values())):
+        raise InputError(f"the matrix has {values.shape[1]} columns", f"Over {listing(tops)} it needs {columns}.")
+    if len(values) ** len(probabilities) > limits.MATRIX_COLUMNS:
+        raise LimitError("there are too many variants to share a matrix out", "Give one rule for each.")
+    draws = np.array(list(product(range(len(values)), repeat=len(probabilities))))
+    sums = np.einsum("dvr,v->dr", np.eye(len(values))[draws], np.array(probabilities, np.float64))
+    rows = []
+    for number, column in enumerate(values.T, 1):
+        matches = np.flatnonzero(np.abs(sums - column).max(axis=1) < 1e-9)
+        if not len(matches):
+            raise InputError(f"column {number} of the matrix is no sum of the variants' probabilities")
+        rows.append(draws[matches[0]])
+    return [_rule(len(values) - 1 - own, tops) for own in np.array(rows).T]
+
+
+def _rule(levels: NDArray[np.int64], tops: Mapping[str, int]) -> Rule:
+    builder = Builder()
+    layer = [~level for level in reversed(levels.tolist())]
+    for position, top in reversed(list(enumerate(tops.values()))):
+        layer = [builder.branch(position, tuple(layer[at : at + top + 1])) for at in range(0, len(layer), top + 1)]
+    diagram = builder.finish(layer[0], list(tops))
+    return Rule.from_conditions({level: diagram.condition([level]) for level in diagram.outcomes({})})

@@ -1,0 +1,1 @@
+"""Many models in one run: finding them, isolating their jobs, resuming, and the result tables."""

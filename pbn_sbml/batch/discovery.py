@@ -1,0 +1,151 @@
+"""From folders, globs and zip archives to the files that look like models."""
+
+import glob
+import os
+import re
+import zipfile
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import lru_cache, partial
+from pathlib import Path, PurePosixPath
+
+from pbn_sbml.errors import InputError
+from pbn_sbml.files import PathLike, read_bytes
+from pbn_sbml.formats import archive
+from pbn_sbml.formats.decoding import decode
+from pbn_sbml.formats.ginsim.members import graph_member
+from pbn_sbml.formats.text.lines import has_rules
+
+MODEL_SUFFIXES = (".sbml", ".bnet", ".bn", ".boolnet", ".ginml", ".zginml", ".primes")
+_HEAD = 2**16
+
+
+@dataclass(frozen=True)
+class Input:
+    """`name` is a safe relative path, under which the outputs go. `read` raises `InputError`."""
+
+    name: str
+    read: Callable[[], bytes]
+
+
+class Discovery:
+    """Iterates over the models in a fixed order, and counts the other files."""
+
+    def __init__(self, paths: Sequence[PathLike], output: Path) -> None:
+        self.passed_over = 0
+        self._output = output
+        self._starts = [start for path in paths for start in _expanded(os.fspath(path))]
+        if not self._starts:
+            raise InputError("no path was given", "Name folders, files, globs or zip archives.")
+        self._root = Path(os.path.commonpath([base for base, _ in self._starts]))
+        for _, path in self._starts:
+            if path.resolve().is_relative_to(output):
+                raise InputError(
+                    "an input lies inside the output folder", "Choose another output folder.", place=str(path)
+                )
+
+    def __iter__(self) -> Iterator[Input]:
+        taken: set[str] = set()
+        for file in dict.fromkeys(file for _, path in self._starts for file in self._files(path)):
+            for found in self._inputs(file, _safe(file.relative_to(self._root).as_posix())):
+                name, number = found.name, 1
+                while name.casefold() in taken:  # some file systems ignore case
+                    name = f"{found.name}~{(number := number + 1)}"
+                taken.add(name.casefold())
+                yield Input(name, found.read)
+
+    def path_of(self, model: Input) -> str:
+        return (self._root / model.name).as_posix()
+
+    def _files(self, path: Path) -> Iterator[Path]:
+        if not path.is_dir():
+            yield path
+        for folder, folders, files in os.walk(path):
+            outside = (name for name in folders if Path(folder, name).resolve() != self._output)
+            folders[:] = sorted(name for name in outside if not name.startswith("."))
+            yield from (Path(folder, name) for name in sorted(files))
+
+    def _inputs(self, file: Path, name: str) -> Iterator[Input]:
+        if file.is_file() and file.suffix.lower() == ".zip":
+            yield from self._members(file, name)
+        elif (
+            file.is_file() and not file.resolve().is_relative_to(self._output) and _is_model(name, partial(_head, file))
+        ):
+            yield Input(name, partial(read_bytes, file))
+        else:
+            self.passed_over += 1
+
+    def _members(self, file: Path, name: str) -> Iterator[Input]:
+        try:
+            members = [member for member in _opened(file).infolist() if not member.is_dir()]
+        except InputError:
+            members = None
+        if members is None or graph_member([member.filename for member in members]):
+            yield Input(name, partial(read_bytes, file))  # a GINsim model, or a row that says what is wrong
+            return
+        for member in sorted(members, key=lambda member: member.filename):
+            read = partial(_member, file, member)
+            if _is_model(member.filename, read):
+                yield Input(f"{name}/{_safe(member.filename)}", read)
+            else:
+                self.passed_over += 1
+
+
+def _expanded(text: str) -> list[tuple[Path, Path]]:
+    """Each match, with the folder that the output tree mirrors."""
+    if os.path.exists(text):
+        path = Path(os.path.abspath(text))
+        return [(path if path.is_dir() else path.parent, path)]
+    matches = sorted(glob.glob(text, recursive=True))
+    if not matches:
+        raise InputError("nothing is there", "Check the path or pattern.", place=text)
+    base = Path(os.path.abspath(os.path.dirname(re.split(r"[*?\[]", text)[0])))
+    return [(base, Path(os.path.abspath(match))) for match in matches]
+
+
+def _safe(name: str) -> str:
+    """A relative path that stays below any folder, on any system."""
+    parts = (re.sub(r'[\x00-\x1f:*?"<>|\ud800-\udfff]', "_", part) for part in re.split(r"[/\\]", name))
+    kept = (part.encode()[-200:].decode(errors="ignore") for part in parts if part.strip(". "))
+    return "/".join(kept) or "_"
+
+
+@lru_cache(maxsize=1)
+def _opened(file: Path) -> zipfile.ZipFile:
+    with archive.guarded():
+        return zipfile.ZipFile(file)
+
+
+def forget_archives() -> None:
+    _opened.cache_clear()
+
+
+def _member(file: Path, member: zipfile.ZipInfo) -> bytes:
+    return archive.read_member(_opened(file), member)
+
+
+def _head(file: Path) -> bytes:
+    with open(file, "rb") as opened:
+        return opened.read(_HEAD)
+
+
+def _is_model(name: str, read: Callable[[], bytes]) -> bool:
+    path = PurePosixPath(name)
+    if path.name.startswith("."):  # such as the ._ twins that macOS adds
+        return False
+    if path.suffix.lower() in MODEL_SUFFIXES:
+        return True
+    try:
+        head = read()[:_HEAD]
+        if archive.is_zip(head):
+            return b"regulatoryGraph.ginml" in head
+        if len(head) == _HEAD:  # do not end in the middle of a character
+            head = head[: head.rfind(b"\n") & ~3] or head
+        text = decode(head, []).lstrip()
+    except (InputError, OSError):
+        return False
+    if text.startswith("<"):
+        return re.search(r"<(\w+:)?(sbml|gxl)[\s>]", text) is not None
+    if text.startswith("{"):
+        return re.match(r'\{\s*"[^"]+"\s*:\s*\[\s*\[\s*(\{|\]\s*,\s*\[\s*\{)', text) is not None
+    return path.suffix.lower() not in (".md", ".py", ".r", ".m", ".html", ".sh") and has_rules(text)

@@ -1,0 +1,96 @@
+"""A job and its outcome. Both are plain values, so they can go to another process or machine."""
+
+import hashlib
+import json
+import posixpath
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
+from functools import cached_property
+from typing import Any, Literal
+
+from pbn_sbml.batch.results import RESULTS_VERSION, Row
+from pbn_sbml.report.html import template
+from pbn_sbml.version import VERSION
+
+Task = Literal["control", "check", "convert"]
+Status = Literal["ok", "no-design", "invalid", "timeout", "crashed"]
+
+
+@dataclass(frozen=True)
+class Options:
+    """All that decides a job's outcome, beside its model and target. `design` holds arguments of `design()`."""
+
+    task: Task
+    format: str
+    design: Mapping[str, Any]
+    timeout: float
+    memory_mb: int
+
+
+@dataclass(frozen=True)
+class Job:
+    """`number` counts the targets of one model, from 1."""
+
+    name: str
+    data: bytes
+    target: str | None
+    number: int
+    options: Options
+
+    @cached_property
+    def sha256(self) -> str:
+        return hashlib.sha256(self.data).hexdigest()
+
+    @property
+    def stem(self) -> str:
+        """The start of its files' names. It keeps the input's suffix, since `a.sbml` may lie beside `a.bnet`."""
+        return self.name if self.number == 1 else f"{self.name}.{self.number}"
+
+    @property
+    def fingerprint(self) -> str:
+        facts = [VERSION, RESULTS_VERSION, self.sha256, self.target, asdict(self.options)]
+        return hashlib.sha256(json.dumps(facts, sort_keys=True).encode()).hexdigest()
+
+    def row(self, status: Status, message: str = "", seconds: float = 0, **facts: Any) -> Row:
+        return {
+            "version": RESULTS_VERSION,
+            "tool_version": VERSION,
+            "input": self.name,
+            "sha256": self.sha256,
+            "size": len(self.data),
+            "task": self.options.task,
+            "target": self.target,
+            "status": status,
+            "message": message,
+            "nodes": None,
+            "findings": [],
+            "warnings": [],
+            "method": None,
+            "pins": None,
+            "lower_bound": None,
+            "optimal": None,
+            "verified": None,
+            "seconds": round(seconds, 3),
+            "output": None,
+            "page": f"{self.stem}.html",
+        } | facts
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The row, or None if the file is no logical model; and the files to write, by relative path."""
+
+    row: Row | None
+    files: Mapping[str, bytes] = field(default_factory=dict)
+
+
+def with_page(row: Row, design: Mapping[str, Any] | None = None, output: bytes | None = None) -> Outcome:
+    page = template("job.html").render(
+        title=row["input"],
+        row=row,
+        design=design,
+        index="../" * row["page"].count("/") + "index.html",
+        output=row["output"] and posixpath.basename(row["output"]),
+    )
+    files = {} if output is None else {row["output"]: output}
+    return Outcome(row, files | {row["page"]: page.encode(errors="replace")})

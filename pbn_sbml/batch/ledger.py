@@ -1,0 +1,94 @@
+"""The output folder, and what has been finished in it.
+
+A job counts as done only once its files are in place and one SQLite transaction has recorded their hashes. The
+ledger is only a cache: without it, the next run does everything again.
+"""
+
+import hashlib
+import json
+import shutil
+import sqlite3
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from pbn_sbml.batch.jobs import Job, Outcome
+from pbn_sbml.batch.results import Row
+from pbn_sbml.errors import InputError
+from pbn_sbml.files import write_atomically
+
+_SCHEMA = """
+    PRAGMA locking_mode = EXCLUSIVE;
+    PRAGMA journal_mode = WAL;
+    PRAGMA synchronous = NORMAL;
+    PRAGMA cache_size = -512;
+    BEGIN EXCLUSIVE;
+    CREATE TABLE IF NOT EXISTS jobs (name TEXT, number INTEGER, fingerprint TEXT, row TEXT, files TEXT,
+                                     PRIMARY KEY (name, number));
+    COMMIT;
+    CREATE TEMP TABLE wanted (name TEXT, number INTEGER, PRIMARY KEY (name, number));
+"""
+
+
+class Ledger:
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+        self._scratch = folder / ".pbn-sbml" / "unfinished"
+        path = self._scratch.parent / "ledger-1.sqlite"
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            self._database = sqlite3.connect(path, timeout=1, isolation_level=None)
+            self._database.executescript(_SCHEMA)
+            shutil.rmtree(self._scratch, ignore_errors=True)
+            self._scratch.mkdir()
+        except (OSError, sqlite3.Error) as error:
+            remedy = f"If no other run is writing there, check the path, or delete {path.parent}."
+            raise InputError(f"cannot be used for output ({error})", remedy, place=str(folder)) from error
+
+    def close(self) -> None:
+        self._database.close()
+
+    def write(self, name: str, data: bytes | Iterable[bytes]) -> None:
+        path = self._folder / name
+        if not path.resolve().is_relative_to(self._folder):
+            raise InputError("a link leads out of the output folder", "Remove the link.", place=str(path))
+        write_atomically(path, data, self._scratch)
+
+    def _entry(self, job: Job) -> tuple[str, Row | None, dict[str, str]]:
+        query = "SELECT fingerprint, row, files FROM jobs WHERE name = ? AND number = ?"
+        found = self._database.execute(query, (job.name, job.number)).fetchone()
+        return ("", None, {}) if found is None else (found[0], json.loads(found[1]), json.loads(found[2]))
+
+    def want(self, job: Job) -> bool:
+        """Count the job into this run's results, and say whether it has yet to be done."""
+        self._database.execute("INSERT OR IGNORE INTO wanted VALUES (?, ?)", (job.name, job.number))
+        fingerprint, row, files = self._entry(job)
+        if fingerprint != job.fingerprint or (row and row["status"] in ("timeout", "crashed")):
+            return True
+        return any(_digest(self._folder / name) != digest for name, digest in files.items())
+
+    def record(self, job: Job, outcome: Outcome) -> None:
+        for name, digest in self._entry(job)[2].items():
+            if name not in outcome.files and _digest(self._folder / name) == digest:
+                (self._folder / name).unlink()  # ours, untouched, and no longer true
+        row, files = outcome.row, {}
+        try:
+            for name, data in outcome.files.items():
+                self.write(name, data)
+                files[name] = hashlib.sha256(data).hexdigest()
+        except InputError as error:
+            row = job.row("crashed", str(error), page=None)
+        entry = job.name, job.number, job.fingerprint, json.dumps(row), json.dumps(files)
+        self._database.execute("INSERT OR REPLACE INTO jobs VALUES (?, ?, ?, ?, ?)", entry)
+
+    def rows(self) -> Iterator[Row | None]:
+        """This run's rows by name; None for a file that proved to be no model."""
+        query = "SELECT row FROM wanted CROSS JOIN jobs USING (name, number) ORDER BY name, number"
+        return (json.loads(row) for (row,) in self._database.execute(query))
+
+
+def _digest(path: Path) -> str | None:
+    try:
+        with open(path, "rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+    except OSError:
+        return None

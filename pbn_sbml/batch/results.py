@@ -1,0 +1,62 @@
+"""The result tables. docs/curation.md describes the rows; a change to their meaning needs a new version."""
+
+import json
+import os
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Any
+
+from pbn_sbml.errors import InputError, located
+from pbn_sbml.files import PathLike
+from pbn_sbml.report.data import csv_line
+
+Row = dict[str, Any]
+RESULTS_VERSION = 1
+_COLUMNS = (
+    *("input", "task", "target", "status", "message", "nodes", "method", "pin_count", "pins", "lower_bound"),
+    *("optimal", "verified", "findings", "warnings", "seconds", "output", "page", "sha256", "size"),
+    *("tool_version", "version"),
+)
+
+
+def as_jsonl(rows: Iterable[Row]) -> Iterator[bytes]:
+    return (f"{json.dumps(row)}\n".encode() for row in rows)
+
+
+def as_csv(rows: Iterable[Row]) -> Iterator[bytes]:
+    yield csv_line(_COLUMNS).encode()
+    for row in rows:
+        codes = Counter(finding["code"] for finding in row["findings"])
+        flat = row | {
+            "pin_count": None if row["pins"] is None else len(row["pins"]),
+            "pins": " ".join(f"{pin['name']}={pin['level']}" for pin in row["pins"] or ()),
+            "findings": " ".join(f"{code}:{count}" for code, count in sorted(codes.items())),
+            "warnings": " | ".join(row["warnings"]),
+        }
+        yield csv_line(flat[column] for column in _COLUMNS).encode(errors="replace")
+
+
+def read_results(path: PathLike) -> Iterator[Row]:
+    """Yield the rows of a batch, from its output folder or its `results.jsonl`, in today's version."""
+    file = Path(path, "results.jsonl") if os.path.isdir(path) else Path(path)
+    with located(str(file)):
+        try:
+            with open(file, "rb") as lines:
+                for number, line in enumerate(lines, 1):
+                    with located(f"line {number}"):
+                        row = _parsed(line)
+                    yield row
+        except OSError as error:
+            raise InputError(f"cannot be read ({error.strerror})", "Check the path.") from error
+
+
+def _parsed(line: bytes) -> Row:
+    try:
+        row: Row = json.loads(line)
+        newer = row["version"] > RESULTS_VERSION
+    except (ValueError, KeyError, TypeError) as error:
+        raise InputError("this is not a row of batch results", "Run the batch again.") from error
+    if newer:
+        raise InputError(f"the results have version {row['version']}", "Upgrade pbn-sbml.")
+    return row

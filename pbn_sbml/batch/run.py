@@ -1,0 +1,200 @@
+"""A whole batch."""
+
+import os
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
+from contextlib import closing, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, get_args
+
+from pbn_sbml.batch import results
+from pbn_sbml.batch.discovery import Discovery, Input, forget_archives
+from pbn_sbml.batch.isolation import run_isolated, stop_workers
+from pbn_sbml.batch.jobs import Job, Options, Outcome, Task, with_page
+from pbn_sbml.batch.ledger import Ledger
+from pbn_sbml.batch.target_table import TargetTable
+from pbn_sbml.errors import InputError, counted
+from pbn_sbml.files import PathLike
+from pbn_sbml.formats.table import format_for
+from pbn_sbml.model.design import Update, check_update
+from pbn_sbml.report.html import template
+
+
+@dataclass(frozen=True)
+class BatchSummary:
+    """Jobs by status, how many of them an earlier run had done, and the files that got no job."""
+
+    statuses: Mapping[str, int]
+    reused: int
+    passed_over: int
+
+    @property
+    def ok(self) -> bool:
+        return set(self.statuses) <= {"ok"}
+
+    def __str__(self) -> str:
+        counts = ", ".join(f"{count} {status}" for status, count in self.statuses.items()) or "no model found"
+        return (
+            f"{counted(sum(self.statuses.values()), 'job')}: {counts}; {counted(self.passed_over, 'file')} passed over"
+        )
+
+
+def run_batch(
+    paths: PathLike | Sequence[PathLike],
+    output: PathLike,
+    *,
+    task: Task = "control",
+    target: str = "any",
+    targets: PathLike | None = None,
+    method: str = "minimal",
+    controller: str = "feedback",
+    update: Update | None = None,
+    time_limit: float = 10,
+    format: str = "sbml",
+    jobs: int | None = None,
+    timeout: float = 300,
+    memory_mb: int = 4096,
+    scheduler: str | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> BatchSummary:
+    """Check, control or convert every model under `paths`, into a mirrored tree with result tables.
+
+    A second run into the same folder redoes only what is new, changed or unfinished.
+
+    Parameters
+    ----------
+    task
+        `control` checks, designs, verifies and writes; `check` and `convert` do only that.
+    target, targets
+        One target for all models, or the path of a table with a `model,target` row for each job.
+    time_limit
+        Seconds for each search; at most half of `timeout`, so that its best design is not lost.
+    jobs, timeout, memory_mb
+        Workers, by default one for each core; and the seconds and memory after which a job is stopped.
+    scheduler
+        The address of a Dask scheduler, whose workers then run the jobs.
+    progress
+        Called with the number of models that are done, and their total.
+    """
+    check_update(update)
+    format_for(output, format)
+    if task not in get_args(Task) or not timeout > 0 or memory_mb < 1 or (jobs is not None and jobs < 1):
+        raise InputError("the task must be control, check or convert, and jobs, timeout and memory above 0")
+    design = {"method": method, "controller": controller, "update": update, "time_limit": min(time_limit, timeout / 2)}
+    options = Options(task, format, design if task == "control" else {}, timeout, memory_mb)
+    table = TargetTable(targets) if targets is not None and task == "control" else None
+    folder = Path(output).resolve()
+    if targets is not None and Path(targets).resolve() in (folder / "results.csv", folder / "results.jsonl"):
+        raise InputError("the results would overwrite this table", "Move it.", place=os.fspath(targets))
+    discovery = Discovery([paths] if isinstance(paths, str | os.PathLike) else paths, folder)
+    try:
+        inputs = list(discovery)
+        with _executor(jobs, scheduler) as (executor, slots), closing(Ledger(folder)) as ledger:
+            run = _Run(ledger, executor, slots, progress or (lambda *_: None), len(inputs))
+            for model in inputs:
+                own = table.targets(discovery.path_of(model)) if table else [target]
+                discovery.passed_over += not own
+                run.start(model, own if task == "control" else [None], options)
+            run.finish()
+            for name, own in table.unmatched().items() if table else ():
+                run.missing(name, own, options)
+            return _write_tables(ledger, run.reused, discovery.passed_over)
+    finally:
+        forget_archives()
+
+
+@contextmanager
+def _executor(jobs: int | None, scheduler: str | None) -> Iterator[tuple[Executor, int]]:
+    """Where jobs run, and how many run at once."""
+    if scheduler is None:
+        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+        pool = ThreadPoolExecutor(jobs or cores)
+        try:
+            yield pool, jobs or cores
+        finally:
+            pool.shutdown(wait=False, cancel_futures=True)
+            stop_workers()
+        return
+    try:
+        from distributed import Client
+    except ImportError as error:
+        raise InputError("a scheduler needs Dask", 'Install the extra: pip install ".[cluster]".') from error
+    try:
+        client = Client(scheduler, timeout=10, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"no Dask scheduler answers ({error})", "Check the address.", place=scheduler) from error
+    with client:
+        yield client.get_executor(pure=False), jobs or max(sum(client.nthreads().values()), 1)
+
+
+class _Run:
+    """Keeps only a few jobs in flight, so that memory does not grow with the batch."""
+
+    def __init__(
+        self, ledger: Ledger, executor: Executor, slots: int, progress: Callable[[int, int], None], total: int
+    ) -> None:
+        self._ledger, self._executor, self._slots = ledger, executor, slots
+        self._progress, self._total = progress, total
+        self._running: dict[Future[Outcome], Job] = {}
+        self._started = self.reused = 0
+
+    def start(self, model: Input, targets: Sequence[str | None], options: Options) -> None:
+        try:
+            data, unreadable = model.read(), ""
+        except InputError as error:
+            data, unreadable = b"", str(error)
+        for number, target in enumerate(targets, 1):
+            job = Job(model.name, data, target, number, options)
+            wanted = self._ledger.want(job)
+            if unreadable:
+                self._ledger.record(job, with_page(job.row("invalid", unreadable, sha256=None, size=None)))
+            elif wanted:
+                self._collect(4 * self._slots)
+                self._running[self._executor.submit(run_isolated, job)] = job
+            else:
+                self.reused += 1
+        self._started += 1
+        self._report()
+
+    def missing(self, name: str, targets: Sequence[str], options: Options) -> None:
+        for number, target in enumerate(targets, 1):
+            job = Job(name, b"", target, -number, options)
+            self._ledger.want(job)
+            message = "the target table names this model, but it is not among the inputs"
+            self._ledger.record(job, Outcome(job.row("invalid", message, sha256=None, size=None, page=None)))
+
+    def finish(self) -> None:
+        self._collect(0)
+
+    def _collect(self, most_running: int) -> None:
+        done = {future for future in self._running if future.done()}
+        while done or len(self._running) > most_running:
+            for future in done or wait(self._running, return_when=FIRST_COMPLETED).done:
+                job = self._running.pop(future)
+                try:
+                    outcome = future.result()
+                except Exception as error:  # a cluster lost the job, or lacks this package
+                    outcome = with_page(job.row("crashed", f"{type(error).__name__}: {error}"))
+                self._ledger.record(job, outcome)
+            done = set()
+            self._report()
+
+    def _report(self) -> None:
+        self._progress(max(self._started - len({job.name for job in self._running.values()}), 0), self._total)
+
+
+def _write_tables(ledger: Ledger, reused: int, passed_over: int) -> BatchSummary:
+    statuses = Counter(row["status"] if row else None for row in ledger.rows())
+    passed_over += statuses.pop(None, 0)
+    summary = BatchSummary({str(status): count for status, count in statuses.most_common()}, reused, passed_over)
+
+    def rows() -> Iterator[Any]:
+        return filter(None, ledger.rows())
+
+    ledger.write("results.jsonl", results.as_jsonl(rows()))
+    ledger.write("results.csv", results.as_csv(rows()))
+    page = template("index.html").generate(title="Batch results", summary=summary, rows=rows())
+    ledger.write("index.html", (chunk.encode(errors="replace") for chunk in page))
+    return summary

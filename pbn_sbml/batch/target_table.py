@@ -1,0 +1,42 @@
+"""A table with a row for each model and target."""
+
+import os
+from pathlib import PurePosixPath
+
+from pbn_sbml.errors import InputError, located
+from pbn_sbml.files import PathLike
+from pbn_sbml.formats.tables import read_text, rows
+
+
+class TargetTable:
+    """A row names a model by its path in the input tree, by the end of that path, or without its suffix."""
+
+    def __init__(self, path: PathLike) -> None:
+        self._targets: dict[str, list[str]] = {}
+        self._matched: set[str] = set()
+        with located(os.fspath(path)):
+            table = list(rows(read_text(path), "\t;,"))
+            names = [[cell.lower() for cell in cells] for _, cells in table]
+            header = next((i for i, cells in enumerate(names) if {"model", "target"} <= set(cells)), -1)
+            model, target = (names[header].index("model"), names[header].index("target")) if header >= 0 else (0, 1)
+            last = header < 0 or not any(names[header][target + 1 :])
+            for place, cells in table[header + 1 :]:
+                if len(cells) <= max(model, target) or not cells[model] or not cells[target]:
+                    raise InputError("the row needs a model and a target", "Write it as a.sbml,steady:1.", place=place)
+                spec = ",".join(filter(None, cells[target : None if last else target + 1]))  # A=1,B=0 unquoted
+                self._targets.setdefault(cells[model].replace("\\", "/").removeprefix("./"), []).append(spec)
+            if not self._targets:
+                raise InputError("the table has no rows", "Write one `model,target` row for each job.")
+
+    def targets(self, path: str) -> list[str]:
+        parts = PurePosixPath(path).parts
+        ends = ["/".join(parts[start:]).replace("//", "/") for start in range(len(parts))]
+        suffix = PurePosixPath(path).suffix
+        keys = [
+            key for key in dict.fromkeys([*ends, *(end.removesuffix(suffix) for end in ends)]) if key in self._targets
+        ]
+        self._matched.update(keys)
+        return [target for key in keys for target in self._targets[key]]
+
+    def unmatched(self) -> dict[str, list[str]]:
+        return {model: targets for model, targets in self._targets.items() if model not in self._matched}

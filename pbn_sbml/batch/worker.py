@@ -1,0 +1,95 @@
+"""The process that runs jobs, one after the other: `python -m pbn_sbml.batch.worker`."""
+
+import os
+import pickle
+import queue
+import sys
+import threading
+import time
+import warnings
+from dataclasses import asdict
+from typing import Any
+
+import pbn_sbml.formats.ginsim.writer
+import pbn_sbml.formats.sbml.writer  # noqa: F401 (loaded now, so that no job is charged the time)
+from pbn_sbml.batch.discovery import MODEL_SUFFIXES
+from pbn_sbml.batch.jobs import Job, Outcome, Status, with_page
+from pbn_sbml.control.designer import design
+from pbn_sbml.curation.findings import findings_of
+from pbn_sbml.errors import InputError, ModelWarning, NoDesignError, NotAModelError, SearchTimeoutError, warn
+from pbn_sbml.formats.reading import load
+from pbn_sbml.formats.table import FORMATS
+from pbn_sbml.formats.writing import dump
+from pbn_sbml.report.page import design_facts
+
+
+def perform(job: Job) -> Outcome:
+    started = time.monotonic()
+    facts: dict[str, Any] = {}
+    status: Status = "ok"
+    message, shown, output = "", None, None
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", ModelWarning)
+        try:
+            shown, output = _work(job, facts)
+        except InputError as error:
+            meant_as_model = job.name.lower().endswith((*MODEL_SUFFIXES, ".zip")) and error.code != "not-qual"
+            if isinstance(error, NotAModelError) and not meant_as_model:
+                return Outcome(None)
+            status, message = "invalid", str(error)
+        except NoDesignError as error:
+            status, message = "timeout" if isinstance(error, SearchTimeoutError) else "no-design", str(error)
+        except Exception as error:  # a bug of ours must cost one row, not the run
+            status, message = "crashed", f"{type(error).__name__}: {error}"
+    facts["warnings"] = [str(warning.message) for warning in caught if warning.category is ModelWarning]
+    return with_page(job.row(status, message, time.monotonic() - started, **facts), shown, output)
+
+
+def _work(job: Job, facts: dict[str, Any]) -> tuple[dict[str, Any] | None, bytes | None]:
+    """Fill in `facts` step by step, so that a failure keeps those before it."""
+    options = job.options
+    loaded = load(job.data, with_faults=True)
+    network, shown = loaded.network, None
+    facts["nodes"] = len(network)
+    if options.task != "convert":
+        facts["findings"] = [asdict(finding) for finding in findings_of(job.data, loaded)]
+    loaded.refuse_faults()
+    if options.task == "check":
+        return None, None
+    if options.task == "convert":
+        warn(loaded.notices)
+    else:
+        found = design(network, job.target or "any", **options.design)
+        network, shown = found.controlled, design_facts(found) | {"guarantee": found.guarantee}
+        pins = [{"node": pin.node, "name": network.label(pin.node), "level": pin.level} for pin in found.pins]
+        facts |= {"method": found.method, "pins": pins, "lower_bound": found.lower_bound}
+        facts |= {"optimal": found.optimal, "verified": True}
+    to = FORMATS[options.format]
+    written = dump(network, to)
+    warn(written.notices)
+    facts["output"] = f"{job.stem}.{'controlled' if shown else 'converted'}{to.suffixes[0]}"
+    return shown, written.data
+
+
+def serve() -> None:
+    replies = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # a library that prints must not garble the replies
+    jobs: queue.SimpleQueue[Job] = queue.SimpleQueue()
+
+    def listen() -> None:
+        try:
+            while True:
+                jobs.put(pickle.load(sys.stdin.buffer))
+        finally:
+            os._exit(0)  # the run is over or was killed, so even a job that hangs must end
+
+    threading.Thread(target=listen, daemon=True).start()
+    reply: Outcome = Outcome(None)  # says that we are ready
+    while True:
+        pickle.dump(reply, replies)
+        replies.flush()
+        reply = perform(jobs.get())
+
+
+if __name__ == "__main__":
+    serve()

@@ -1,0 +1,56 @@
+"""The command line. Each command imports what it needs when it runs, so that `--help` answers at once."""
+
+import io
+import sys
+import warnings
+from typing import Any
+
+import click
+
+from pbn_sbml.cli import batch, check, combine, control, convert, info, simulate, states, verify
+from pbn_sbml.errors import InputError, ModelWarning, NoDesignError
+from pbn_sbml.version import VERSION
+
+
+class _Commands(click.Group):
+    """Turns errors into one message and an exit code, and warnings into lines on standard error."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        for stream in (sys.stdout, sys.stderr):
+            if isinstance(stream, io.TextIOWrapper):
+                stream.reconfigure(errors="backslashreplace")
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", ModelWarning)
+            warnings.showwarning = lambda message, *_, **__: click.echo(f"warning: {message}", err=True)
+            try:
+                return super().invoke(ctx)
+            except InputError as error:
+                click.echo(f"error: {error}", err=True)
+                ctx.exit(2)
+            except NoDesignError as error:
+                click.echo(str(error), err=True)
+                ctx.exit(1)
+            except MemoryError:
+                click.echo("error: the machine ran out of memory.", err=True)
+                ctx.exit(2)
+            except KeyboardInterrupt:
+                click.echo("interrupted", err=True)
+                ctx.exit(130)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "show_default": True})
+@click.version_option(VERSION, prog_name="pbn-sbml")
+def main() -> None:
+    """Design and prove pinning controllers for logical models and probabilistic Boolean networks.
+
+    A MODEL is an SBML-qual, GINsim or BoolNet file, a rule list, pyboolnet primes, or pyboolnet:NAME.
+
+    Exit codes: 0 done, 1 a clean "no", 2 bad input or usage.
+    """
+
+
+for _module in (control, verify, convert, info, states, simulate, combine, check, batch):
+    main.add_command(_module.command)

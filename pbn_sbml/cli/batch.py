@@ -1,0 +1,47 @@
+import os
+from typing import Any
+
+import click
+
+import pbn_sbml
+from pbn_sbml.cli import shared
+from pbn_sbml.errors import InputError
+
+
+@click.command("batch")
+@click.argument("paths", nargs=-1, required=True, metavar="PATH...")
+@click.option("--output", "-o", required=True, metavar="DIR", help="The folder for models, pages and tables.")
+@click.option("--task", type=click.Choice(["control", "check", "convert"]), default="control", help="What to do.")
+@click.option("--target", "-t", metavar="SPEC", help="One target for all models.  [default: any]")
+@click.option("--targets", metavar="TABLE", help="A table with a model,target row for each job.")
+@shared.method
+@shared.exact_update
+@shared.controller
+@shared.time_limit
+@click.option("--format", type=shared.FORMATS, default="sbml", help="The format of the written models.")
+@click.option("--jobs", "-j", type=click.IntRange(min=1), metavar="N", help="Workers.  [default: all cores]")
+@click.option(
+    "--timeout", type=click.FloatRange(0, min_open=True), default=300, metavar="S", help="Seconds for a whole job."
+)
+@click.option(
+    "--memory", "memory_mb", type=click.IntRange(min=1), default=4096, metavar="MB", help="A job's memory cap."
+)
+@click.option("--scheduler", metavar="ADDRESS", help="Run the jobs on this Dask scheduler.")
+def command(paths: tuple[str, ...], output: str, target: str | None, **options: Any) -> None:
+    """Check and control every model in folders, globs and zip archives.
+
+    Run again, it redoes only what is new, changed or unfinished. Exit 1 if any job failed.
+    """
+    if target and options["targets"]:
+        raise InputError("there are two kinds of target", "Give --target or --targets, not both.")
+    with shared.progress_line(bar=True) as show:
+        summary = pbn_sbml.run_batch(
+            paths,
+            output,
+            target=target or "any",
+            progress=lambda done, total: show(description="models", completed=done, total=total),
+            **options,
+        )
+    earlier = f"; {summary.reused} kept from an earlier run" if summary.reused else ""
+    click.echo(f"{summary}{earlier}. See {os.path.join(output, 'index.html')}")
+    click.get_current_context().exit(0 if summary.ok else 1)

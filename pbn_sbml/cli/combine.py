@@ -1,0 +1,44 @@
+import os
+import re
+from fractions import Fraction
+from typing import Any
+
+import click
+
+import pbn_sbml
+from pbn_sbml.cli import shared
+from pbn_sbml.errors import InputError
+
+
+@click.command("combine")
+@click.argument("models", nargs=-1, required=True, metavar="MODEL[:P]...")
+@click.option("--mutation", multiple=True, metavar="A=0:P", help="Add a constant level as a variant.")
+@click.option("--output", "-o", required=True, metavar="OUT", help="Write the PBN; the suffix picks the format.")
+@shared.output_format
+@shared.variants
+def command(models: tuple[str, ...], mutation: tuple[str, ...], output: str, to: str | None, variants: Any) -> None:
+    """Build a PBN from models and mutations, each with its probability.
+
+    Models without a probability share equally what the others leave.
+    """
+    from pbn_sbml.model.combine import exact
+
+    named = [_split(model) for model in models]
+    rest = 1 - sum((exact(chance) for _, chance in named if chance), Fraction(0))
+    unstated = sum(not chance for _, chance in named)
+    if unstated and rest <= 0:
+        raise InputError("a model has no probability, and the others leave none", "Give each its own.")
+    weighted = [(pbn_sbml.read(path), chance or rest / unstated) for path, chance in named]
+    pbn_sbml.write(pbn_sbml.combine(weighted, map(_mutation, mutation)), output, format=to, variants=variants)
+
+
+def _split(text: str) -> tuple[str, str]:
+    match = re.fullmatch(r"(.+):([-+.0-9][-+.,/0-9eE]*)", text)
+    return (text, "") if match is None or os.path.exists(text) else (match[1], match[2])
+
+
+def _mutation(text: str) -> tuple[str, int, str]:
+    match = re.fullmatch(r"(.+)=\s*([0-9]{1,3})\s*:(.+)", text)
+    if match is None:
+        raise InputError(f"{text!r} is not a mutation", "Write it as p27=0:0.01.", place="--mutation")
+    return match[1], int(match[2]), match[3]

@@ -1,0 +1,37 @@
+from typing import Any
+
+import click
+
+import pbn_sbml
+from pbn_sbml.cli import shared
+
+
+@click.command("verify")
+@click.argument("model")
+@shared.target
+@shared.target_file
+@click.option("--pins", multiple=True, metavar="A=1,..", help="Hold these nodes first: your own intervention.")
+@click.option("--given", multiple=True, metavar="A=1,..", help="Conditions that hold already.")
+@click.option("--update", type=shared.UPDATES, help="The one mode to check where forcing gives no proof.")
+@click.option("--time-limit", type=shared.SECONDS, default=60, metavar="S", help="Seconds for that check.")
+@shared.as_json
+def command(model: str, as_json: bool, **options: Any) -> None:
+    """Prove or refute that MODEL reaches a target and stays there.
+
+    A controlled file brings its own target.
+    """
+    from pbn_sbml.report import data, text
+
+    network = pbn_sbml.read(model)
+    verdict = pbn_sbml.verify(
+        network,
+        shared.chosen_target(network, options["target"], options["target_file"]),
+        pins=shared.levels(network, "--pins", options["given"] + options["pins"]),
+        update=options["update"],
+        time_limit=options["time_limit"],
+    )
+    if as_json:
+        shared.print_json(data.verdict_json(verdict))
+    else:
+        click.echo(text.verdict_text(network, verdict))
+    click.get_current_context().exit(0 if verdict else 1)

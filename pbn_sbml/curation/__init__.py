@@ -1,0 +1,1 @@
+"""What a curator would fix in a model, and fixing it."""

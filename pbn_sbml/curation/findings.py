@@ -1,0 +1,165 @@
+"""The checks. A finding's code is stable; docs/curation.md lists them."""
+
+import os
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from pbn_sbml.errors import Fault, Notice, listing, located
+from pbn_sbml.files import PathLike
+from pbn_sbml.formats.decoding import decode
+from pbn_sbml.formats.reading import Loaded, content, load
+from pbn_sbml.formats.text.lines import departures
+from pbn_sbml.formats.text.writer import RESERVED
+from pbn_sbml.model.names import IDENTIFIER
+from pbn_sbml.model.network import PBN
+from pbn_sbml.model.node import Node, merged
+
+Severity = Literal["error", "warning", "info"]
+_GINSIM_LEVELS, _BOOLNET_REGULATORS = 9, 30
+
+
+class Kind(NamedTuple):
+    severity: Severity
+    remedy: str
+
+
+_BY_FIX = "`check --fix` does it."
+KINDS: Mapping[str, Kind] = {
+    "libsbml-error": Kind("error", "Correct the element. `check --fix` repairs what is only form."),
+    "malformed": Kind("warning", f"Repair the form. {_BY_FIX}"),
+    "conflicting-terms": Kind("error", "Make the conditions exclude each other."),
+    "level-out-of-range": Kind("error", "Raise the node's highest level, or correct the rule."),
+    "undeclared-regulator": Kind("error", f"Declare it as an input of the transition. {_BY_FIX}"),
+    "unused-regulator": Kind("warning", "Correct the rule, or remove the regulator, as `check --fix` does."),
+    "wrong-sign": Kind("warning", "Correct the rule, or the sign, as `check --fix` does."),
+    "unreachable-level": Kind("warning", "Add a term for the level, or lower the node's highest level."),
+    "missing-level": Kind("warning", f"State the highest level. {_BY_FIX}"),
+    "missing-default": Kind("warning", f"Add a defaultTerm. {_BY_FIX}"),
+    "no-rule": Kind("info", "Give it a rule, or mark it as an input, as `check --fix` does."),
+    "unknown-rule": Kind("warning", "Give the transition its terms."),
+    "duplicate-name": Kind("warning", "Give each node its own name."),
+    "similar-names": Kind("warning", "Correct the spelling if the two are one node."),
+    "identical-variants": Kind("warning", f"Merge them. {_BY_FIX}"),
+    "zero-probability": Kind("info", f"Delete the line. {_BY_FIX}"),
+    "ginsim-incompatible": Kind("warning", "Rewrite it in a form that GINsim reads; `check --fix` tries to."),
+    "boolnet-incompatible": Kind("info", "Rewrite it with `check --fix`, or convert the model to .bnet."),
+    "interval-gap": Kind("warning", "Add an edge for the levels above the interval."),
+    "encoding-guessed": Kind("warning", "Save the file as UTF-8."),
+    "ranks-ignored": Kind("info", "Model the ranks as delays if they matter."),
+    "named-states-unreadable": Kind("warning", "Save the model again in GINsim."),
+    "annotation-stale": Kind("warning", "Control the original model again."),
+    "annotation-damaged": Kind("warning", f"Write the annotation again. {_BY_FIX}"),
+    "annotation-lost": Kind("warning", "Go back to the file as pbn-sbml wrote it."),
+}
+
+
+@dataclass(frozen=True)
+class Finding:
+    """`node` is the id of the node concerned, as the file has it, if there is one."""
+
+    code: str
+    severity: Severity
+    place: str
+    message: str
+    remedy: str
+    node: str | None = None
+
+    def __str__(self) -> str:
+        return f"{self.severity} [{self.code}] {self.place}: {self.message}. {self.remedy}"
+
+
+def check(path: PathLike) -> list[Finding]:
+    """List what a curator would fix in a model file, errors first.
+
+    Raises `InputError` if the file cannot be read as a model at all.
+    """
+    data = content(path)
+    with located(os.fspath(path)):
+        return findings_of(data, load(data, with_faults=True))
+
+
+def findings_of(data: bytes, loaded: Loaded) -> list[Finding]:
+    network, source = loaded.network, loaded.network.source
+    family = source.format if source else ""
+    # Regulators and signs are declared for the rule that the document shows.
+    shown = PBN(tuple(source.nodes.values())) if source and source.nodes else network
+    notices = list(loaded.notices)
+    by_node = [(code, node.id, text) for node in shown for code, text in _of_node(shown, node, family)]
+    by_node += _of_names(shown, family)
+    if source and family == "sbml":
+        from pbn_sbml.formats import markup
+        from pbn_sbml.formats.sbml import portability, validation
+
+        notices += validation.validate(markup.bare(decode(data, [])))
+        notices += (Notice("malformed", f"needs a repair: {r.message}", r.place) for r in source.repairs)
+        by_node += portability.survey(source.document)
+    elif family == "text":
+        notices += departures(decode(data, []))
+    if several := [shown.label(node.id) for node in shown if node.max_level > 1]:
+        notices.append(Notice("boolnet-incompatible", f"BoolNet refuses the levels above 1 of {listing(several)}"))
+    found = [_finding(notice) for notice in notices]
+    found += (_about(shown, code, node, text) for code, node, text in dict.fromkeys(by_node))
+    found += (_about(network, code, node, text) for code, node, text in _of_variants(network))
+    order: list[Severity] = ["error", "warning", "info"]
+    return sorted(found, key=lambda finding: order.index(finding.severity))
+
+
+def _finding(notice: Notice) -> Finding:
+    severity, remedy = KINDS.get(notice.code, Kind("error", ""))
+    if isinstance(notice, Fault):
+        remedy = notice.remedy
+    elif notice.code == "conflicting-terms":
+        severity = "warning"  # GINsim has a reading for its own files
+    return Finding(notice.code, severity, notice.place or "model", notice.message, remedy)
+
+
+def _about(network: PBN, code: str, node: str, text: str) -> Finding:
+    return Finding(code, KINDS[code].severity, f"node {network.label(node)}", text, KINDS[code].remedy, node)
+
+
+def _of_node(network: PBN, node: Node, family: str) -> Iterator[tuple[str, str]]:
+    if node.max_level > _GINSIM_LEVELS:
+        yield "ginsim-incompatible", f"GINsim holds levels up to {_GINSIM_LEVELS}"
+    if not node.variants:
+        if family == "text":
+            yield "no-rule", "it has no line, so it is an input"
+        return
+    label, functional = network.label, network.regulators(node.id)
+    mentioned = dict.fromkeys(regulator for rule in node.rules for regulator in rule.mentioned)
+    declared: dict[str, set[str]] = {}
+    for link in node.declared or ():
+        declared.setdefault(link.regulator, set()).add(link.sign)
+    for regulator in {**declared, **mentioned}:
+        if regulator not in functional:
+            yield "unused-regulator", f"{label(regulator)} is a regulator, but has no effect on the rule"
+        if node.declared is not None and regulator not in declared:
+            yield "undeclared-regulator", f"the rule reads {label(regulator)}, which is not among its inputs"
+    for regulator, sign in network.signs(node.id).items() if declared else ():
+        stated = declared.get(regulator, {"unknown"})
+        if "unknown" not in stated and sign != (said := next(iter(stated)) if len(stated) == 1 else "dual"):
+            yield "wrong-sign", f"{label(regulator)} is declared {said}, but its effect is {sign}"
+    if len(functional) > _BOOLNET_REGULATORS:
+        yield "boolnet-incompatible", f"BoolNet builds no truth table over {len(functional)} regulators"
+
+
+def _of_variants(network: PBN) -> Iterator[tuple[str, str, str]]:
+    for node in network:
+        if len(node.variants) > len(merged(node.variants, network.max_levels)):
+            yield "identical-variants", node.id, "some of its variants are the same function"
+        if node.max_level > 1 and node.variants:
+            given = {level for diagram in network.diagrams(node.id) for level in diagram.outcomes({})}
+            if never := [str(level) for level in range(1, node.max_level + 1) if level not in given]:
+                yield "unreachable-level", node.id, f"its rule never gives level {listing(never)}"
+
+
+def _of_names(network: PBN, family: str) -> Iterator[tuple[str, str, str]]:
+    uses = Counter(node.name.strip() for node in network)
+    for node in network:
+        if node.name.strip() and uses[node.name.strip()] > 1:
+            yield ("duplicate-name", node.id, f"{uses[node.name.strip()]} nodes are named {node.name.strip()!r}")
+        if family == "text" and not node.name and (not IDENTIFIER.fullmatch(node.id) or node.id in RESERVED):
+            yield "boolnet-incompatible", node.id, "BoolNet does not accept this name"
+        if family == "sbml" and node.id.startswith("s_") and node.id[2:] in network:
+            yield "ginsim-incompatible", node.id, f"GINsim strips `s_`, and so confuses it with {node.id[2:]}"

@@ -1,0 +1,79 @@
+"""Repairs that leave the dynamics as they are, with the proof that they do."""
+
+import os
+from dataclasses import dataclass, replace
+
+from pbn_sbml.curation.findings import Finding, findings_of
+from pbn_sbml.errors import InputError, located, warn
+from pbn_sbml.files import PathLike, write_atomically
+from pbn_sbml.formats.reading import content, load
+from pbn_sbml.formats.table import format_for
+from pbn_sbml.formats.writing import dump
+from pbn_sbml.model import bdd
+from pbn_sbml.model.network import PBN
+from pbn_sbml.model.node import Levels, Variant, merged
+from pbn_sbml.model.rule import Rule
+
+_REWRITTEN = {
+    "undeclared-regulator",
+    "unused-regulator",
+    "wrong-sign",
+    "missing-level",
+    "no-rule",
+    "identical-variants",
+    "ginsim-incompatible",
+    "boolnet-incompatible",
+}
+
+
+@dataclass(frozen=True)
+class Fixed:
+    """The findings of the input that are gone, and those of the output."""
+
+    repaired: tuple[Finding, ...]
+    remaining: tuple[Finding, ...]
+
+
+def fix(path: PathLike, output: PathLike) -> Fixed:
+    """Write the model with its findings repaired, where that leaves the dynamics as they are.
+
+    Nothing is written unless the output, read back, has the same functions and probabilities at every node.
+    """
+    to, data = format_for(output), content(path)
+    with located(os.fspath(path)):
+        loaded = load(data)
+        before = findings_of(data, loaded)
+    with located(os.fspath(output)):
+        written = dump(_repaired(loaded.network, before), to)
+        again = load(written.data)
+        if again.network != loaded.network:
+            raise InputError(f"{to.title} cannot hold these dynamics, so nothing was written", "Write SBML or GINsim.")
+        after = findings_of(written.data, again)
+    write_atomically(output, written.data)
+    warn((notice for notice in written.notices if notice.code == "dropped"), os.fspath(output))
+    left = {(finding.code, finding.node, finding.message) for finding in after}
+    return Fixed(tuple(f for f in before if (f.code, f.node, f.message) not in left), tuple(after))
+
+
+def _repaired(network: PBN, findings: list[Finding]) -> PBN:
+    """A node that declares no regulators has them derived afresh by the writer. Controllers stay as they are."""
+    original = network.uncontrolled()
+    touched = {node for design in network.designs for node in design.touched}
+    ids = network.source.ids if network.source else {}
+    flagged = {finding.node for finding in findings if finding.node and finding.code in _REWRITTEN}
+    tops = network.max_levels
+    nodes = []
+    for node in original:
+        if {node.id, ids.get(node.id)} & flagged and node.id not in touched and not node.unknown:
+            variants = tuple(Variant(_lean(rule, tops), chance) for rule, chance in merged(node.variants, tops))
+            nodes.append(replace(node, variants=variants, declared=None))
+    result = original.changed(nodes)
+    for design in network.designs:
+        result = replace(design, original=result).controlled
+    return result
+
+
+def _lean(rule: Rule, tops: Levels) -> Rule:
+    """The author's formula, unless it names a node that has no effect."""
+    lean = bdd.trimmed(rule, tops)
+    return rule if len(lean.mentioned) == len(rule.mentioned) else lean

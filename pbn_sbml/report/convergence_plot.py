@@ -1,0 +1,58 @@
+"""The share of runs at the target against time, before and after control."""
+
+import io
+from collections.abc import Mapping
+from pathlib import PurePath
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pbn_sbml.analysis.simulation import simulate
+from pbn_sbml.errors import InputError
+from pbn_sbml.files import PathLike
+from pbn_sbml.model.design import Update
+from pbn_sbml.model.network import PBN
+from pbn_sbml.model.node import Levels
+
+Curves = Mapping[str, NDArray[np.float64]]
+# Okabe and Ito's colours; the dashes tell the lines apart without them.
+_STYLES = {"uncontrolled": ("#D55E00", "--"), "controlled": ("#0072B2", "-")}
+
+
+def default_steps(nodes: int, update: Update, bound: int | None = None) -> int:
+    sweeps = 50 if bound is None else max(10, bound + bound // 2)
+    return min(sweeps, 500) if update == "synchronous" else min(sweeps * nodes, 3000)
+
+
+def curves(sides: Mapping[str, PBN], target: Levels, **settings: Any) -> Curves:
+    """`sides` are the `uncontrolled` and `controlled` networks; `settings` go to `simulate`."""
+    shares = {name: simulate(network, target, **settings).at_target for name, network in sides.items()}
+    return {name: own for name, own in shares.items() if own is not None}
+
+
+def image_format(path: PathLike, *formats: str) -> str:
+    suffix = PurePath(path).suffix.lower().removeprefix(".")
+    if suffix not in formats:
+        raise InputError("the suffix names no image format", f"Use .{', .'.join(formats)}.", place=str(path))
+    return suffix
+
+
+def plot(curves: Curves, update: Update, image: str) -> bytes:
+    import matplotlib
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(6.4, 3.0), layout="constrained")
+    axes = figure.subplots()
+    for name, shares in curves.items():
+        colour, dashes = _STYLES[name]
+        axes.plot(shares, color=colour, linestyle=dashes, linewidth=2, label=name)
+    axes.set(xlabel=f"{update} steps", ylabel="share of runs at the target", ylim=(-0.03, 1.03))
+    axes.xaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
+    axes.spines[["top", "right"]].set_visible(False)
+    figure.legend(loc="outside upper right", ncols=2, frameon=False)
+    buffer = io.BytesIO()
+    undated = {"svg": dict.fromkeys(["Date", "Creator", "Format", "Type"]), "pdf": {"CreationDate": None}}
+    with matplotlib.rc_context({"svg.hashsalt": "pbn-sbml"}):  # the same bytes on every run
+        figure.savefig(buffer, format=image, dpi=150, metadata=undated.get(image))
+    return buffer.getvalue()
