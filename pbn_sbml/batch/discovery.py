@@ -85,7 +85,7 @@ class Discovery:
             return
         for member in sorted(members, key=lambda member: member.filename):
             read = partial(_member, file, member)
-            if _is_model(member.filename, read):
+            if _is_model(_safe(member.filename), read):
                 yield Input(f"{name}/{_safe(member.filename)}", read)
             else:
                 self.passed_over += 1

@@ -82,8 +82,13 @@ def run_batch(
     format_for(output, format)
     if task not in get_args(Task) or not timeout > 0 or memory_mb < 1 or (jobs is not None and jobs < 1):
         raise InputError("the task must be control, check or convert, and jobs, timeout and memory above 0")
-    design = {"method": method, "controller": controller, "update": update, "time_limit": min(time_limit, timeout / 2)}
-    options = Options(task, format, design if task == "control" else {}, timeout, memory_mb)
+    design = {
+        "method": method,
+        "controller": controller,
+        "update": update,
+        "time_limit": float(min(time_limit, timeout / 2)),
+    }
+    options = Options(task, format, design if task == "control" else {}, float(timeout), memory_mb)
     table = TargetTable(targets) if targets is not None and task == "control" else None
     folder = Path(output).resolve()
     if targets is not None and Path(targets).resolve() in (folder / "results.csv", folder / "results.jsonl"):

@@ -97,8 +97,9 @@ def design(
             best, *others = sorted(map(_verified, [best, *others]), key=lambda own: own.cost)
     if budget.interrupted:
         warn(["the search was interrupted; this is the best design so far"])
-    elif len(others) < alternatives and budget.spent():
-        warn([f"the time ran out after {len(others)} of {alternatives} alternatives"])
+    elif len(others) < alternatives:
+        cause = "the time ran out" if budget.spent() else "every other design contains one of these"
+        warn([f"found {len(others)} of {alternatives} alternatives: {cause}"])
     return best.noted(alternatives=tuple(others))
 
 

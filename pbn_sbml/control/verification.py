@@ -89,8 +89,7 @@ def _beyond_forcing(network: PBN, rules: Rules, verdict: Verdict, modes: tuple[U
     if all(rules.values()):
         from pbn_sbml.analysis.steady import steady_state_outside
 
-        cone = PBN(tuple(network[node] for node in rules)) if len(rules) < len(network) else network
-        if state := steady_state_outside(cone, target, budget.remaining / 4):
+        if state := steady_state_outside(rules, network.max_levels, target, budget.remaining / 4):
             example = {node: (state[node],) for node in network.max_levels if node in state}
             explanation = "The network can come to rest away from the target, under any update mode."
             return replace(verdict, status="disproved", explanation=explanation, counter_example=example)

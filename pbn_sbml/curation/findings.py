@@ -159,7 +159,8 @@ def _of_names(network: PBN, family: str) -> Iterator[tuple[str, str, str]]:
     for node in network:
         if node.name.strip() and uses[node.name.strip()] > 1:
             yield ("duplicate-name", node.id, f"{uses[node.name.strip()]} nodes are named {node.name.strip()!r}")
-        if family == "text" and not node.name and (not IDENTIFIER.fullmatch(node.id) or node.id in RESERVED):
+        written = network.source.ids.get(node.id, node.id) if network.source else node.id
+        if family == "text" and (not IDENTIFIER.fullmatch(written) or written in RESERVED):
             yield "boolnet-incompatible", node.id, "BoolNet does not accept this name"
         if family == "sbml" and node.id.startswith("s_") and node.id[2:] in network:
             yield "ginsim-incompatible", node.id, f"GINsim strips `s_`, and so confuses it with {node.id[2:]}"

@@ -84,18 +84,8 @@ def _entries(network: PBN, text: str) -> Iterator[tuple[str, str, str]]:
         yield from _json_entries(text)
         return
     table = list(rows(text))
-    columns: tuple[int, int] | None = None
-    for index, (_, cells) in enumerate(table):
-        filled = [cell for cell in cells if cell]
-        if any(_value(cell) is not None for cell in filled[1:]) or _is_node(network, filled[0]):
-            break
-        headings = [cell.lower() for cell in cells]
-        node = next((i for i, heading in enumerate(headings) if heading in _NODE_HEADINGS), None)
-        value = next((i for i, heading in enumerate(headings) if heading in _VALUE_HEADINGS), None)
-        if node is not None and value is not None:
-            columns, index = (node, value), index + 1
-            break
-    else:
+    index, columns = _first_entry(network, [cells for _, cells in table])
+    if index == len(table):
         raise InputError("no row gives a node and a number", "Write one `node,number` row for each node.")
     for place, cells in table[index:]:
         filled = [cell for cell in cells if cell]
@@ -108,8 +98,22 @@ def _entries(network: PBN, text: str) -> Iterator[tuple[str, str, str]]:
             raise InputError(f"the row has {len(filled)} cells", remedy, place=place)
 
 
+def _first_entry(network: PBN, table: list[list[str]]) -> tuple[int, tuple[int, int] | None]:
+    """The first row past any title and header; and the columns of node and value, if the header names them."""
+    for index, cells in enumerate(table):
+        filled = [cell for cell in cells if cell] or [""]
+        if any(_value(cell) is not None for cell in filled[1:]) or _is_node(network, filled[0]):
+            return index, None
+        headings = [cell.lower() for cell in cells]
+        node = next((i for i, heading in enumerate(headings) if heading in _NODE_HEADINGS), None)
+        value = next((i for i, heading in enumerate(headings) if heading in _VALUE_HEADINGS), None)
+        if node is not None and value is not None:
+            return index + 1, (node, value)
+    return len(table), None
+
+
 def _is_node(network: PBN, text: str) -> bool:
-    return text in network or any(node.name == text for node in network)
+    return text in network or any(node.name == text for node in network if node.name)
 
 
 def _json_entries(text: str) -> Iterator[tuple[str, str, str]]:

@@ -166,6 +166,15 @@ def trimmed(rule: Rule, tops: Tops) -> Rule:
     return rule.restricted({node: 0 for node in rule.mentioned if node not in functional})
 
 
+def shortened(rule: Rule, tops: Tops) -> Rule:
+    """The rule as its diagram spells it, if that is shorter. For our own formulas, never an author's."""
+    diagram = diagram_of(rule, tops)
+    if len(diagram.branches) > 24:
+        return rule
+    spelt = Rule.from_conditions({level: diagram.condition([level]) for level in diagram.outcomes({})})
+    return min(rule, spelt, key=lambda own: sum(len(when) for _, when in own.terms))
+
+
 def prime_implicants(formula: Formula) -> list[Cube]:
     """All primes of a formula over Boolean nodes, by Coudert and Madre's recursion."""
 

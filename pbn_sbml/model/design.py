@@ -110,7 +110,7 @@ class Pin:
                 if stage:
                     shape = stage.joined(shape if len(shape) == 1 else f"({shape})", letter)
                     signals.append(f"{letter} = {stage.rule.text(name)}")
-            cases.append(f"{shape}, where {' and '.join(signals)}")
+            cases.append(f"{'u in place of f' if shape == 'u' else shape}, where {' and '.join(signals)}")
         if len(cases) == 1:
             return cases[0]
         return "; ".join(f"variant {number}: {case}" for number, case in enumerate(cases, 1))

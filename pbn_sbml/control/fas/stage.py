@@ -1,7 +1,7 @@
 """Step 3: controllers that make the nodes of Λ deaf to their cut regulators."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -113,11 +113,11 @@ def _candidates(node: Node, wanted: Sequence[Rule]) -> Iterator[Controller]:
 def _matching(network: PBN, node: Node, wanted: Sequence[Rule]) -> Controller | None:
     """A controller that gives exactly the wanted rules. A single variant always has one."""
     if len(set(wanted)) == 1 and wanted[0].terms:
-        return Controller("replace", wanted[0])
+        return Controller("replace", bdd.shortened(wanted[0], network.max_levels))
     for candidate in _candidates(node, wanted):
         pairs = zip(node.rules, wanted, strict=True)
         if all(bdd.equivalent(candidate.apply(own), rule, network.max_levels) for own, rule in pairs):
-            return candidate
+            return replace(candidate, rule=bdd.shortened(candidate.rule, network.max_levels))
     return None
 
 

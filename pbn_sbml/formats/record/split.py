@@ -46,7 +46,7 @@ class Split:
                 rewrite(node, node.variants != old.variants)
             elif node.id in saved and node.id not in controlled and self._was(node, saved[node.id][0]):
                 restore(node, saved[node.id][1])
-            elif node.unknown or not same_dynamics(node, old, self._tops):
+            elif node.unknown or self._reads_removed(old) or not same_dynamics(node, old, self._tops):
                 if node.id in controlled and node.id not in saved and (markup := save(node)) is not None:
                     saved[node.id] = (old.rules[0] if old.variants else None), markup
                 rewrite(node, True)
@@ -57,10 +57,13 @@ class Split:
         old = self.source.nodes.values() if self.source else ()
         return {node.id: node.max_level for node in (*old, *self.shown)}
 
+    def _reads_removed(self, old: Node) -> bool:
+        return any(link.regulator not in self.shown for link in old.declared or ())
+
     def _was(self, node: Node, rule: Rule | None) -> bool:
         if rule is None or not node.variants:
             return rule is None and not node.variants and not node.unknown
-        known = all(regulator in self._tops for regulator in rule.mentioned)
+        known = all(regulator in self.shown for regulator in rule.mentioned)
         return known and same_dynamics(node, node.with_rules([rule]), self._tops)
 
 

@@ -69,8 +69,9 @@ def read(text: str, notices: list[Notice]) -> PBN:
     if initial or found.aliases:
         names = {written: name for written, (_, name) in found.aliases.items()}
         nodes = [replace(node, initial=initial.get(node.id), name=names.get(node.id, "")) for node in nodes]
-    network = PBN(tuple(nodes), remarks=Remarks("\n".join(found.notes)), source=Source("text", b"", {}))
-    return network.renamed({written: node for written, (node, _) in found.aliases.items() if written != node})
+    ids = {node: written for written, (node, _) in found.aliases.items() if written != node}
+    network = PBN(tuple(nodes), remarks=Remarks("\n".join(found.notes)), source=Source("text", b"", {}, ids))
+    return network.renamed({written: node for node, written in ids.items()})
 
 
 def _without_initial_state(lines: list[Line]) -> tuple[list[Line], dict[str, int | None]]:

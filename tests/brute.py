@@ -1,0 +1,146 @@
+"""Random networks, and answers by plain enumeration. Nothing here uses a decision diagram or the search."""
+
+import random
+from fractions import Fraction
+from functools import cache
+from itertools import combinations, product
+
+import networkx
+
+from pbn_sbml.model import formula as fm
+from pbn_sbml.model.network import PBN
+from pbn_sbml.model.node import Node, Variant
+from pbn_sbml.model.rule import Rule
+
+SPLITS = [[Fraction(1)], [Fraction(7, 10), Fraction(3, 10)], [Fraction(1, 2)] * 2, [Fraction(1, 3)] * 3]
+
+
+def rule_from_table(regulators, tops, level_of):
+    cases = {}
+    for levels in product(*(range(tops[regulator] + 1) for regulator in regulators)):
+        tests = (fm.between(node, level, level, tops[node]) for node, level in zip(regulators, levels, strict=True))
+        cases.setdefault(level_of(levels), []).append(fm.all_of(tests))
+    return Rule.from_conditions({level: fm.any_of(own) for level, own in cases.items()})
+
+
+def random_network(seed, size=None, multi_valued=None, planted=None):
+    """A network and a full state, which is steady if `planted`."""
+    draw = random.Random(seed)
+    multi_valued = seed % 3 == 0 if multi_valued is None else multi_valued
+    planted = seed % 2 == 0 if planted is None else planted
+    tops = {
+        f"n{i}": draw.choice([1, 1, 2, 3]) if multi_valued else 1
+        for i in range(size or draw.randint(2, 4 if multi_valued else 5))
+    }
+    state = {node: draw.randint(0, top) for node, top in tops.items()}
+    nodes = []
+    for node, top in tops.items():
+        variants = []
+        for chance in [] if draw.random() < 0.1 else draw.choices(SPLITS, [7, 1, 1, 1])[0]:
+            regulators = draw.sample(list(tops), draw.randint(1, min(3, len(tops))))
+            at_state = tuple(state[regulator] for regulator in regulators)
+
+            def level_of(levels, node=node, top=top, at_state=at_state):
+                return state[node] if planted and levels == at_state else draw.randint(0, top)
+
+            variants.append(Variant(rule_from_table(regulators, tops, level_of), chance))
+        nodes.append(Node(node, tuple(variants), top))
+    return PBN(tuple(nodes)), state
+
+
+def partial(state, seed):
+    draw = random.Random(seed)
+    return {node: state[node] for node in draw.sample(list(state), draw.randint(1, 2))}
+
+
+class Tables:
+    """A network as its truth tables: for each state and node, the probability of heading for each level."""
+
+    def __init__(self, network):
+        self.nodes = [node.id for node in network]
+        self.tops = [node.max_level for node in network]
+        self.states = list(product(*(range(top + 1) for top in self.tops)))
+        self.headings = {state: [self._chances(node, self.named(state)) for node in network] for state in self.states}
+        self.subspace = cache(self._subspace)
+
+    @staticmethod
+    def _chances(node, state):
+        chances = {}
+        for rule, chance in zip(node.rules, node.probabilities, strict=True):
+            chances[rule(state)] = chances.get(rule(state), 0) + chance
+        return chances
+
+    def named(self, state):
+        return dict(zip(self.nodes, state, strict=True))
+
+    def matches(self, state, target):
+        return all(state[self.nodes.index(node)] == level for node, level in target.items())
+
+    def step(self, state, update, pins=None):
+        """The probability of each next state."""
+        moves = []
+        for node, level, chances in zip(self.nodes, state, self.headings[state], strict=True):
+            moves.append({})
+            for heading, chance in ({pins[node]: 1} if pins and node in pins else chances).items():
+                moved = level + (heading > level) - (heading < level)
+                moves[-1][moved] = moves[-1].get(moved, 0) + chance
+        following = {}
+        if update == "synchronous":
+            following = {(): 1}
+            for own in moves:
+                following = {(*old, level): p * q for old, p in following.items() for level, q in own.items()}
+            return following
+        for index, own in enumerate(moves):
+            for level, chance in own.items():
+                after = (*state[:index], level, *state[index + 1 :])
+                following[after] = following.get(after, 0) + Fraction(chance) / len(state)
+        return following
+
+    def attractors(self, update, pins=None):
+        graph = networkx.DiGraph((s, after) for s in self.states for after in self.step(s, update, pins))
+        return list(networkx.attracting_components(graph))
+
+    def converges(self, target, update, pins=None):
+        return all(self.matches(state, target) for own in self.attractors(update, pins) for state in own)
+
+    def arrives_within(self, target, steps):
+        """Whether every synchronous path is at the target after `steps`, and ever after."""
+        states = set(self.states)
+        for _ in range(steps):
+            states = {after for state in states for after in self.step(state, "synchronous")}
+        closed = all(after in states for state in states for after in self.step(state, "synchronous"))
+        return closed and all(self.matches(state, target) for state in states)
+
+    def _subspace(self, settled):
+        inside = [state for state in self.states if self.matches(state, dict(settled))]
+        return [{level for state in inside for level in self.headings[state][i]} for i in range(len(self.nodes))]
+
+    def forced(self, pins):
+        settled = dict(pins)
+        while True:
+            levels = zip(self.nodes, self.subspace(frozenset(settled.items())), strict=True)
+            new = {node: min(own) for node, own in levels if len(own) == 1 and node not in settled}
+            if not new:
+                return settled
+            settled |= new
+
+    def forces(self, target, pins):
+        return target.items() <= self.forced(pins).items()
+
+    def interventions(self, target, allowed=None):
+        """Every set of constant pins that does not contradict the target, smallest first."""
+        nodes = self.nodes if allowed is None else [node for node in self.nodes if node in allowed]
+        tops = dict(zip(self.nodes, self.tops, strict=True))
+        for size in range(len(nodes) + 1):
+            for chosen in combinations(nodes, size):
+                levels = ([target[node]] if node in target else range(tops[node] + 1) for node in chosen)
+                yield from (dict(zip(chosen, own, strict=True)) for own in product(*levels))
+
+    def regulators(self, index):
+        """Of the node's distribution of levels."""
+        return {
+            node
+            for position, node in enumerate(self.nodes)
+            for state in self.states
+            if self.headings[state][index] != self.headings[(*state[:position], 0, *state[position + 1 :])][index]
+        }

@@ -1,0 +1,76 @@
+"""AEON as the judge."""
+
+import re
+from itertools import islice
+
+import biodivine_aeon as aeon
+import pytest
+
+import pbn_sbml
+
+from support import CORPUS, PAPER_TARGET, corpus_files, corpus_tasks
+
+
+def attractors(path):
+    """Each as its number of states and one of them, in AEON's names."""
+    network = aeon.BooleanNetwork.from_file(str(path))
+    found = aeon.Attractors.attractors(aeon.AsynchronousGraph(network.infer_valid_graph()))
+    return [(own.vertices().cardinality(), next(iter(own.vertices())).to_named_dict()) for own in found]
+
+
+@pytest.mark.parametrize("method", ["minimal", "fas", "exact"])
+def test_the_target_is_the_only_attractor_of_the_example(cell_cycle, tmp_path, method):
+    pbn_sbml.write(pbn_sbml.design(cell_cycle, PAPER_TARGET, method), tmp_path / "out.sbml")
+    assert attractors(tmp_path / "out.sbml") == [(1, PAPER_TARGET)]
+    aeon.AsynchronousGraph(aeon.BooleanNetwork.from_file(str(tmp_path / "out.sbml")))  # refuses wrong signs
+
+
+@pytest.mark.parametrize("method", ["minimal", "fas", "exact"])
+def test_the_target_is_the_only_attractor_of_corpus_models(tmp_path, method):
+    tasks = [task for task in corpus_tasks() if task["kind"] != "phenotype" and task["nodes"] <= 40][::6]
+    assert len(tasks) > 30
+    for task in tasks:
+        design = pbn_sbml.design(pbn_sbml.read(CORPUS / task["model"]), task["target"], method)
+        pbn_sbml.write(design, tmp_path / "out.sbml")
+        assert attractors(tmp_path / "out.sbml") == [(1, task["target"])], task["model"]
+
+
+def test_steady_states_equal_aeons():
+    """In full up to 500 states; beyond, that both find more. AEON's diagrams cannot hold the largest models."""
+    compared = 0
+    for file in corpus_files("bnet/*.bnet"):
+        network = pbn_sbml.read(file)
+        if len(network) > 70:
+            continue
+        ours = list(pbn_sbml.steady_states(network, 501))
+        source = aeon.BooleanNetwork.from_bnet(
+            file.read_text() + "".join(f"\n{n.id}, {n.id}" for n in network if not n.variants)
+        )
+        theirs = aeon.FixedPoints.symbolic_vertices(aeon.AsynchronousGraph(source.infer_valid_graph()))
+        assert len(ours) == min(theirs.cardinality(), 501), file
+        if len(ours) <= 500:
+            assert {frozenset(s.items()) for s in ours} == {
+                frozenset(s.to_named_dict().items()) for s in islice(theirs, 501)
+            }
+            compared += 1
+    assert compared > 100
+
+
+def test_published_sbml_has_the_rules_that_aeon_reads(saved):
+    compared = 0
+    for file in corpus_files("published/*/*.sbml", "published/*/*.xml"):
+        # Without names, AEON keeps the ids.
+        text = re.sub(r'\squal:name="[^"]*"', "", file.read_text(encoding="utf-8"))
+        try:
+            theirs = aeon.BooleanNetwork.from_sbml(text)
+        except RuntimeError:
+            continue
+        ours = pbn_sbml.read(file)
+        functions = {theirs.get_variable_name(v): theirs.get_update_function(v) for v in theirs.variables()}
+        rules = "\n".join(
+            f"{node}, {node if function is None else function.to_and_or_normal_form()}"
+            for node, function in functions.items()
+        )
+        assert pbn_sbml.read(saved(rules)) == ours, file
+        compared += 1
+    assert compared > 180

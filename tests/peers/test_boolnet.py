@@ -1,0 +1,103 @@
+"""R's BoolNet as the judge."""
+
+import subprocess
+
+import numpy as np
+import pytest
+
+import pbn_sbml
+from pbn_sbml import algebra
+
+from support import CELL_CYCLE, CORPUS, PAPER_TARGET, corpus_tasks, need, need_program
+
+ONLY_ATTRACTOR = """
+for (file in commandArgs(TRUE)) {
+  if (grepl("sbml$", file)) {
+    net <- loadSBML(file)
+    found <- getAttractors(net, method = if (sum(net$fixed == -1) <= 16) "exhaustive" else "sat.exhaustive")
+    states <- do.call(rbind, lapply(seq_along(found$attractors), function(i) getAttractorSequence(found, i)))
+  } else {
+    net <- loadNetwork(file)
+    states <- markovSimulation(net, numIterations = 60, cutoff = 1e-12, returnTable = FALSE)$reachedStates
+  }
+  cat(apply(states[, net$genes, drop = FALSE], 1, paste, collapse = ""), "\\n")
+}
+"""
+TRANSITIONS = """
+arguments <- commandArgs(TRUE)
+if (length(arguments) > 1) { data(examplePBN); net <- examplePBN; saveNetwork(net, arguments[1])
+} else net <- loadNetwork(arguments[1])
+table <- getTransitionProbabilities(markovSimulation(net))
+n <- length(net$genes)
+cat(paste(apply(table[, 1:n], 1, paste, collapse = ""), apply(table[, n + 1:n], 1, paste, collapse = ""),
+          format(table[, 2 * n + 1], digits = 15)), sep = "\\n")
+"""
+
+
+@pytest.fixture
+def r(tmp_path):
+    program = need_program("Rscript")
+    libraries = "library(BoolNet); library(XML); set.seed(1)"
+    need(subprocess.run([program, "-e", libraries], capture_output=True).returncode == 0, "R's BoolNet and XML")
+
+    def run(script, *arguments):
+        (tmp_path / "script.R").write_text(f"{libraries}\n{script}")
+        result = subprocess.run([program, tmp_path / "script.R", *arguments], capture_output=True, text=True)
+        assert result.returncode == 0, result.stderr
+        return [line.strip() for line in result.stdout.splitlines()]
+
+    return run
+
+
+def digits(design):
+    return "".join(map(str, design.target.values()))
+
+
+def test_the_target_is_the_only_attractor_of_the_example(r, cell_cycle, tmp_path):
+    files = [tmp_path / f"{method}{suffix}" for method in ("minimal", "fas") for suffix in (".sbml", ".bn")]
+    for file in files:
+        pbn_sbml.write(pbn_sbml.design(cell_cycle, PAPER_TARGET, file.stem), file)
+    assert r(ONLY_ATTRACTOR, *files) == ["111000100"] * 4
+
+
+def test_the_target_is_the_only_attractor_of_corpus_models(r, tmp_path):
+    designs = []
+    for task in [task for task in corpus_tasks() if task["kind"] != "phenotype" and task["nodes"] <= 45][::9]:
+        network = pbn_sbml.read(CORPUS / task["model"])
+        if max(len(rule.mentioned) for node in network for rule in node.rules) <= 10:
+            designs.append(pbn_sbml.design(network, task["target"]))
+    for folder in ("007*", "023*", "031*"):
+        designs.append(pbn_sbml.design(pbn_sbml.read(next(CORPUS.glob(f"published/{folder}/source.sbml"))), "any"))
+    files = [tmp_path / f"{number}.sbml" for number in range(len(designs))]
+    for design, file in zip(designs, files, strict=True):
+        pbn_sbml.write(design, file)
+    assert len(files) > 20
+    assert r(ONLY_ATTRACTOR, *files) == list(map(digits, designs))
+
+
+def test_probabilistic_corpus_models_load(r, tmp_path):
+    script = """for (file in commandArgs(TRUE)) {
+      net <- loadNetwork(file)
+      ends <- replicate(20, {
+        state <- sample(0:1, length(net$genes), TRUE)
+        for (step in 1:25) state <- stateTransition(net, state, type = "probabilistic")
+        paste(state, collapse = "") })
+      cat(unique(ends), "\\n") }"""
+    tasks = [task for task in corpus_tasks() if task["model"].startswith("pbn/") and task["kind"] == "random"]
+    designs = [pbn_sbml.design(pbn_sbml.read(CORPUS / task["model"]), task["target"]) for task in tasks]
+    designs = [design for design in designs if design.controlled.is_probabilistic]
+    for number, design in enumerate(designs):
+        pbn_sbml.write(design, tmp_path / f"{number}.bn")
+    assert len(designs) >= 4
+    assert r(script, *(tmp_path / f"{number}.bn" for number in range(len(designs)))) == list(map(digits, designs))
+
+
+@pytest.mark.parametrize("own_example", [False, True])
+def test_transition_probabilities_equal_markov_simulation(r, tmp_path, own_example):
+    path = tmp_path / "example.bn" if own_example else CELL_CYCLE
+    lines = r(TRANSITIONS, path, *["example"] * own_example)
+    ours = algebra.transition_matrix(pbn_sbml.read(path)).toarray()
+    theirs = np.zeros_like(ours)
+    for before, after, chance in map(str.split, lines):
+        theirs[tuple(algebra.state_to_index(list(map(int, state))) - 1 for state in (after, before))] += float(chance)
+    assert np.allclose(ours, theirs, rtol=0, atol=1e-9)

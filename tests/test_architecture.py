@@ -1,0 +1,44 @@
+import ast
+import configparser
+import sys
+from importlib import metadata
+
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
+
+import pbn_sbml
+
+from support import ROOT
+
+LAYERS = {"model": 1, "formats": 2, "analysis": 2, "algebra": 3, "control": 4, "curation": 4}
+LAYERS |= {"report": 5, "batch": 6, "cli": 7, "__init__": 8, "__main__": 8}
+
+
+def imports():
+    for file in (ROOT / "pbn_sbml").rglob("*.py"):
+        room = file.relative_to(ROOT / "pbn_sbml").parts[0].removesuffix(".py")
+        for statement in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
+            if isinstance(statement, ast.Import | ast.ImportFrom):
+                prefix = f"{statement.module}." if isinstance(statement, ast.ImportFrom) else ""
+                yield from ((room, f"{prefix}{alias.name}".split(".")) for alias in statement.names)
+
+
+def test_imports_point_one_way():
+    own = {(room, path[1]) for room, path in imports() if path[0] == "pbn_sbml" and path[1:] and path[1] in LAYERS}
+    assert [(room, used) for room, used in own if used != room and LAYERS[used] >= LAYERS.get(room, 0)] == []
+
+
+def test_the_declared_dependencies_are_the_imported_ones():
+    config = configparser.ConfigParser()
+    config.read(ROOT / "setup.cfg")
+    declared = (config["options"]["install_requires"] + config["options.extras_require"]["cluster"]).split()
+    modules = {path[0] for _, path in imports()} - set(sys.stdlib_module_names) - {"pbn_sbml"}
+    owners = metadata.packages_distributions()
+    assert {canonicalize_name(owners[module][0]) for module in modules} == {Requirement(line).name for line in declared}
+
+
+def test_every_export_loads_and_is_documented():
+    manual = (ROOT / "docs" / "python.md").read_text(encoding="utf-8")
+    for name in pbn_sbml.__all__:
+        assert getattr(pbn_sbml, name).__doc__
+        assert f"`{name}" in manual
