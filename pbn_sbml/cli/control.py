@@ -1,5 +1,6 @@
 from __future__ import annotations
 
+import os
 import shlex
 import sys
 from typing import TYPE_CHECKING, Any
@@ -72,7 +73,7 @@ def command(model: str, output: str | None, as_json: bool, **options: Any) -> No
         pbn_sbml.write_figure(design, options["figure"])
     if options["report"]:
         line = shlex.join(["pbn-sbml", *sys.argv[1:]])
-        pbn_sbml.write_report(design, options["report"], title=network.name or model, command=line)
+        pbn_sbml.write_report(design, options["report"], title=network.name or os.path.basename(model), command=line)
     if output:
         pbn_sbml.write(design, output, format=options["to"], variants=options["variants"])
     if as_json:

@@ -25,7 +25,9 @@ Tops = Mapping[str, int]
 Cube = frozenset[tuple[str, int]]
 
 _LOCK = threading.RLock()
-_SHAPES: dict[tuple[Branch, ...], tuple[Branch, ...]] = {}  # large networks repeat a few small shapes
+# Large networks repeat a few small functions: the positions tested, and a diagram of that shape.
+_SHAPES: dict[object, tuple[list[int], Diagram]] = {}
+_SHAPE_REGULATORS, _MOST_SHAPES = 5, 20_000
 
 
 @cache
@@ -52,7 +54,20 @@ class _Encoding:
         self.true, self.false = self.manager.true(), self.manager.false()
 
     def build(self, formula: Formula) -> BDDFunction:
-        return fm.fold(formula, self._atom, self._operator)
+        """`fold`, spelt out for its commonest cases: published rules have up to 200,000 symbols."""
+        atoms: dict[Atom, BDDFunction] = {}
+        stack: list[BDDFunction] = []
+        for symbol in formula:
+            if isinstance(symbol, Atom):
+                if symbol not in atoms:
+                    atoms[symbol] = self._atom(symbol)
+                stack.append(atoms[symbol])
+            elif symbol.kind == "not":
+                stack[-1] = ~stack[-1]
+            else:
+                start = len(stack) - symbol.arity
+                stack[start:] = (self._operator(symbol, stack[start:]),)
+        return stack[0]
 
     def _at_least(self, node: str, level: int) -> BDDFunction:
         if not 0 < level <= self.tops[node]:
@@ -69,8 +84,6 @@ class _Encoding:
         # Last operand first: each step then adds variables above the result, which is cheap.
         parts.reverse()
         match symbol.kind:
-            case "not":
-                return ~parts[0]
             case "and":
                 return reduce(operator.and_, parts, self.true)
             case "or":
@@ -103,10 +116,7 @@ class _Encoding:
                 return ~leaf([part.valid() for part in parts])
             return builder.branch(positions.pop(parts), tuple(children))
 
-        diagram = builder.finish(bottom_up(functions, below, combine, known), self.order)
-        if len(diagram.branches) > 7 or len(_SHAPES) > 10_000:
-            return diagram
-        return Diagram(diagram.regulators, _SHAPES.setdefault(diagram.branches, diagram.branches), diagram.root)
+        return builder.finish(bottom_up(functions, below, combine, known), self.order)
 
 
 def _follow(function: BDDFunction, first: int, top: int, level: int) -> BDDFunction:
@@ -137,23 +147,39 @@ def _encoded(formulas: Sequence[Formula], tops: Tops, use: Callable[[_Encoding, 
     )
 
 
+def _levels(rules: Sequence[Rule], truths: list[bool]) -> list[int]:
+    """Each rule's level, given which of all their terms hold."""
+    found, start = [], 0
+    for rule in rules:
+        true_terms = (level for (level, _), true in zip(rule.terms, truths[start:], strict=False) if true)
+        found.append(next(true_terms, rule.default))
+        start += len(rule.terms)
+    return found
+
+
 def joint_diagram(rules: Sequence[Rule], tops: Tops, leaf: Callable[[list[int]], int]) -> Diagram:
     """One diagram for several rules. `leaf` turns their levels into a number from 0 up."""
 
-    def levels(truths: list[bool]) -> int:
-        found, start = [], 0
-        for rule in rules:
-            true_terms = (level for (level, _), true in zip(rule.terms, truths[start:], strict=False) if true)
-            found.append(next(true_terms, rule.default))
-            start += len(rule.terms)
-        return leaf(found)
+    def flatten(encoding: _Encoding, functions: list[BDDFunction]) -> Diagram:
+        return encoding.flatten(tuple(functions), lambda truths: leaf(_levels(rules, truths)))
 
-    formulas = [when for rule in rules for _, when in rule.terms]
-    return _encoded(formulas, tops, lambda encoding, functions: encoding.flatten(tuple(functions), levels))
+    return _encoded([when for rule in rules for _, when in rule.terms], tops, flatten)
 
 
 def diagram_of(rule: Rule, tops: Tops) -> Diagram:
-    return joint_diagram([rule], tops, operator.itemgetter(0))
+    def flatten(encoding: _Encoding, functions: list[BDDFunction]) -> Diagram:
+        key = *functions, *(level for level, _ in rule.terms), rule.default, tuple(encoding.owner)
+        if key in _SHAPES:
+            positions, shape = _SHAPES[key]
+            return Diagram(tuple([encoding.order[position] for position in positions]), shape.branches, shape.root)
+        diagram = encoding.flatten(tuple(functions), lambda truths: _levels([rule], truths)[0])
+        if len(encoding.owner) <= _SHAPE_REGULATORS and len(_SHAPES) < _MOST_SHAPES:
+            _SHAPES[key] = list(map(encoding.order.index, diagram.regulators)), diagram
+        return diagram
+
+    if not rule.terms:
+        return Diagram((), (), ~rule.default)
+    return _encoded([when for _, when in rule.terms], tops, flatten)
 
 
 def equivalent(left: Rule, right: Rule, tops: Tops) -> bool:

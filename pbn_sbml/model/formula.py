@@ -76,7 +76,7 @@ def holds(formula: Formula, state: Mapping[str, int]) -> bool:
 
 def mentioned(formula: Formula) -> list[str]:
     """The nodes of a formula, in order of first appearance."""
-    return list(dict.fromkeys(symbol.node for symbol in formula if isinstance(symbol, Atom)))
+    return list(dict.fromkeys([symbol.node for symbol in dict.fromkeys(formula) if isinstance(symbol, Atom)]))
 
 
 def depth(formula: Formula) -> int:

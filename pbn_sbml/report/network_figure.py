@@ -6,6 +6,7 @@ import statistics
 import sys
 import textwrap
 import warnings
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -44,7 +45,7 @@ def drawing(design: Design) -> Drawing:
     last = max((steps.get(node, 1) for node in shown), default=1)
     lines = [
         "digraph network {",
-        '  graph [rankdir=TB, nodesep=0.16, ranksep=0.32, splines=true, outputorder=edgesfirst, bgcolor="white"];',
+        f'  graph [{_spacing(shown, steps)}, splines=true, outputorder=edgesfirst, bgcolor="white"];',
         '  node [fontname="Helvetica,Arial,sans-serif", fontsize=12, shape=box, margin="0.07,0.04", height=0.3];',
         f'  edge [color="{_EDGE}", arrowsize=0.7];',
     ]
@@ -52,7 +53,8 @@ def drawing(design: Design) -> Drawing:
         level = levels.get(node, design.target.get(node))
         when = f"step {steps[node]}" if node in steps else "not forced"
         role = "PIN, " if node in pins else "given, " if node in design.given else ""
-        name = textwrap.wrap(shortened(network.label(node), 54) + ("" if level is None else f"={level}"), 20)
+        name = textwrap.wrap(shortened(network.label(node), 60), 22)
+        name[-1:] = ["".join(name[-1:]) + ("" if level is None else f"={level}")]
         look = f'style="filled,rounded", fillcolor="{_shade(steps[node], last) if node in steps else "white"}"'
         if node in pins:
             look = f'style=filled, fillcolor="{_PIN}", penwidth=2'
@@ -75,6 +77,13 @@ def drawing(design: Design) -> Drawing:
     return Drawing("\n".join([*lines, "}", ""]), len(shown), bool(places))
 
 
+def _spacing(shown: list[str], steps: dict[str, int]) -> str:
+    """Many nodes that settle together go below each other, since a page is narrow."""
+    if max(Counter(steps.get(node) for node in shown).values()) > 12:
+        return "rankdir=LR, nodesep=0.1, ranksep=0.45"
+    return "nodesep=0.16, ranksep=0.32" if len(shown) > 20 else "nodesep=0.5, ranksep=0.4"
+
+
 def _escaped(text: str) -> str:
     """Graphviz reads backslashes and HTML entities even in a quoted string."""
     return " ".join(text.split()).replace("\\", "\\\\").replace('"', '\\"').replace("&", "&amp;")
@@ -86,7 +95,7 @@ def _shade(step: int, last: int) -> str:
 
 
 def _relevant(design: Design, levels: dict[str, int], steps: dict[str, int]) -> list[str]:
-    """Of a big network: the chains that force a few read-outs, or else the surroundings of the pins."""
+    """Of a big network: the chains that force a few read-outs, or else the pins, the slowest chain and their surroundings."""
     network, controlled = design.original, design.controlled
     if len(network) <= _ALL_UP_TO:
         return list(network.max_levels)
@@ -110,9 +119,9 @@ def _relevant(design: Design, levels: dict[str, int], steps: dict[str, int]) -> 
         ranked = [*asked, *pins[: _PART // 2], *reachable(asked, causes)]
         ranked += (regulator for pin in pins for regulator in network.regulators(pin))
     else:
-        ranked = reachable(
-            pins[: _PART // 2] or sorted(steps, key=steps.__getitem__)[:5] or list(asked)[:5], neighbours
-        )
+        slowest = sorted(steps, key=lambda node: -steps[node])[:1] or list(asked)[:1]
+        ranked = [*pins[: _PART // 2], *reachable(slowest, causes)[: _PART // 3]]
+        ranked += reachable(pins[: _PART // 2] or slowest, neighbours)
     kept = set(list(dict.fromkeys(ranked))[:_PART])
     return [node for node in network.max_levels if node in kept]
 

@@ -61,6 +61,8 @@ def test_published_sbml_has_the_rules_that_aeon_reads(saved):
     for file in corpus_files("published/*/*.sbml", "published/*/*.xml"):
         # Without names, AEON keeps the ids.
         text = re.sub(r'\squal:name="[^"]*"', "", file.read_text(encoding="utf-8"))
+        # AEON misreads an input's id in place of its threshold, which is 1 in these files.
+        text = re.sub(r"<ci>\s*theta_\w+\s*</ci>", '<cn type="integer">1</cn>', text)
         try:
             theirs = aeon.BooleanNetwork.from_sbml(text)
         except RuntimeError:

@@ -1,22 +1,26 @@
 """A quick lower bound for a program in which every atom is a goal."""
 
+from collections.abc import Callable, Sequence
+
 from pbn_sbml.control.search.program import Closure, Program
 
-_WIDEST_SEARCH = 150
 
-
-def packing_bound(program: Program) -> int:
+def packing_bound(program: Program, widths: Sequence[int], give_up: Callable[[], bool] = lambda: False) -> int:
     """The cost of disjoint sets of atoms, none of which can become true unless one of its own is chosen.
 
-    Short cycles through atoms that stand in every body of the next are such sets. So is all that stays false
-    once these cycles are true.
+    Cycles through atoms that stand in every body of the next are such sets. So is all that stays false once these
+    cycles are true. Each of `widths` is a pass in which the search for one cycle may visit so many atoms.
     """
     needs = [sorted(set(bodies[0]).intersection(*bodies[1:])) for bodies in program.bodies]
+    needed_by: list[list[int]] = [[] for _ in needs]
+    for atom, own in enumerate(needs):
+        for needed in own:
+            needed_by[needed].append(atom)
     used: set[int] = set()
     bound = 0
-    for widest in (_WIDEST_SEARCH // 10, _WIDEST_SEARCH) if len(program) < 20_000 else (_WIDEST_SEARCH // 10,):
+    for width in widths:
         for atom in range(len(program)):
-            if atom not in used and (cycle := _cycle(atom, needs, used, widest)):
+            if atom not in used and not give_up() and (cycle := _cycle(atom, (needs, needed_by), used, width)):
                 used.update(cycle)
                 bound += _cheapest(program, cycle)
     closure = Closure(program)
@@ -28,18 +32,25 @@ def _cheapest(program: Program, atoms: list[int]) -> int:
     return min((cost for atom in atoms if (cost := program.costs[atom]) is not None), default=0)
 
 
-def _cycle(start: int, needs: list[list[int]], used: set[int], widest: int) -> list[int]:
-    parent, queue = {start: start}, [start]
-    for atom in queue:
-        for needed in needs[atom]:
-            if needed == start:
-                cycle = [atom]
-                while cycle[-1] != start:
-                    cycle.append(parent[cycle[-1]])
-                return cycle
-            if needed not in parent and needed not in used:
-                parent[needed] = atom
-                queue.append(needed)
-        if len(queue) > widest:
+def _cycle(start: int, arcs: Sequence[list[list[int]]], used: set[int], width: int) -> list[int]:
+    """Search forwards and backwards in turn, until the two searches meet."""
+    parents, queues = ({start: start}, {start: start}), ([start], [start])
+    for step in range(width):
+        side, position = step % 2, step // 2
+        if position == len(queues[side]):
             break
+        atom = queues[side][position]
+        for neighbour in arcs[side][atom]:
+            if neighbour in parents[1 - side]:
+                return _path(atom, parents[side]) + _path(neighbour, parents[1 - side])
+            if neighbour not in parents[side] and neighbour not in used:
+                parents[side][neighbour] = atom
+                queues[side].append(neighbour)
     return []
+
+
+def _path(atom: int, parents: dict[int, int]) -> list[int]:
+    path = [atom]
+    while parents[path[-1]] != path[-1]:
+        path.append(parents[path[-1]])
+    return path

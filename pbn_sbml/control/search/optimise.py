@@ -56,6 +56,10 @@ class Search:
             answer.chosen = chosen
         answer.proven = answer.chosen is not None and self.cost <= answer.lower_bound
 
+    def _raise_bound(self, bound: int) -> None:
+        self.answer.lower_bound = max(self.answer.lower_bound, bound)
+        self._offer(None)
+
     def solve(self, core_guided: bool, conflicts: int | None) -> bool:
         """One run of the solver; says whether it finished."""
         if self._budget.spent():
@@ -67,7 +71,7 @@ class Search:
         known = self.answer.chosen
         ceiling = () if core_guided or known is None else self._rank(known)
         outcome = self._solvers[core_guided].solve(self._budget, conflicts, ceiling)
-        self.answer.lower_bound = max(self.answer.lower_bound, outcome.lower_bound)
+        self._raise_bound(outcome.lower_bound)
         self._offer(outcome.chosen and pruned(self.program, outcome.chosen, self._budget.spent))
         if outcome.finished:
             self.answer.lower_bound, self.answer.proven = max(self.cost, self.answer.lower_bound), True
@@ -94,6 +98,10 @@ class Search:
                 if self.answer.chosen and self._rank(self.answer.chosen)[1]:
                     self.solve(core_guided=True, conflicts=10 * _FIRST_CONFLICTS)  # only the preference is left
                 return
+            if all_goals and large and effort == 1:
+                with self._budget.share(0.1):
+                    widths = (6, 24, 96, 1_000) if len(self.program) < 20 * _LARGE else (1_000,)
+                    self._raise_bound(packing_bound(self.program, widths, self._budget.spent))
             if all_goals and large:
                 self.relax(effort, self._budget.spent)
                 yield
@@ -145,7 +153,7 @@ def _optimise_in_parts(program: Program, budget: Budget, report: Report) -> Answ
         start = first_answer(part)
         assert start is not None
         large = len(part) > _LARGE
-        searches.append(Search(part, budget, start if large else pruned(part, start), packing_bound(part)))
+        searches.append(Search(part, budget, start if large else pruned(part, start), packing_bound(part, (6,))))
         if large:  # linear, and part of the first design, so the time limit does not cut it
             searches[-1].relax(0, lambda: budget.interrupted)
 

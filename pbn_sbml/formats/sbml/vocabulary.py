@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+from lxml import etree
+
 from pbn_sbml.formats import markup
 from pbn_sbml.formats.markup import Element
 
@@ -66,10 +68,12 @@ def id_attribute(element: Element) -> str | None:
     return next((name for name in map(str, element.attrib) if name.rpartition("}")[2] == "id"), None)
 
 
+_IDS = etree.XPath("//@id | //@metaid | //@q:id | //@l:id", namespaces={"q": QUAL, "l": LAYOUT}, smart_strings=False)
+
+
 def ids_in(root: Element) -> set[str]:
-    """Every id and metaid in use."""
-    names = ("id", "metaid", qual("id"), layout("id"))
-    return {value for element in structure(root) for name in names if (value := element.get(name))}
+    """Every id and metaid in use, and perhaps some inside notes."""
+    return set(_IDS(root))
 
 
 def after_remarks(element: Element) -> int:

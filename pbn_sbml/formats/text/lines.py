@@ -13,8 +13,8 @@ ALIAS = "pbn-sbml node:"  # then a JSON list: the name in this file, the id, the
 REMARK = "pbn-sbml:"  # a comment of ours, which the writer makes afresh
 
 _HEADINGS = {
-    **dict.fromkeys(("target", "targets"), "target"),
-    **dict.fromkeys(("factor", "factors", "function", "functions", "rule", "rules"), "rule"),
+    **dict.fromkeys(("target", "targets", "gene", "genes", "node", "nodes", "variable"), "target"),
+    **dict.fromkeys(("factor", "factors", "function", "functions", "rule", "rules", "formula", "expression"), "rule"),
     **dict.fromkeys(("probability", "probabilities", "prob"), "probability"),
 }
 _ASSIGNMENT = re.compile(rf"(?:([0-9]+)\s*:\s*)?({NAME})\s*(\*?)\s*(?::=|=|<-)(?!=)(.*)")
