@@ -78,9 +78,8 @@ def batch(settings):
             [f"{count:,} random models, 2 workers", *_batch(folder, settings.out / "batch-random", "--jobs", "2")]
         )
     table("Batches", ["Run", "Seconds", "Peak MB"], rows)
-    print(
-        f"\nThe corpus: {dict(Counter(row['status'] for row in results))}, {sum(bool(r['optimal']) for r in results)} proven."
-    )
+    statuses, proven = Counter(row["status"] for row in results), sum(bool(row["optimal"]) for row in results)
+    print(f"\nThe corpus: {dict(statuses)}, {proven} proven.")
     findings = Counter(finding["code"] for row in results for finding in row["findings"])
     files = Counter(code for row in results for code in {finding["code"] for finding in row["findings"]})
     table(

@@ -154,13 +154,13 @@ class _Asynchronous(StateSpace):
                 self._flips += [(self._moves(node, level, 1), bit, bit), (self._moves(node, level + 1, -1), bit, ~bit)]
 
     def _saturated(self, states: States, step: Callable[[States, States, States, States], States]) -> States:
-        changed = states.satisfiable()
-        while changed and states != self.everything:
-            changed = False
-            for flip in self._flips:
-                grown = states | step(states, *flip)
-                if grown != states:
-                    states, changed = self._watched(grown), True
+        """After each gain, go back to the lowest variables. That keeps the diagrams small."""
+        position = 0
+        while position < len(self._flips) and states != self.everything:
+            grown = states | step(states, *self._flips[position])
+            position += 1
+            if grown != states:
+                states, position = self._watched(grown), 0
         return states
 
     def reaching(self, states: States) -> States:

@@ -28,7 +28,7 @@ from pbn_sbml.errors import InputError
 )
 @click.option("--scheduler", metavar="ADDRESS", help="Run the jobs on this Dask scheduler.")
 def command(paths: tuple[str, ...], output: str, target: str | None, **options: Any) -> None:
-    """Check and control every model in folders, globs and zip archives.
+    """Check and control all models in folders, globs and zips.
 
     Run again, it redoes only what is new, changed or unfinished. Exit 1 if any job failed.
     """

@@ -17,7 +17,7 @@ from pbn_sbml.errors import InputError
 @shared.output_format
 @shared.variants
 def command(models: tuple[str, ...], mutation: tuple[str, ...], output: str, to: str | None, variants: Any) -> None:
-    """Build a PBN from models and mutations, each with its probability.
+    """Build a PBN from models and mutations.
 
     Models without a probability share equally what the others leave.
     """

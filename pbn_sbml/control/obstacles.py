@@ -55,8 +55,10 @@ def _obstacle(problem: Problem, nodes: tuple[str, ...], level: int) -> str:
         not known or forced_level(network.diagrams(node), problem.target) == level
     ):
         cause = "regulates itself and does not settle without a pin"
+    elif known:
+        cause = f"must be pinned, since its rule misses level {level} at the target"
     else:
-        cause = f"must be pinned, since its rule misses level {level} {'at the target' if known else 'or may do so'}"
+        cause = f"must be pinned, since nothing can force its rule to level {level}"
     return f"{label} {cause}, but it {ban}"
 
 

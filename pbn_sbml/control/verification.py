@@ -14,6 +14,8 @@ from pbn_sbml.model.design import UPDATES, Design, Update, check_update, guarant
 from pbn_sbml.model.network import PBN
 from pbn_sbml.model.node import Levels
 
+_STEADY_STATE_SECONDS = 3  # a shortcut to a counter-example, which the exact check would find too
+
 
 @dataclass(frozen=True)
 class Verdict:
@@ -89,7 +91,9 @@ def _beyond_forcing(network: PBN, rules: Rules, verdict: Verdict, modes: tuple[U
     if all(rules.values()):
         from pbn_sbml.analysis.steady import steady_state_outside
 
-        if state := steady_state_outside(rules, network.max_levels, target, budget.remaining / 4):
+        if state := steady_state_outside(
+            rules, network.max_levels, target, min(budget.remaining / 4, _STEADY_STATE_SECONDS)
+        ):
             example = {node: (state[node],) for node in network.max_levels if node in state}
             explanation = "The network can come to rest away from the target, under any update mode."
             return replace(verdict, status="disproved", explanation=explanation, counter_example=example)

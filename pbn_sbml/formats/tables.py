@@ -128,6 +128,7 @@ def _json_entries(text: str) -> Iterator[tuple[str, str, str]]:
 
 
 def read_levels(network: PBN, path: PathLike) -> dict[str, int]:
+    """Read a target from a JSON object or a two-column table, by node id or name."""
     with located(os.fspath(path)):
         text = read_text(path)
         if "\n" not in text.strip() and "=" in text and not text.lstrip().startswith("{"):
@@ -143,6 +144,7 @@ def read_levels(network: PBN, path: PathLike) -> dict[str, int]:
 
 
 def read_costs(network: PBN, path: PathLike) -> dict[str, Fraction]:
+    """Read a JSON object or a two-column table of costs, by node id or name."""
     costs: dict[str, Fraction] = {}
     with located(os.fspath(path)):
         for place, name, text in _entries(network, read_text(path)):

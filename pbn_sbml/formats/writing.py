@@ -10,12 +10,6 @@ from pbn_sbml.model.booleanise import booleanise
 from pbn_sbml.model.design import Design
 from pbn_sbml.model.network import PBN
 
-# What a document holds beyond the notes, links and layout that pass between formats.
-_NATIVE = {
-    "sbml": "compartments, MIRIAM qualifiers, history, foreign annotations and the markup of notes",
-    "ginsim": "styles, edge routes, perturbations and simulation settings",
-}
-
 
 @collector_paused()
 def dump(network: PBN, to: Format, variants: Variants = "annotation") -> Written:
@@ -57,10 +51,10 @@ def _dropped(network: PBN, to: Format, variants: Variants) -> list[str]:
         and "named states and initial levels",
     }
     dropped = [what for feature, what in present.items() if isinstance(what, str) and feature not in to.holds]
-    if family in _NATIVE and not own:
-        dropped.append(f"any {_NATIVE[family]}")
-    elif network.source and len(network.source.members) > 1 and to.suffixes != (".zginml",):
-        dropped.append("the archive's other members")
+    if network.source and not own:
+        dropped += network.source.native
+    if network.source and len(network.source.members) > 1 and to.suffixes != (".zginml",):
+        dropped.append("the archive's other members, such as perturbations and simulation settings")
     return dropped
 
 

@@ -16,7 +16,7 @@ from oxidd.util import DDMemoryError
 from pbn_sbml import limits
 from pbn_sbml.errors import LimitError
 from pbn_sbml.model import formula as fm
-from pbn_sbml.model.diagram import Branch, Builder, Diagram, bottom_up
+from pbn_sbml.model.diagram import Builder, Diagram, bottom_up
 from pbn_sbml.model.formula import Atom, Formula, Operator
 from pbn_sbml.model.rule import Rule
 

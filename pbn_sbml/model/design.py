@@ -18,7 +18,7 @@ from pbn_sbml.model.rule import Rule
 
 Connective = Literal["or", "and-not", "xor", "implies", "nor", "replace", "override"]
 Update = Literal["asynchronous", "synchronous"]
-Reason = Literal["input", "unknown-rule", "misses-target", "breaks-loop", "drives-target", "requested"]
+Reason = Literal["input", "unknown-rule", "misses-target", "breaks-loop", "drives-target"]
 
 UPDATES: tuple[Update, ...] = ("asynchronous", "synchronous")
 CONNECTIVES: Mapping[Connective, str] = {
@@ -36,7 +36,6 @@ REASONS: Mapping[Reason, str] = {
     "misses-target": "its rule misses the target",
     "breaks-loop": "it breaks a loop",
     "drives-target": "it drives the target from upstream",
-    "requested": "it was asked for",
 }
 
 

@@ -35,6 +35,7 @@ class Source:
     members: Mapping[str, bytes] = field(default_factory=dict)  # the other files of an archive
     replaced: Mapping[str, tuple[Rule | None, str]] = field(default_factory=dict)  # markup under a pin
     repairs: tuple[Notice, ...] = ()
+    native: tuple[str, ...] = ()  # what it holds that no other format does
 
 
 @dataclass(frozen=True, eq=False, repr=False)

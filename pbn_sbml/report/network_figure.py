@@ -2,7 +2,6 @@
 
 import math
 import os
-import statistics
 import sys
 import textwrap
 import warnings
@@ -21,6 +20,7 @@ from pbn_sbml.report.convergence_plot import image_format
 
 FORMATS = ("svg", "png", "dot")
 _ALL_UP_TO, _PART = 60, 40
+_WIDEST = 1500  # points
 # Okabe and Ito's colours. Shapes, dashes and labels say the same without them.
 _PIN, _OVERRIDDEN, _EDGE = "#E69F00", "#D55E00", "#555555"
 _EARLY, _LATE = (0xEE, 0xF6, 0xFC), (0x56, 0xB4, 0xE9)
@@ -127,13 +127,24 @@ def _relevant(design: Design, levels: dict[str, int], steps: dict[str, int]) -> 
 
 
 def _own_layout(design: Design, shown: list[str]) -> dict[str, tuple[float, float]]:
-    """The author's arrangement, spread so that our labels fit. Empty if there is none."""
+    """The author's arrangement, spread to fit our labels. Empty if there is none, or it would be illegible."""
     boxes = {node: box for node in shown if (box := design.original[node].box)}
     centres = {node: (x + width / 2, -y - height / 2) for node, (x, y, width, height) in boxes.items()}
     if len(shown) < 2 or len(set(centres.values())) < len(shown):
         return {}
-    gaps = [min(math.dist(own, other) for other in centres.values() if other != own) for own in centres.values()]
-    scale = 95 / statistics.median(gaps)
+    widths = {node: 30 + 7.5 * min(max(len(design.original.label(node)), 9), 22) for node in shown}
+    heights = {node: 42 + 14 * (min(len(design.original.label(node)), 60) // 22) for node in shown}
+
+    def clearing(one: str, other: str) -> float:
+        """The scale at which two boxes no longer overlap."""
+        across, down = (abs(a - b) + 1e-9 for a, b in zip(centres[one], centres[other], strict=True))
+        return min((widths[one] + widths[other]) / 2 / across, (heights[one] + heights[other]) / 2 / down)
+
+    scales = sorted(max(clearing(one, other) for other in shown if other != one) for one in shown)
+    extent = max(max(axis) - min(axis) for axis in zip(*centres.values(), strict=True))
+    scale = min(1.1 * scales[-1], _WIDEST / extent)
+    if scale < 0.8 * scales[len(scales) * 9 // 10]:
+        return {}
     return {node: (x * scale, y * scale) for node, (x, y) in centres.items()}
 
 

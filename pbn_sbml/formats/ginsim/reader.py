@@ -47,7 +47,10 @@ def read_graph(root: Element, members: Mapping[str, bytes], notices: list[Notice
     nodes = tuple(_node(element, incoming[node], tops, notices) for node, element in elements.items())
     shown = PBN(nodes, graph.get("id", ""), _named_states(members, tops, notices), _remarks(graph))
     doctype = root.getroottree().docinfo.doctype
-    return join(shown, None, Source("ginsim", markup.serialise(root, doctype), {}, members=members), notices)
+    styled = next(graph.iter("nodestyle", "edgestyle", "rect", "ellipse", "edgevisualsetting"), None) is not None
+    native = ("colours, shapes and edge routes",) if styled else ()
+    source = Source("ginsim", markup.serialise(root, doctype), {}, members=members, native=native)
+    return join(shown, None, source, notices)
 
 
 def _remarks(element: Element) -> Remarks:

@@ -9,6 +9,7 @@ from lxml import etree
 from pbn_sbml.formats import markup
 from pbn_sbml.formats.markup import Element, coordinate, local
 from pbn_sbml.formats.record import notes as our_notes
+from pbn_sbml.formats.record import schema
 from pbn_sbml.formats.sbml import vocabulary as sbml
 from pbn_sbml.formats.sbml.vocabulary import BIOLOGY, RDF, XHTML, core, layout
 from pbn_sbml.model.names import unused
@@ -40,6 +41,21 @@ def _plain_text(notes: Element) -> str:
     if "<" in text or "&" in text:  # Cell Collective escapes its HTML once more
         text = html.unescape(_ESCAPED_HTML.sub("", text))
     return "\n".join(line for raw in text.split("\n") if (line := " ".join(raw.split())))
+
+
+def native(model: Element) -> tuple[str, ...]:
+    """The curation that does not pass to another format."""
+    annotations = (child for annotation in model.iter(core(model, "annotation")) for child in annotation.iterfind("*"))
+    kinds = {etree.QName(child).namespace for child in annotations} - {schema.NAMESPACE}
+    on_transitions = (transition.find(core(model, "notes")) for transition in sbml.transitions_in(model))
+    present = {
+        "compartments": len(model.findall(f"{core(model, 'listOfCompartments')}/*")) > 1,
+        "MIRIAM qualifiers and history": RDF in kinds,
+        "foreign annotations": bool(kinds - {RDF}),
+        "the notes of transitions": any(notes is not None for notes in on_transitions),
+        "the markup of notes": any(local(part) not in ("body", "p") for part in model.iter(f"{{{XHTML}}}*")),
+    }
+    return tuple(what for what, there in present.items() if there)
 
 
 def read_boxes(model: Element) -> dict[str, Box]:

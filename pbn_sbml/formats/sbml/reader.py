@@ -66,7 +66,9 @@ def read_document(root: Element, notices: list[Notice]) -> PBN:
                 nodes[output] = replace(node, variants=(), declared=())
     shown = PBN(tuple(nodes.values()), model.get("name", ""), remarks=curation.read_remarks(model))
     annotation = model.find(f"{core(root, 'annotation')}/{schema.ROOT}")
-    return join(shown, annotation, Source("sbml", document, {}, repairs=tuple(repairs)), notices)
+    return join(
+        shown, annotation, Source("sbml", document, {}, repairs=tuple(repairs), native=curation.native(model)), notices
+    )
 
 
 def _level(element: Element, attribute: str) -> int | None:
