@@ -82,8 +82,9 @@ def located(place: str) -> Iterator[None]:
 def listing(items: Iterable[str], most: int = 8) -> str:
     """Join items for a message, cutting a long list short."""
     every = list(items)
-    shown = ", ".join(every[:most])
-    return shown if len(every) <= most else f"{shown} and {len(every) - most} more"
+    if len(every) <= most + 1:
+        return ", ".join(every)
+    return f"{', '.join(every[:most])} and {len(every) - most} more"
 
 
 def counted(number: int, noun: str) -> str:

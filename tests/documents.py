@@ -10,7 +10,7 @@ HEAD = (
 
 
 def species(node, top=1, name=None, constant=False, inner="", extra=""):
-    attributes = f'qual:id="{node}" qual:compartment="c" qual:constant="{str(constant).lower()}" {extra}'
+    attributes = f'qual:id="{node}" qual:compartment="cell" qual:constant="{str(constant).lower()}" {extra}'
     attributes += (f' qual:maxLevel="{top}"' if top else "") + (f' qual:name="{name}"' if name else "")
     return f"<qual:qualitativeSpecies {attributes}>{inner}</qual:qualitativeSpecies>\n"
 
@@ -53,7 +53,7 @@ def transition(outputs, inputs, terms=None, default=0, effect="assignmentLevel")
 def sbml(nodes, transitions, inner="", model="", root=""):
     listed = f"<qual:listOfTransitions>\n{''.join(transitions)}</qual:listOfTransitions>" if transitions else ""
     return (
-        f'{HEAD} {root}>\n<model id="m" {model}>{inner}<listOfCompartments><compartment id="c" constant="true"/>'
+        f'{HEAD} {root}>\n<model id="m" {model}>{inner}<listOfCompartments><compartment id="cell" constant="true"/>'
         f"</listOfCompartments>\n<qual:listOfQualitativeSpecies>\n{''.join(nodes)}</qual:listOfQualitativeSpecies>\n"
         f"{listed}</model></sbml>\n"
     )

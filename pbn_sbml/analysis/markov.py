@@ -12,9 +12,9 @@ from scipy.sparse import csgraph, linalg
 from pbn_sbml import limits
 from pbn_sbml.analysis.state_table import StateTable
 from pbn_sbml.errors import LimitError
-from pbn_sbml.model.design import Update, check_update
+from pbn_sbml.model.design import Design, Update, check_update
+from pbn_sbml.model.levels import LevelSpec
 from pbn_sbml.model.network import PBN
-from pbn_sbml.model.node import Levels
 
 Vector = NDArray[np.float64]
 Mask = NDArray[np.bool_]
@@ -94,15 +94,15 @@ class MarkovChain:
             found.setdefault(self._attractor_of[position], []).append(self.state(int(position)))
         return list(found.values())
 
-    def reach_probability(self, target: Levels) -> Vector:
+    def reach_probability(self, target: LevelSpec) -> Vector:
         """The probability of ever being at the target."""
         return self._hitting(self._at(target))
 
-    def hold_probability(self, target: Levels) -> Vector:
+    def hold_probability(self, target: LevelSpec) -> Vector:
         """The probability of reaching the target and staying there."""
         return self._hitting(~self._reaching(~self._at(target)))
 
-    def expected_steps(self, target: Levels) -> Vector:
+    def expected_steps(self, target: LevelSpec) -> Vector:
         """The expected steps until the target is first reached; infinite where it may never be."""
         goal = self._at(target)
         unsure = self._reaching(~self._reaching(goal), barrier=goal)
@@ -111,7 +111,7 @@ class MarkovChain:
         steps[on_the_way] = self._solve(on_the_way, np.ones(on_the_way.sum()))
         return steps
 
-    def _at(self, target: Levels) -> Mask:
+    def _at(self, target: LevelSpec) -> Mask:
         return self._table.matching(self.network.levels(target))
 
     def _reaching(self, goal: Mask, barrier: Mask | None = None) -> Mask:
@@ -146,6 +146,7 @@ class MarkovChain:
         return np.asarray(solution)
 
 
-def markov_chain(network: PBN, update: Update = "synchronous") -> MarkovChain:
+def markov_chain(model: PBN | Design, update: Update = "synchronous") -> MarkovChain:
     """The exact chain, for attractors, the probability of reaching a target and the expected steps."""
+    network = model.controlled if isinstance(model, Design) else model
     return MarkovChain(network, transition_matrix(network, update))

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from pbn_sbml.errors import InputError, LimitError
 from pbn_sbml.model.design import Design, Update, check_update
 from pbn_sbml.model.diagram import Diagram
+from pbn_sbml.model.levels import LevelSpec
 from pbn_sbml.model.network import PBN
 from pbn_sbml.model.node import Levels, Node
 
@@ -29,13 +30,13 @@ class Simulation:
 
 def simulate(
     model: PBN | Design,
-    target: Levels | None = None,
+    target: LevelSpec | None = None,
     *,
     steps: int = 50,
     runs: int = 1000,
-    update: Update = "synchronous",
+    update: Update | None = None,
     seed: int = 0,
-    start: Levels | None = None,
+    start: LevelSpec | None = None,
 ) -> Simulation:
     """Simulate many runs at once. The same seed gives the same result.
 
@@ -46,11 +47,14 @@ def simulate(
     ----------
     target
         By default, that of the design which produced the network.
+    update
+        By default, that of an exact design, or else synchronous.
     start
         Levels at step 0. The other nodes start uniformly at random.
     """
     check_update(update)
     network = model.controlled if isinstance(model, Design) else model
+    update = update or (network.applied.update if network.applied else None) or "synchronous"
     if steps < 0 or runs < 1 or seed < 0:
         raise InputError("a simulation needs at least one run, and steps and a seed from 0 up")
     if runs * (len(network) + 64) > _MOST_BITS or steps * len(network) > _MOST_RECORDS:

@@ -32,12 +32,12 @@ def state_space(rules: Rules, tops: Levels, update: str, give_up: Callable[[], b
     """`rules` must read no node outside themselves."""
     if sum(tops[node] for node in rules) > 2_000:
         raise UndecidedError
-    if not hasattr(_local, "manager"):
+    if not hasattr(_local, "manager") or _local.manager.approx_num_inner_nodes() > _CAPACITY // 4:
         _local.manager = BDDManager(_CAPACITY, 1 << 20, 1)
     try:
         yield (_Synchronous if update == "synchronous" else _Asynchronous)(_local.manager, rules, tops, give_up)
     except DDMemoryError as error:
-        _local.manager.gc()
+        del _local.manager
         raise UndecidedError from error
 
 

@@ -1,6 +1,5 @@
 import os
 import re
-from fractions import Fraction
 from typing import Any
 
 import click
@@ -12,7 +11,7 @@ from pbn_sbml.errors import InputError
 
 @click.command("combine")
 @click.argument("models", nargs=-1, required=True, metavar="MODEL[:P]...")
-@click.option("--mutation", multiple=True, metavar="A=0:P", help="Add a constant level as a variant.")
+@click.option("--mutation", multiple=True, metavar="A=0:P,..", help="Add a constant level as a variant.")
 @click.option("--output", "-o", required=True, metavar="OUT", help="Write the PBN; the suffix picks the format.")
 @shared.output_format
 @shared.variants
@@ -21,20 +20,14 @@ def command(models: tuple[str, ...], mutation: tuple[str, ...], output: str, to:
 
     Models without a probability share equally what the others leave.
     """
-    from pbn_sbml.model.combine import exact
-
-    named = [_split(model) for model in models]
-    rest = 1 - sum((exact(chance) for _, chance in named if chance), Fraction(0))
-    unstated = sum(not chance for _, chance in named)
-    if unstated and rest <= 0:
-        raise InputError("a model has no probability, and the others leave none", "Give each its own.")
-    weighted = [(pbn_sbml.read(path), chance or rest / unstated) for path, chance in named]
-    pbn_sbml.write(pbn_sbml.combine(weighted, map(_mutation, mutation)), output, format=to, variants=variants)
+    weighted = [(pbn_sbml.read(path), chance) for path, chance in map(_split, models)]
+    mutations = [_mutation(text) for several in mutation for text in re.findall(r"(.+?:[^,]*|.+)(?:,|$)", several)]
+    pbn_sbml.write(pbn_sbml.combine(weighted, mutations), output, format=to, variants=variants)
 
 
-def _split(text: str) -> tuple[str, str]:
+def _split(text: str) -> tuple[str, str | None]:
     match = re.fullmatch(r"(.+):([-+.0-9][-+.,/0-9eE]*)", text)
-    return (text, "") if match is None or os.path.exists(text) else (match[1], match[2])
+    return (text, None) if match is None or os.path.exists(text) else (match[1], match[2])
 
 
 def _mutation(text: str) -> tuple[str, int, str]:

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 @shared.exact_update
 @shared.controller
 @shared.time_limit
-@click.option("--given", multiple=True, metavar="A=1,..", help="Conditions that hold already, at no cost.")
+@shared.given
 @click.option("--avoid", multiple=True, metavar="A,B", help="Nodes that may not be pinned.")
 @click.option("--only", multiple=True, metavar="A,B", help="The only nodes that may be pinned.")
 @click.option("--costs", metavar="FILE", help="A table of nodes and costs. The other nodes cost 1.")
@@ -46,8 +46,9 @@ def command(model: str, output: str | None, as_json: bool, **options: Any) -> No
     from pbn_sbml.report import data, text
 
     _check_flags(output, options)
+    shared.check_extra_output(options["report"], (".html", ".htm"), model, output, options["figure"])
     network = pbn_sbml.read(model)
-    target = shared.chosen_target(network, options["target"], options["target_file"])
+    target = shared.chosen_target(network, options)
     if options["first_stage"]:
         return _first_stage(network, target or ANY, output, as_json, options)
     if target is None:

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import json
+import os
 import sys
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
@@ -21,9 +22,15 @@ SECONDS = click.FloatRange(min=0)
 
 as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 target = click.option(
-    "--target", "-t", metavar="SPEC", help="A=1,B=0; steady:K; named:NAME; initial; 0110...; or, for a design, any."
+    "--target",
+    "-t",
+    multiple=True,
+    metavar="SPEC",
+    help="A=1,B=0; steady:K; named:NAME; initial; 0110...; or, for a design, any.",
 )
 target_file = click.option("--target-file", metavar="FILE", help="A JSON object or a two-column table of levels.")
+given = click.option("--given", multiple=True, metavar="A=1,..", help="Conditions that hold already.")
+pins = click.option("--pins", multiple=True, metavar="A=1,..", help="Hold these nodes: your own intervention.")
 method = click.option(
     "--method",
     type=click.Choice(["minimal", "fas", "exact"]),
@@ -49,25 +56,34 @@ variants = click.option(
 )
 
 
+def check_extra_output(path: str | None, suffixes: tuple[str, ...], *others: str | None) -> None:
+    """A page or a table must not land on a model."""
+    if path and os.path.realpath(path) in map(os.path.realpath, filter(None, others)):
+        raise InputError("would overwrite another of the command's files", "Choose another name.", place=path)
+    if path and os.path.splitext(path)[1].lower() not in ("", *suffixes):
+        raise InputError("the suffix does not fit what is written", f"Use {suffixes[0]}.", place=path)
+
+
 def print_json(value: Any) -> None:
     click.echo(json.dumps(value))
 
 
 def levels(network: PBN, flag: str, texts: Sequence[str]) -> dict[str, int]:
     """The levels of an option that may be repeated."""
-    from pbn_sbml.formats.tables import parse_levels
-
     with located(flag):
-        return parse_levels(network, ",".join(texts)) if texts else {}
+        return network.levels(",".join(texts)) if texts else {}
 
 
-def chosen_target(network: PBN, spec: str | None, file: str | None) -> str | dict[str, int] | None:
+def chosen_target(network: PBN, options: Mapping[str, Any]) -> str | dict[str, int] | None:
     """The levels that --target or --target-file names; or `any`; or None if neither is given."""
     from pbn_sbml.control import targets
     from pbn_sbml.formats.tables import read_levels
 
-    if spec is not None and file is not None:
-        raise InputError("there are two targets", "Give --target or --target-file, not both.")
+    specs, file = options["target"], options["target_file"]
+    network = network.holding(levels(network, "--given", options["given"]))  # as `states --given` counts
+    spec = ",".join(specs) if specs else None
+    if (specs and file is not None) or (len(specs) > 1 and not all("=" in own for own in specs)):
+        raise InputError("there are two targets", "Give one. Only lists such as A=1 can be joined.")
     if file is not None:
         return read_levels(network, file)
     with located("--target"):

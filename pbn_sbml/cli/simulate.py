@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 @click.argument("model")
 @shared.target
 @shared.target_file
+@shared.given
+@shared.pins
 @click.option("--update", type=shared.UPDATES, help="[default: that of an exact design, or else synchronous]")
 @click.option("--steps", type=click.IntRange(min=0), help="[default: 50, or 50 for each node if asynchronous]")
 @click.option("--runs", type=click.IntRange(min=1), default=1000)
@@ -35,15 +37,14 @@ def command(model: str, as_json: bool, **options: Any) -> None:
     from pbn_sbml.files import write_atomically
     from pbn_sbml.report import convergence_plot, data
 
+    shared.check_extra_output(options["output"], (".csv", ".txt"), model, options["plot"])
     network = pbn_sbml.read(model)
     design = network.applied
-    target = shared.chosen_target(network, options["target"], options["target_file"]) or (
-        design.target if design else None
-    )
+    target = shared.chosen_target(network, options) or (design.target if design else None)
     if isinstance(target, str) or (options["plot"] and not target):
         raise InputError("this needs a definite target", "Give --target, or a controlled file.")
     update = options["update"] or (design and design.update) or "synchronous"
-    sides = {"uncontrolled": design.conditioned, "controlled": network} if design else {"uncontrolled": network}
+    sides = _sides(network, *(shared.levels(network, f"--{flag}", options[flag]) for flag in ("given", "pins")))
     start = shared.levels(network, "--start", options["start"])
     if options["exact"]:
         if options["plot"] or options["output"]:
@@ -52,11 +53,17 @@ def command(model: str, as_json: bool, **options: Any) -> None:
             return _exact(sides, target, start, update, as_json)
     image = options["plot"] and convergence_plot.image_format(options["plot"], "svg", "png", "pdf")
     steps = convergence_plot.default_steps(len(network), update) if options["steps"] is None else options["steps"]
-    settings = {"steps": steps, "runs": options["runs"], "update": update, "seed": options["seed"], "start": start}
+    settings: dict[str, Any] = {
+        "steps": steps,
+        "runs": options["runs"],
+        "update": update,
+        "seed": options["seed"],
+        "start": start,
+    }
     if target:
         columns = convergence_plot.curves(sides, target, **settings)
     else:
-        means = pbn_sbml.simulate(network, **settings).mean_levels
+        means = pbn_sbml.simulate(list(sides.values())[-1], **settings).mean_levels
         columns = dict(zip(map(network.label, network.max_levels), means.T, strict=True))
     if image:
         write_atomically(options["plot"], convergence_plot.plot(columns, update, image))
@@ -72,6 +79,12 @@ def command(model: str, as_json: bool, **options: Any) -> None:
     elif not options["output"]:
         click.echo("".join(lines), nl=False)
     return None
+
+
+def _sides(network: PBN, given: Levels, pins: Levels) -> dict[str, PBN]:
+    """The network before control and, if there is any, after it."""
+    sides = {"uncontrolled": (network.applied.conditioned if network.applied else network).holding(given)}
+    return sides | ({"controlled": network.holding({**given, **pins})} if network.applied or pins else {})
 
 
 def _exact(sides: dict[str, PBN], target: Levels | None, start: Levels, update: Any, as_json: bool) -> None:

@@ -10,8 +10,8 @@ from pbn_sbml.cli import shared
 @click.argument("model")
 @shared.target
 @shared.target_file
-@click.option("--pins", multiple=True, metavar="A=1,..", help="Hold these nodes first: your own intervention.")
-@click.option("--given", multiple=True, metavar="A=1,..", help="Conditions that hold already.")
+@shared.pins
+@shared.given
 @click.option("--update", type=shared.UPDATES, help="The one mode to check where forcing gives no proof.")
 @click.option("--time-limit", type=shared.SECONDS, default=60, metavar="S", help="Seconds for that check.")
 @shared.as_json
@@ -25,8 +25,9 @@ def command(model: str, as_json: bool, **options: Any) -> None:
     network = pbn_sbml.read(model)
     verdict = pbn_sbml.verify(
         network,
-        shared.chosen_target(network, options["target"], options["target_file"]),
-        pins=shared.levels(network, "--pins", options["given"] + options["pins"]),
+        shared.chosen_target(network, options),
+        pins=shared.levels(network, "--pins", options["pins"]),
+        given=shared.levels(network, "--given", options["given"]),
         update=options["update"],
         time_limit=options["time_limit"],
     )

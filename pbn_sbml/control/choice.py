@@ -27,7 +27,7 @@ def report(problem: Problem, budget: Budget, cost: int, lower_bound: int) -> Non
         budget.progress(problem.in_user_units(cost), problem.in_user_units(lower_bound))
 
 
-def forcing_choices(problem: Problem, budget: Budget, acyclic: bool = False) -> Iterator[Choice]:
+def forcing_choices(problem: Problem, budget: Budget, acyclic: bool = False, hint: str = "") -> Iterator[Choice]:
     """The cheapest pins that force the target, then the next cheapest that contain no earlier ones.
 
     Raises `NoDesignError` if there is not even one.
@@ -36,7 +36,7 @@ def forcing_choices(problem: Problem, budget: Budget, acyclic: bool = False) -> 
     answer = optimise(encoding.program, budget, lambda cost, bound: report(problem, budget, cost, bound))
     if answer.chosen is None:
         if answer.proven:
-            raise no_design(problem, encoding, acyclic)
+            raise no_design(problem, encoding, acyclic, budget, hint)
         raise SearchTimeoutError("No design was found in the time allowed. One may exist: raise the time limit.")
     search = Search(encoding.program, budget, None, answer.lower_bound)
     while answer.chosen is not None:

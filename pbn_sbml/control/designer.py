@@ -17,8 +17,8 @@ from pbn_sbml.control.verification import verify
 from pbn_sbml.errors import InputError, warn
 from pbn_sbml.memory import collector_paused
 from pbn_sbml.model.design import Design, Update, check_update
+from pbn_sbml.model.levels import LevelSpec
 from pbn_sbml.model.network import PBN
-from pbn_sbml.model.node import Levels
 
 Method = Literal["minimal", "fas", "exact"]
 
@@ -30,7 +30,7 @@ def design(
     time_limit: float | None = 10,
     *,
     controller: Literal["feedback", "constant"] = "feedback",
-    given: Levels | None = None,
+    given: LevelSpec | None = None,
     avoid: Iterable[str] = (),
     only: Iterable[str] | None = None,
     costs: Mapping[str, float | Fraction] | None = None,
@@ -100,6 +100,8 @@ def design(
     elif len(others) < alternatives:
         cause = "the time ran out" if budget.spent() else "every other design contains one of these"
         warn([f"found {len(others)} of {alternatives} alternatives: {cause}"])
+    bound = min(own.lower_bound for own in (best, *others))
+    best, *others = (own.noted(lower_bound=bound, optimal=own.cost <= bound) for own in (best, *others))
     return best.noted(alternatives=tuple(others))
 
 
@@ -132,6 +134,8 @@ def _check_options(method: str, controller: str, alternatives: int, update: str 
         raise InputError(f"there is no controller {controller!r}", "Use feedback or constant.")
     if alternatives < 0:
         raise InputError(f"the number of alternatives is {alternatives}", "Use 0 or more.")
+    if update and method != "exact":
+        warn([f"method {method} covers every update mode; only method exact can save pins by trusting one"])
     if for_fas and method != "fas":
         raise InputError(f"method {method} takes no arcs or reduced rules", "Use method fas.")
 
@@ -139,7 +143,7 @@ def _check_options(method: str, controller: str, alternatives: int, update: str 
 def _problem(
     network: PBN,
     target: targets.Target,
-    given: Levels,
+    given: LevelSpec,
     avoid: Iterable[str],
     only: Iterable[str] | None,
     costs: Mapping[str, float | Fraction],
@@ -150,7 +154,7 @@ def _problem(
         return [network.names.resolve(name) for name in ([names] if isinstance(names, str) else names)]
 
     given = network.levels(given)
-    levels = targets.resolve(network, target)
+    levels = targets.resolve(network.holding(given), target)
     check_given(network, levels, given)
     banned = bans(network, levels, given, nodes(avoid), None if only is None else nodes(only), indirect)
     return Problem(

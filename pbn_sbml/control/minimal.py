@@ -10,6 +10,7 @@ from pbn_sbml.model.design import Design
 
 
 def designs(problem: Problem, budget: Budget) -> Iterator[Design]:
-    for choice in forcing_choices(problem, budget):
+    hint = "Method exact may still find one, since a loop can die out without being forced."
+    for choice in forcing_choices(problem, budget, hint=hint):
         pins, settled = forcing_pins(problem, choice.pins)
         yield as_design(problem, "minimal", choice, pins, settled if problem.whole_state else problem.target)

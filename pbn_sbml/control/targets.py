@@ -1,14 +1,13 @@
 """The ways to name a target."""
 
 import re
-from collections.abc import Mapping
 from itertools import islice
 
 from pbn_sbml.errors import InputError, counted, listing, warn
-from pbn_sbml.formats.tables import parse_levels
+from pbn_sbml.model.levels import IN_NODE_ORDER, LevelSpec
 from pbn_sbml.model.network import PBN
 
-Target = str | Mapping[str, int]
+Target = LevelSpec
 ANY = "any"
 
 
@@ -29,14 +28,12 @@ def _from_text(network: PBN, text: str) -> dict[str, int]:
             known = listing(network.named_states, 30)
             raise InputError(f"the model has no named state {argument!r}", f"It has: {known or 'none'}.")
         return network.levels(network.named_states[argument])
-    if "=" in text:
-        return parse_levels(network, text)
+    if "=" in text or IN_NODE_ORDER.fullmatch(text):
+        return network.levels(text)
     if kind.lower() == "steady":
         return _steady(network, argument)
     if text.lower() == "initial":
         return _initial(network)
-    if re.fullmatch(r"[(\[]?[0-9*\-,\s]+[)\]]?", text):
-        return _in_node_order(network, text.strip("()[] "))
     raise InputError(f"{text[:60]!r} is not a target", choices(network))
 
 
@@ -59,17 +56,6 @@ def _initial(network: PBN) -> dict[str, int]:
     if len(levels) < len(network):
         warn([f"only {len(levels)} of {len(network)} nodes have an initial level; the others are left free"])
     return levels
-
-
-def _in_node_order(network: PBN, text: str) -> dict[str, int]:
-    """`*` or `-` leaves a node free."""
-    digits = re.split(r"[,\s]+", text) if re.search(r"[,\s]", text) else list(text)
-    if len(digits) != len(network) or not all(re.fullmatch(r"[0-9]{1,3}|[*-]", digit) for digit in digits):
-        raise InputError(
-            f"the target has {counted(len(digits), 'level')}, and the model {counted(len(network), 'node')}",
-            "Give one level for each node, in the order that `pbn-sbml info` shows.",
-        )
-    return network.levels((node.id, int(digit)) for node, digit in zip(network, digits, strict=True) if digit.isdigit())
 
 
 def choices(network: PBN) -> str:

@@ -11,6 +11,7 @@ from pbn_sbml.control import targets
 from pbn_sbml.control.budget import Budget, check_time_limit
 from pbn_sbml.errors import InputError, listing
 from pbn_sbml.model.design import UPDATES, Design, Update, check_update, guarantee
+from pbn_sbml.model.levels import LevelSpec
 from pbn_sbml.model.network import PBN
 from pbn_sbml.model.node import Levels
 
@@ -46,7 +47,8 @@ def verify(
     model: PBN | Design,
     target: targets.Target | None = None,
     *,
-    pins: Levels | None = None,
+    pins: LevelSpec | None = None,
+    given: LevelSpec | None = None,
     update: Update | None = None,
     time_limit: float = 60,
 ) -> Verdict:
@@ -56,8 +58,8 @@ def verify(
     ----------
     target
         By default, that of the design which produced the network.
-    pins
-        Levels at which to hold nodes first, to try an intervention of one's own.
+    pins, given
+        Levels at which to hold nodes first: an intervention of one's own, and conditions that hold already.
     update
         The one mode to check if forcing gives no proof. By default that of the design, or else both.
     """
@@ -69,7 +71,9 @@ def verify(
     if not levels:
         raise InputError("there is no target to verify", "Name one; only a controlled SBML or GINsim file has its own.")
     update = update or (design.update if design else None)
-    network = network.holding(network.levels(pins or {}))
+    network = network.holding(
+        network.levels([*network.levels(pins or {}).items(), *network.levels(given or {}).items()])
+    )
     rules = upstream_rules(network, levels)
     settled = settle(rules, network.max_levels)
     unsettled = tuple(node for node, level in levels.items() if settled.levels.get(node) != level)

@@ -1,4 +1,4 @@
-"""Levels or costs for nodes: as `A=1,B=0`, as a JSON object or as a two-column table."""
+"""Levels or costs for nodes: as a JSON object or a two-column table."""
 
 import csv
 import json
@@ -10,9 +10,9 @@ from fractions import Fraction
 from pbn_sbml.errors import InputError, Notice, located, warn
 from pbn_sbml.files import PathLike, read_bytes
 from pbn_sbml.formats.decoding import decode
+from pbn_sbml.model.levels import WORDS
 from pbn_sbml.model.network import PBN
 
-_WORDS = {"true": 1, "on": 1, "false": 0, "off": 0}
 _NUMBER = re.compile(r"[+-]?([0-9]{1,15}([.,][0-9]{0,30})?|[.,][0-9]{1,30})([eE][+-]?[0-9]{1,2})?")
 _NODE_HEADINGS = ("node", "nodes", "gene", "genes", "name", "id", "species", "component", "variable")
 _VALUE_HEADINGS = ("level", "value", "state", "target", "cost", "weight")
@@ -25,7 +25,7 @@ def parse_number(text: str) -> Fraction | None:
 
 def _value(text: str) -> Fraction | None:
     text = text.strip()
-    return Fraction(_WORDS[text.lower()]) if text.lower() in _WORDS else parse_number(text)
+    return Fraction(WORDS[text.lower()]) if text.lower() in WORDS else parse_number(text)
 
 
 def _level(name: str, text: str) -> int:
@@ -33,14 +33,6 @@ def _level(name: str, text: str) -> int:
     if value is None or value.denominator != 1:
         raise InputError(f"the level of {name} is {text!r}", "Use a whole number, as in A=1.")
     return int(value)
-
-
-def parse_levels(network: PBN, text: str) -> dict[str, int]:
-    """`A=1,B=0`. A name may hold commas and spaces, since every entry ends in a level."""
-    pairs = re.findall(r"[\s,;]*(.+?)\s*=\s*([^\s,;=]+)(?=[\s,;]|$)", text)
-    if not pairs or not re.search(r"=\s*[^\s,;=]+[\s,;]*$", text):
-        raise InputError(f"{text[:80]!r} is not a list of levels", "Write it as A=1,B=0.")
-    return network.levels((name, _level(name, level)) for name, level in pairs)
 
 
 def parse_nodes(network: PBN, text: str) -> list[str]:
@@ -132,7 +124,7 @@ def read_levels(network: PBN, path: PathLike) -> dict[str, int]:
     with located(os.fspath(path)):
         text = read_text(path)
         if "\n" not in text.strip() and "=" in text and not text.lstrip().startswith("{"):
-            return parse_levels(network, text.strip())
+            return network.levels(text.strip())
         pairs = []
         for place, name, value in _entries(network, text):
             with located(place):

@@ -35,6 +35,12 @@ def _manager() -> BDDManager:
     return BDDManager(8 * limits.DIAGRAM_NODES, 1 << 18, 1)
 
 
+def _start_afresh() -> None:
+    """OxiDD collects garbage in the background, so only a new manager is sure to have room."""
+    _SHAPES.clear()
+    _manager.cache_clear()
+
+
 class _Encoding:
     def __init__(self, order: Sequence[str], tops: Tops) -> None:
         self.order, self.tops = order, tops
@@ -136,11 +142,10 @@ def _encoded(formulas: Sequence[Formula], tops: Tops, use: Callable[[_Encoding, 
                 encoding = _Encoding(list(dict.fromkeys(appearances)), tops)
                 return use(encoding, [encoding.build(formula) for formula in formulas])
             except DDMemoryError:
-                pass
+                _start_afresh()
             finally:
                 if _manager().approx_num_inner_nodes() > 2 * limits.DIAGRAM_NODES:
-                    _manager().gc()
-        _manager().gc()
+                    _start_afresh()
     raise LimitError(
         f"the rule's decision diagram is larger than the limit of {limits.DIAGRAM_NODES:,} nodes",
         "Split the rule over helper nodes, or write related regulators next to each other.",

@@ -24,23 +24,27 @@ def exact(probability: Probability) -> Fraction:
     raise InputError(f"{str(probability)!r} is no probability", "Use a number above 0 and up to 1.")
 
 
-def combine(models: Sequence[tuple[PBN, Probability]], mutations: Iterable[tuple[str, int, Probability]] = ()) -> PBN:
+def combine(
+    models: Sequence[PBN | tuple[PBN, Probability | None]], mutations: Iterable[tuple[str, int, Probability]] = ()
+) -> PBN:
     """Build a PBN in which each node draws its rule from one of several models.
 
     Parameters
     ----------
     models
-        Networks with probabilities that sum to 1. The first one lends its curation. Nodes are matched by
-        id, or by name where ids are opaque.
+        `(network, probability)`, or networks alone, which share equally what the others leave. The first one lends
+        its curation. Nodes are matched by id, or by name where ids are opaque.
     mutations
         `(node, level, probability)`: a constant variant, for which the other variants make room.
     """
-    weights = [exact(probability) for _, probability in models]
-    check_probabilities("the models", weights)
-    first = models[0][0]
+    networks = [model if isinstance(model, PBN) else model[0] for model in models]
+    weights = _weights([None if isinstance(model, PBN) else model[1] for model in models])
+    if any(network.applied for network in networks):
+        warn(["the controllers become ordinary rules, and their target is dropped; `verify` needs it named again"])
+    first = networks[0]
     owners: dict[str, list[tuple[Node, Fraction]]] = {}
     ids = {first.label(node.id): node.id for node in first}
-    for (network, _), weight in zip(models, weights, strict=True):
+    for network, weight in zip(networks, weights, strict=True):
         for node in _aligned(network, first, ids):
             owners.setdefault(node.id, []).append((node, weight))
     if partial := [label for label, node in ids.items() if len(owners[node]) < len(models)]:
@@ -48,6 +52,15 @@ def combine(models: Sequence[tuple[PBN, Probability]], mutations: Iterable[tuple
     tops = {node: versions[0][0].max_level for node, versions in owners.items()}
     network = first.changed(_mixed(versions, tops) for versions in owners.values())
     return _mutated(network, mutations)
+
+
+def _weights(stated: list[Probability | None]) -> list[Fraction]:
+    rest = 1 - sum((exact(chance) for chance in stated if chance is not None), Fraction(0))
+    if None in stated and rest <= 0:
+        raise InputError("a model has no probability, and the others leave none", "Give each its own.")
+    weights = [rest / stated.count(None) if chance is None else exact(chance) for chance in stated]
+    check_probabilities("the models", weights)
+    return weights
 
 
 def _aligned(network: PBN, first: PBN, ids: dict[str, str]) -> PBN:

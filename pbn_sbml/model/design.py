@@ -57,6 +57,10 @@ class Controller:
             return Controller("override", Rule.boolean(condition), level)
         return Controller("or" if level else "and-not", Rule.boolean(condition))
 
+    @property
+    def is_idle(self) -> bool:
+        return self.rule == Rule.constant(0) and self.connective in ("or", "and-not", "xor", "override")
+
     def apply(self, own: Rule) -> Rule:
         if self.connective == "replace":
             return self.rule
@@ -83,9 +87,9 @@ class Pin:
     node: str
     level: int
     reason: Reason
-    controllers: tuple[Controller, ...] = ()
-    correction: Controller | None = None
-    cut: tuple[str, ...] = ()
+    controllers: tuple[Controller, ...] = field(default=(), repr=False)
+    correction: Controller | None = field(default=None, repr=False)
+    cut: tuple[str, ...] = field(default=(), repr=False)
 
     def apply(self, node: Node, tops: Levels) -> Node:
         rules = list(node.rules)
@@ -106,10 +110,11 @@ class Pin:
         for controller in self.controllers or (None,):
             shape, signals = "f", []
             for letter, stage in (("u", controller), ("v", self.correction)):
-                if stage:
+                if stage and not stage.is_idle:
                     shape = stage.joined(shape if len(shape) == 1 else f"({shape})", letter)
                     signals.append(f"{letter} = {stage.rule.text(name)}")
-            cases.append(f"{'u in place of f' if shape == 'u' else shape}, where {' and '.join(signals)}")
+            shape = "u in place of f" if shape == "u" else shape
+            cases.append(f"{shape}, where {' and '.join(signals)}" if signals else shape)
         if len(cases) == 1:
             return cases[0]
         return "; ".join(f"variant {number}: {case}" for number, case in enumerate(cases, 1))
@@ -145,6 +150,10 @@ class Design:
 
     def __repr__(self) -> str:
         return f"<Design by {self.method}: {counted(len(self.pins), 'pin')}, {self.standing}>"
+
+    def __str__(self) -> str:
+        pins = (f"  {self.original.label(pin.node)}={pin.level}: {self.describe(pin)}" for pin in self.pins)
+        return "\n".join([repr(self)[1:-1], *map(display.shortened, pins)])
 
     def _repr_html_(self) -> str:
         label = self.original.label
@@ -206,7 +215,7 @@ def guarantee(update: str | None) -> str:
         )
     return (
         f"From every state the network reaches the target with probability 1 and stays there, under {update} "
-        "updates only, with variants drawn independently for each node."
+        "updates with variants drawn independently for each node; nothing is claimed for other schemes."
     )
 
 

@@ -2,13 +2,12 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Literal, TypeVar
+from typing import TypeVar
 
 from pbn_sbml.model import formula as fm
 from pbn_sbml.model.formula import Formula
 
 T = TypeVar("T")
-Sign = Literal["positive", "negative", "dual"]
 Branch = tuple[int, tuple[int, ...]]
 
 
@@ -95,8 +94,8 @@ class Diagram:
 
         return self.fold(lambda leaf: {} if leaf == level else None, branch)
 
-    def signs(self) -> dict[str, Sign]:
-        """How raising each regulator by one level can move the result."""
+    def rises(self) -> dict[tuple[str, int], set[bool]]:
+        """For each regulator and level, whether its step up to that level can raise (True) or lower the result."""
         moves: dict[tuple[int, int], frozenset[bool]] = {}
 
         def below(pair: tuple[int, int]) -> Sequence[tuple[int, int]]:
@@ -109,20 +108,18 @@ class Diagram:
             ]
             return list(zip(sides[0], sides[1], strict=True))
 
-        def rises(pair: tuple[int, int], parts: list[frozenset[bool]]) -> frozenset[bool]:
+        def direction(pair: tuple[int, int], parts: list[frozenset[bool]]) -> frozenset[bool]:
             if pair[0] != pair[1] and not parts:
                 return frozenset([~pair[1] > ~pair[0]])
             return frozenset().union(*parts)
 
-        seen: list[set[bool]] = [set() for _ in self.regulators]
+        seen: dict[tuple[str, int], set[bool]] = {}
         for position, children in self.branches:
             for level in range(1, len(children)):
-                if len(seen[position]) < 2:
-                    seen[position] |= bottom_up((children[level - 1], children[level]), below, rises, moves)
-        return {
-            regulator: "dual" if len(rise) == 2 else "positive" if True in rise else "negative"
-            for regulator, rise in zip(self.regulators, seen, strict=True)
-        }
+                own = seen.setdefault((self.regulators[position], level), set())
+                if len(own) < 2:
+                    own |= bottom_up((children[level - 1], children[level]), below, direction, moves)
+        return seen
 
 
 class Builder:

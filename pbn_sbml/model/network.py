@@ -12,6 +12,7 @@ from pbn_sbml.errors import InputError, Notice, located
 from pbn_sbml.model import bdd, display
 from pbn_sbml.model.diagram import Diagram
 from pbn_sbml.model.frozen import FrozenDict
+from pbn_sbml.model.levels import LevelSpec, pairs
 from pbn_sbml.model.names import Names
 from pbn_sbml.model.node import Levels, Node, Remarks, Variant, same_dynamics
 from pbn_sbml.model.rule import Rule
@@ -143,13 +144,21 @@ class PBN:
             return diagrams[0].regulators
         return tuple(dict.fromkeys(regulator for diagram in diagrams for regulator in diagram.regulators))
 
+    def step_signs(self, node: str) -> dict[tuple[str, int], str]:
+        """The effect, over all variants, of each regulator's step up to each level at which it has one."""
+        rises: dict[tuple[str, int], set[bool]] = {}
+        for diagram in self.diagrams(node):
+            for step, own in diagram.rises().items():
+                rises.setdefault(step, set()).update(own)
+        names: dict[tuple[bool, ...], str] = {(True,): "positive", (False,): "negative"}
+        return {step: names.get(tuple(own), "dual") for step, own in rises.items() if own}
+
     def signs(self, node: str) -> dict[str, str]:
         """Each regulator's effect over all variants: positive, negative or dual."""
-        signs: dict[str, str] = {}
-        for diagram in self.diagrams(node):
-            for regulator, sign in diagram.signs().items():
-                signs[regulator] = sign if signs.get(regulator, sign) == sign else "dual"
-        return signs
+        seen: dict[str, set[str]] = {regulator: set() for regulator in self.regulators(node)}
+        for (regulator, _), sign in self.step_signs(node).items():
+            seen[regulator].add(sign)
+        return {regulator: min(own) if len(own) == 1 else "dual" for regulator, own in seen.items()}
 
     def is_input(self, node: str) -> bool:
         if self.regulators(node) != (node,):
@@ -210,10 +219,10 @@ class PBN:
         """The network before any design was applied to it."""
         return self.designs[0].original if self.applied else self
 
-    def levels(self, spec: Mapping[str, Any] | Iterable[tuple[str, Any]]) -> dict[str, int]:
+    def levels(self, spec: LevelSpec) -> dict[str, int]:
         """Check levels given by node id or name, and return them by id in node order."""
         found: dict[str, int] = {}
-        for name, given in spec.items() if isinstance(spec, Mapping) else spec:
+        for name, given in pairs(spec, list(self._by_id)):
             node = self[self.names.resolve(name)]
             if given not in range(node.max_level + 1):
                 raise InputError(f"{name} has no level {given!r}", f"Its levels are 0 to {node.max_level}.")

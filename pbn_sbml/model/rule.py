@@ -8,7 +8,7 @@ from pbn_sbml.model.formula import Formula
 from pbn_sbml.model.syntax import render
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, repr=False)
 class Rule:
     """The level of the term whose condition holds, or else `default`.
 
@@ -42,6 +42,9 @@ class Rule:
 
     def __str__(self) -> str:
         return self.text()
+
+    def __repr__(self) -> str:
+        return f"<Rule {self}>"
 
     def text(self, name: Callable[[str], str] = str) -> str:
         if not self.terms:

@@ -2,8 +2,8 @@
 
 import math
 import os
+import re
 import sys
-import textwrap
 import warnings
 from collections import Counter
 from collections.abc import Iterator
@@ -34,7 +34,7 @@ class Drawing:
     own_layout: bool
 
 
-def drawing(design: Design) -> Drawing:
+def drawing(design: Design, legend: bool = False) -> Drawing:
     network, controlled = design.original, design.controlled
     levels, steps = settle(upstream_rules(controlled, controlled.max_levels), network.max_levels)
     shown = _relevant(design, levels, steps)
@@ -43,18 +43,23 @@ def drawing(design: Design) -> Drawing:
     asked = design.asked or design.target
     index = {node: number for number, node in enumerate(shown)}
     last = max((steps.get(node, 1) for node in shown), default=1)
+    splines = "curved" if places else "true"  # straight, opposite edges would hide each other
     lines = [
         "digraph network {",
-        f'  graph [{_spacing(shown, steps)}, splines=true, outputorder=edgesfirst, bgcolor="white"];',
+        f'  graph [{_spacing(shown, steps)}, splines={splines}, outputorder=edgesfirst, bgcolor="white"];',
         '  node [fontname="Helvetica,Arial,sans-serif", fontsize=12, shape=box, margin="0.07,0.04", height=0.3];',
         f'  edge [color="{_EDGE}", arrowsize=0.7];',
     ]
+    if legend:
+        part = f"{len(shown)} of {len(network)} nodes. " if len(shown) < len(network) else ""
+        key = f"{part}Square: pin. Dashed: overridden. Pale: not needed. Bar: inhibits. Step: when it has settled."
+        lines.append(f'  graph [label="\\n{key}", fontname="Helvetica,Arial,sans-serif", fontsize=10];')
     for node in shown:
         level = levels.get(node, design.target.get(node))
         when = f"step {steps[node]}" if node in steps else "not forced"
         role = "PIN, " if node in pins else "given, " if node in design.given else ""
-        name = textwrap.wrap(shortened(network.label(node), 60), 22)
-        name[-1:] = ["".join(name[-1:]) + ("" if level is None else f"={level}")]
+        name = _wrapped(shortened(network.label(node), 60))
+        name[-1] += "" if level is None else f"={level}"
         look = f'style="filled,rounded", fillcolor="{_shade(steps[node], last) if node in steps else "white"}"'
         if node in pins:
             look = f'style=filled, fillcolor="{_PIN}", penwidth=2'
@@ -84,6 +89,15 @@ def _spacing(shown: list[str], steps: dict[str, int]) -> str:
     return "nodesep=0.16, ranksep=0.32" if len(shown) > 20 else "nodesep=0.5, ranksep=0.4"
 
 
+def _wrapped(name: str) -> list[str]:
+    lines = [""]
+    for word in re.findall(r"[^ _/:]{1,22}[ _/:]*|.", name):
+        if lines[-1] and len(lines[-1] + word) > 22:
+            lines.append("")
+        lines[-1] += word
+    return lines
+
+
 def _escaped(text: str) -> str:
     """Graphviz reads backslashes and HTML entities even in a quoted string."""
     return " ".join(text.split()).replace("\\", "\\\\").replace('"', '\\"').replace("&", "&amp;")
@@ -95,7 +109,7 @@ def _shade(step: int, last: int) -> str:
 
 
 def _relevant(design: Design, levels: dict[str, int], steps: dict[str, int]) -> list[str]:
-    """Of a big network: the chains that force a few read-outs, or else the pins, the slowest chain and their surroundings."""
+    """Of a big network: the chains that force a few read-outs; or else the slowest one, and the pins' neighbours."""
     network, controlled = design.original, design.controlled
     if len(network) <= _ALL_UP_TO:
         return list(network.max_levels)
@@ -113,15 +127,15 @@ def _relevant(design: Design, levels: dict[str, int], steps: dict[str, int]) -> 
         return list(early)
 
     def neighbours(node: str) -> list[str]:
-        return [*network.wiring.successors(node), *network.regulators(node)]
+        return [other for other in (*network.wiring.successors(node), *network.regulators(node)) if other != node]
 
     if len(asked) < _PART // 2:
         ranked = [*asked, *pins[: _PART // 2], *reachable(asked, causes)]
         ranked += (regulator for pin in pins for regulator in network.regulators(pin))
     else:
         slowest = sorted(steps, key=lambda node: -steps[node])[:1] or list(asked)[:1]
-        ranked = [*pins[: _PART // 2], *reachable(slowest, causes)[: _PART // 3]]
-        ranked += reachable(pins[: _PART // 2] or slowest, neighbours)
+        pairs = (node for pin in pins[: _PART // 3] for node in (pin, *neighbours(pin)[:1]))
+        ranked = [*pairs, *reachable(slowest, causes)[: _PART // 3], *reachable(pins or slowest, neighbours)]
     kept = set(list(dict.fromkeys(ranked))[:_PART])
     return [node for node in network.max_levels if node in kept]
 
@@ -177,4 +191,4 @@ def render(figure: Drawing, image: str) -> bytes:
 
 def write_figure(design: Design, path: PathLike) -> None:
     """Draw the controlled network as SVG, PNG or DOT, by the suffix. Of a big one, the relevant part is drawn."""
-    write_atomically(path, render(drawing(design), image_format(path, *FORMATS)))
+    write_atomically(path, render(drawing(design, legend=True), image_format(path, *FORMATS)))

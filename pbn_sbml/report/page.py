@@ -51,7 +51,8 @@ def design_facts(design: Design) -> dict[str, Any]:
         "target_size": len(design.target),
         "given": text.levels_text(network, design.given),
         "pins": pins,
-        "alternatives": [(own.cost, text.levels_text(network, text.pin_levels(own))) for own in design.alternatives],
+        "alternatives": [(own.cost, text.alternative_text(own, design)) for own in design.alternatives],
+        "occurrences": [(network.label(node), count) for node, count in text.occurrences(design).most_common()],
     }
 
 

@@ -73,12 +73,19 @@ def design_text(design: Design, whole_target: bool = False) -> str:
     return "\n".join([*lines, *_alternatives(design)])
 
 
+def alternative_text(own: Design, best: Design) -> str:
+    """Where the search chooses the state, each design has its own."""
+    moved = {node: level for node, level in own.target.items() if best.target.get(node) != level}
+    state = f" (reaches a state with {levels_text(own.original, moved, 12)})" if moved else ""
+    return levels_text(own.original, pin_levels(own)) + state
+
+
 def _alternatives(design: Design) -> Iterable[str]:
     if not design.alternatives:
         return []
     network, total = design.original, len(design.alternatives) + 1
     rows = [
-        (f"{number}.", f"cost {own.cost:g}", levels_text(network, pin_levels(own)))
+        (f"{number}.", f"cost {own.cost:g}", alternative_text(own, design))
         for number, own in enumerate(design.alternatives, 1)
     ]
     often = [(network.label(node), f"{count} of {total}") for node, count in occurrences(design).most_common()]
@@ -87,9 +94,13 @@ def _alternatives(design: Design) -> Iterable[str]:
 
 def verdict_text(network: PBN, verdict: "Verdict") -> str:
     lines = [f"{verdict.status.capitalize()}. {verdict.explanation}"]
+    example = verdict.counter_example or {}
     if verdict:
-        return "\n".join([*lines, steps_text(verdict.steps)])
-    lines.append(f"These nodes do not settle at the target: {listing(map(network.label, verdict.unsettled), 40)}")
-    if verdict.counter_example:
-        lines.append(f"Counter-example: {ranges_text(network, verdict.counter_example, 200)}")
-    return "\n".join(lines)
+        lines.append(steps_text(verdict.steps))
+    elif example:
+        missing = (node for node, level in verdict.target.items() if example.get(node, (level,)) != (level,))
+        lines.append(f"These nodes do not settle at the target: {listing(map(network.label, missing), 40)}")
+        lines.append(f"Counter-example: {ranges_text(network, example, 200)}")
+    else:
+        lines.append(f"These nodes are not shown to settle: {listing(map(network.label, verdict.unsettled), 40)}")
+    return "\n".join([*lines, f"Target: {levels_text(network, verdict.target, 30)}"])

@@ -66,6 +66,10 @@ def test_constraints(saved):
     refused = call("control", CELL_CYCLE, "-t", STATE, "--avoid", "E2F", "--json")
     assert (refused.exit_code, json.loads(refused.stdout)["blocking"]) == (1, ["E2F"])
     assert call("verify", path, "-t", "Growth=0", "--pins", "EGF=0").exit_code == 0
+    assert call("verify", path, "-t", "EGF=1", "-t", "Growth=0", "--pins", "EGF=0").exit_code == 1
+    assert answer("simulate", path, "-t", "Growth=0", "--pins", "EGF=0")["controlled"][-1] == 1
+    assert answer("control", path, "-t", "steady:2", "--given", "EGF=1")["target"] == {"S_1": 1, "S_2": 2, "S_3": 1}
+    assert "reaches a state with" in call("control", path, "-t", "any", "--alternatives", 1).stdout
     assert call("verify", path, "-t", "Growth=0", "--pins", "EGF=1").exit_code == 1
 
 
@@ -100,7 +104,7 @@ def test_simulate(saved, tmp_path):
 
 def test_combine(saved, model, tmp_path):
     out = tmp_path / "out.sbml"
-    call("combine", f"{saved('a, b')}:0.9", saved("a, !b"), "--mutation", "b=0:0.25", "-o", out)
+    call("combine", f"{saved('a, b')}:0.9", saved("a, !b"), "--mutation", "b=0:0.2,b=0:0.05", "-o", out)
     assert pbn_sbml.read(out) == model("a, b, 0.9\na, !b, 0.1\nb, b, 0.75\nb, 0, 0.25")
 
 
@@ -115,6 +119,9 @@ def test_combine(saved, model, tmp_path):
         (["control", CELL_CYCLE, "-t", STATE, "--explain"], "--method fas"),
         (["control", CELL_CYCLE, "-t", STATE, "--figure", "x.gif"], "no image format"),
         (["control", CELL_CYCLE, "-t", STATE, "--time-limit", "nan"], "time limit"),
+        (["control", CELL_CYCLE, "-t", STATE, "-t", "Rb=1"], "two targets"),
+        (["control", CELL_CYCLE, "-t", STATE, "--report", CELL_CYCLE], "would overwrite"),
+        (["simulate", CELL_CYCLE], "suffix does not fit"),
         (["combine", f"{CELL_CYCLE}:0.5"], "sum to 0.5"),
         (["combine", CELL_CYCLE, "--mutation", "p27"], "p27=0:0.01"),
         (["check", "BAD", "--fix"], "line 2"),

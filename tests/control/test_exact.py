@@ -22,7 +22,7 @@ def test_the_cell_cycle_takes_four_pins(cell_cycle, again, update):
     assert Tables(design.controlled).attractors(update) == [{tuple(PAPER_TARGET.values())}]
     verdict = pbn_sbml.verify(again(design))
     assert (verdict.status, verdict.updates, verdict.steps) == ("verified", (update,), None)
-    assert f"{update} updates only" in again(design).applied.guarantee
+    assert f"under {update} updates with" in again(design).applied.guarantee
 
 
 @both_modes

@@ -12,7 +12,7 @@ from pbn_sbml.control.search.solver import Solver
 
 from brute import Tables, partial, random_network
 from documents import CURATED, ZGINML
-from support import PAPER_TARGET, caught, pins_of
+from support import PAPER_TARGET, ROOT, caught, pins_of
 
 
 def test_the_cell_cycle_takes_five_pins(cell_cycle):
@@ -102,6 +102,23 @@ def test_reductions_keep_the_optimum(seed):
         assert (design.cost, design.optimal) == (program.cost(outcome.chosen), True)
 
 
+def test_the_papers_numbers_name_the_same_nodes(cell_cycle):
+    numbered = pbn_sbml.read(ROOT / "examples" / "cell_cycle.sbml")
+    assert numbered.renamed({node.id: node.name for node in numbered}) == cell_cycle
+    assert list(pins_of(pbn_sbml.design(numbered, PAPER_TARGET, avoid=["x6", "x7"]))) == ["x1", "x2", "x3", "x5", "x9"]
+
+
+def test_with_free_levels_a_way_out_is_named(model):
+    with pytest.raises(pbn_sbml.NoDesignError, match=r"forces out=1\n  allowing a would be enough") as error:
+        pbn_sbml.design(model("out, a | (b & c)"), "out=1", only=["b"], given="c=0")
+    assert error.value.nodes == ("out", "a", "c")
+
+
+def test_free_pins_have_the_bound_zero(model):
+    design = pbn_sbml.design(model("a, !a\nb, a"), "a=1", costs={"a": 0, "b": 0})
+    assert (len(design.pins), design.cost, design.lower_bound, design.optimal) == (1, 0, 0, True)
+
+
 def test_an_upstream_pin_is_preferred(model):
     assert pins_of(pbn_sbml.design(model("out, mid\nmid, !in"), {"out": 1})) in ({"mid": 1}, {"in": 0})
 
@@ -151,7 +168,12 @@ def test_the_ways_to_name_a_target(model):
         return pbn_sbml.design(model(text), spec).target
 
     assert target(CURATED, "ERK 1/2 = 2, S_3=1") == {"S_2": 2, "S_3": 1}
-    assert target(CURATED, "121") == target(CURATED, "(1, 2, 1)") == target(CURATED, "steady:3")
+    assert (
+        target(CURATED, "121")
+        == target(CURATED, "(1, 2, 1)")
+        == target(CURATED, (1, 2, 1))
+        == target(CURATED, "steady:3")
+    )
     assert target(CURATED, "1*0") == target(CURATED, "initial") == {"S_1": 1, "S_3": 0}
     assert target(ZGINML, "named:rest") == {"A-1": 1, "C": 1}
     for spec, message in [

@@ -7,7 +7,7 @@ from pbn_sbml.curation import fixing
 from pbn_sbml.curation.findings import KINDS
 
 from brute import Tables
-from documents import CURATED, GINML, link, op, sbml, species, transition
+from documents import CURATED, GINML, link, notes, op, sbml, species, transition
 from support import ROOT, libsbml_errors, run
 
 A, B = op("eq", "a", 1), op("eq", "b", 1)
@@ -101,3 +101,12 @@ def test_the_command(saved, tmp_path):
 def test_every_code_is_in_the_manual():
     manual = (ROOT / "docs" / "curation.md").read_text(encoding="utf-8")
     assert [code for code, kind in KINDS.items() if f"| `{code}` | {kind.severity} |" not in manual] == []
+
+
+def test_fixing_keeps_notes_and_the_signs_of_thresholds(saved, tmp_path):
+    text = with_y(["a"], [(0, A)], default=1).replace("<math ", f"{notes('From figure 3.')}<math ")
+    pbn_sbml.fix(saved(text), tmp_path / "out.sbml")
+    assert "From figure 3." in (tmp_path / "out.sbml").read_text()
+    wrong = GINML.replace('to="B" minvalue="1" sign="positive"', 'to="B" minvalue="1" sign="negative"')
+    pbn_sbml.fix(saved(wrong), tmp_path / "out.ginml")
+    assert 'effects="1:positive 2:negative"' in (tmp_path / "out.ginml").read_text()

@@ -68,3 +68,17 @@ def test_an_archive_keeps_its_members_and_can_be_uncontrolled(model, tmp_path, m
 def test_refusals(model, old, new, message):
     with pytest.raises(pbn_sbml.InputError, match=message):
         model(GINML.replace(old, new))
+
+
+def test_old_edges_keep_their_annotations(model, again, tmp_path):
+    edges = (
+        '<edge id="e1" from="A-1" to="B" minvalue="1" maxvalue="1" sign="positive"/>'
+        '<edge id="e2" from="A-1" to="B" minvalue="2" sign="negative">'
+        "<annotation><comment>High.</comment></annotation></edge>"
+    )
+    text = GINML.replace('<edge id="A-1:B" from="A-1" to="B" effects="1:positive 2:negative"/>', edges)
+    text = text.replace('maxvalue="2" basevalue', 'maxvalue="3" basevalue')
+    design = pbn_sbml.design(model(text), {"A-1": 3, "B": 1})
+    assert again(design, ".ginml") == design.controlled
+    again(again(design, ".ginml").uncontrolled(), ".ginml")
+    assert canonical((tmp_path / "again.ginml").read_bytes()) == canonical(text.encode())

@@ -6,7 +6,7 @@ from lxml import etree
 
 import pbn_sbml
 
-from documents import CURATED, link, op, sbml, species, transition
+from documents import CURATED, link, notes, op, sbml, species, transition
 from support import caught, libsbml_errors
 
 NODES = [species("a", 2), species("b", 2), species("c"), species("y")]
@@ -31,6 +31,8 @@ MATH = [
     (op("implies", ON, op("eq", "a", 1)), lambda a, b, c: not c or a == 1),
     (op("eq", ON, op("gt", "a", 0)), lambda a, b, c: c == (a > 0)),
     (op("not", op("or", "<false/>", op("and", "<true/>", ON))), lambda a, b, c: not c),
+    (op("eq", op("max", "a", "b", "c"), op("min", "a", 1)), lambda a, b, c: max(a, b, c) == min(a, 1)),
+    ("<apply><ci>above</ci><ci>b</ci><ci>a</ci></apply>", lambda a, b, c: b > a),
     (op("and"), lambda a, b, c: True),
     (op("gt", op("plus", "a", op("times", 2, "c")), op("minus", 3, "b")), lambda a, b, c: a + 2 * c > 3 - b),
     (op("eq", op("times", "a", "b"), 2), lambda a, b, c: a * b == 2),
@@ -40,10 +42,16 @@ MATH = [
     ),
 ]
 
+ABOVE = (
+    '<listOfFunctionDefinitions><functionDefinition id="above"><math xmlns="http://www.w3.org/1998/Math/MathML">'
+    f"<lambda><bvar><ci>a</ci></bvar><bvar><ci>x</ci></bvar>{op('gt', 'a', 'x')}</lambda></math>"
+    "</functionDefinition></listOfFunctionDefinitions>"
+)
+
 
 def with_math(math, **options):
     inputs = [link("a", extra='qual:id="theta" qual:thresholdLevel="2"'), "b", "c"]
-    return sbml(NODES, [transition("y", inputs, [(1, math)], **options)])
+    return sbml(NODES, [transition("y", inputs, [(1, math)], **options)], inner=ABOVE)
 
 
 def canonical(path):
@@ -104,6 +112,12 @@ def test_nothing_is_assumed_of_an_unknown_rule(model, again, terms, suffix):
         (with_math(op("eq", "a")), "1 operands"),
         ('<sbml xmlns="http://www.sbml.org/sbml/level2" level="2" version="1"><model/></sbml>', "qual package"),
         (CURATED[:700], "line 3: not well-formed"),
+        (with_math(ON).replace("qual:output ", "output "), "line 11: <output> is not in the namespace"),
+        (with_math(ON).replace("qual:listOfTransitions", "listOfTransitions"), "not in the namespace"),
+        (
+            with_math(ON).replace("<qual:defaultTerm", '<qual:defaultTerm qual:resultLevel="1"/><qual:defaultTerm'),
+            "two",
+        ),
         ("<html/>", "no model"),
     ],
 )
@@ -153,10 +167,14 @@ FLAWS = {
     "missing id": lambda text: text.replace('layout:id="l"', ""),
     "dimensions": lambda text: text.replace('<layout:dimensions layout:width="40" layout:height="20"/>', ""),
     "does not exist": lambda text: text.replace('reference="S_3"', 'reference="gone"'),
-    "compartment": lambda text: text.replace('<compartment id="c" constant="true"/>', ""),
+    "compartment": lambda text: text.replace('<compartment id="cell" constant="true"/>', ""),
     "duplicate": lambda text: text.replace("<qual:transition>", '<qual:transition qual:id="t">'),
     "metaid": lambda text: text.replace('"erk"', '"meta"').replace("#erk", "#meta"),
     "XHTML": lambda text: text.replace('<body xmlns="http://www.w3.org/1999/xhtml">', "Loose").replace("</body>", ""),
+    "sboTerm": lambda text: text.replace('metaid="erk"', 'metaid="erk" sboTerm="252"'),
+    "its place": lambda text: text.replace(notes("A kinase."), "").replace(
+        "</annotation></qual:q", f"</annotation>{notes('A kinase.')}</qual:q"
+    ),
     "required": lambda text: text.replace('qual:required="true"', ""),
     "spelling": lambda text: text.replace("qual:maxLevel", "maxLevel").replace("positive", "up"),
     "constant": lambda text: text.replace('"false" qual:initialLevel="0"', '"true" qual:initialLevel="0"'),
@@ -181,3 +199,37 @@ def test_curation_passes_between_formats(model, again):
     assert network["S_2"].box[:2] == (80, 60)
     assert network.label("S_2") == "ERK 1/2"
     assert network.named_states == {"initial": {"S_1": 1, "S_3": 0}}
+
+
+@pytest.mark.parametrize(
+    ("math", "top"),
+    [(op("gt", "i", 1), 2), (op("leq", 2, "i"), 2), (op("eq", "i", "<cn>2.0</cn>"), 2), (op("gt", "i", 0), 1)],
+)
+def test_an_inputs_missing_levels_follow_from_its_tests(model, math, top):
+    text = sbml([species("i", None), species("y")], [transition("y", ["i"], [(1, math)])])
+    assert model(text)["i"].max_level == top
+
+
+SHARED = sbml(
+    [species("c", constant=True), *map(species, "xyz")], [transition("x y z", ["c"], [(1, op("neq", "c", 0))])]
+)
+OUTPUT_LEVEL = with_math(op("eq", "c", "o")).replace("<qual:output ", '<qual:output qual:id="o" qual:outputLevel="1" ')
+DRAWN_INPUT = CURATED.replace('layout:reference="S_1"', 'layout:reference="theta"')
+
+
+@pytest.mark.parametrize(
+    ("text", "target"),
+    [
+        (SHARED, {"x": 1, "y": 0, "z": 0, "c": 0}),
+        (SHARED, {"x": 1, "y": 1, "z": 1, "c": 0}),
+        (OUTPUT_LEVEL, {"c": 0, "y": 1}),
+        (DRAWN_INPUT, {"S_1": 0, "S_2": 2}),
+    ],
+    ids=["one output", "all outputs", "output level", "drawn input"],
+)
+def test_unusual_transitions_come_back_whole(saved, tmp_path, text, target):
+    original, controlled, back = saved(text), tmp_path / "controlled.sbml", tmp_path / "back.sbml"
+    pbn_sbml.write(pbn_sbml.design(pbn_sbml.read(original), target, controller="constant"), controlled)
+    assert libsbml_errors(controlled) == []
+    pbn_sbml.write(pbn_sbml.read(controlled).uncontrolled(), back)
+    assert canonical(back) == canonical(original)

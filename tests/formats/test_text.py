@@ -43,6 +43,10 @@ def test_rules_inputs_constants_and_probabilities(model):
     assert network["E"].probabilities == (Fraction(1, 3), Fraction(2, 3))
 
 
+def test_a_mark_for_the_next_state(model):
+    assert model("A' = B\nB' = !A") == model("A+ = B\nB+ = !A") == model("A, B\nB, !A")
+
+
 def test_booleannet_initial_states_are_not_rules(model):
     network = model("A = B = True\nC = Random\n1: A* = not B\n1: B* = A and C")
     assert network == model("A, !B\nB, A & C")
@@ -84,6 +88,8 @@ def test_comments_and_formulas_stay(model, tmp_path):
         ("A, B\ntargets, factors\nB, A", "line 1: a rule stands above the header"),
         ("A* = B\nB = A", "line 2: B has no"),
         ("Some title\nA, B", "line 1: .* is not a rule"),
+        ("A = True\nA = B and C", "line 1: this may be the initial level"),
+        ("A, maj(B, C, D)\ntargets, factors\nB, A", "above the header"),
         ("", "empty"),
         ("targets, factors\n", "no rules"),
         (b"\x89PNG\r\n\x1a\n\x00\x00", "control character"),
@@ -96,6 +102,8 @@ def test_bad_text_is_refused_with_its_line(model, text, message):
 
 def test_doubtful_text_is_read_with_a_warning(model):
     assert "meant to be Akt" in caught(model, "Akt, 1\nB, AKT")[1]
+    assert "equally likely" in caught(model, "A, B\nA, C")[1]
+    assert "meant to be 1" in caught(model, "A = ON")[1]
     assert "Windows-1252" in caught(model, "é, 1".encode("cp1252"))[1]
     assert "probability 0" in caught(model, "A, B, 1\nA, C, 0")[1]
 

@@ -67,7 +67,8 @@ class Solver:
             outcome.chosen = [atom for atom, literal in self._pick.items() if model.is_true(literal)]
 
         def bounded(lower: Sequence[int]) -> None:
-            outcome.lower_bound = max(outcome.lower_bound, lower[0])
+            if any(self._program.costs):  # else the first bound could be that of the preference
+                outcome.lower_bound = max(outcome.lower_bound, lower[0])
 
         with self._control.solve(on_model=found, on_unsat=bounded, async_=True) as handle:
             while not handle.wait(min(0.05, budget.remaining + 1e-3)):

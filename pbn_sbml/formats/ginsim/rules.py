@@ -1,13 +1,14 @@
 """Writing rules into a GINML graph, as expressions over its edges."""
 
+import re
 from collections.abc import Mapping
 
 from lxml import etree
 
-from pbn_sbml.errors import located
+from pbn_sbml.errors import InputError, located
 from pbn_sbml.formats import markup
 from pbn_sbml.formats.ginsim.edges import XLINK, Regulator, read_edges
-from pbn_sbml.formats.markup import Element
+from pbn_sbml.formats.markup import Element, whole_number
 from pbn_sbml.model import formula as fm
 from pbn_sbml.model.formula import Atom, Formula
 from pbn_sbml.model.network import PBN
@@ -113,30 +114,32 @@ class Rules:
                 edge = markup.add(self._graph, "edge", {"from": source, "to": node.id})
                 write_remarks(edge, declared.get(source, Remarks()))
                 regulators[source] = Regulator(source, tops[source], elements=[edge])
-        signs = self._shown.signs(node.id)
+        signs = self._shown.step_signs(node.id)
         for source, regulator in regulators.items():
-            thresholds = sorted(needed.get(source) or regulator.signs or [1])
-            _set_thresholds(regulator, node.id, thresholds, signs.get(source, "unknown"))
+            if not re.fullmatch(r"[^\s!~&|^(),:#]+", source):
+                raise InputError(f"the id {source!r} cannot stand in a GINsim expression", "Write SBML instead.")
+            kept = regulator.signs if len(regulator.elements) > 1 else ()
+            thresholds = sorted({*kept, *(needed.get(source) or regulator.signs or [1])})
+            self._set_edges(regulator, node.id, {level: signs.get((source, level), "unknown") for level in thresholds})
         return regulators
 
-
-def _set_thresholds(regulator: Regulator, target: str, thresholds: list[int], sign: str) -> None:
-    """Old files have an element for each threshold, and these are kept as long as they suffice."""
-    if len(regulator.elements) > 1 and set(thresholds) <= set(regulator.signs) and not regulator.has_gaps:
-        for edge in regulator.elements:
-            edge.set("sign", sign)
-        return
-    edge, *surplus = regulator.elements
-    for other in surplus:
-        markup.remove(other)
-    regulator.elements, regulator.signs = [edge], dict.fromkeys(thresholds, sign)
-    attributes = {"id": f"{regulator.source}:{target}", "from": regulator.source, "to": target}
-    if len(thresholds) == 1:
-        attributes |= {"minvalue": str(thresholds[0]), "sign": sign}
-    else:
-        attributes["effects"] = " ".join(f"{threshold}:{sign}" for threshold in thresholds)
-    edge.attrib.clear()
-    edge.attrib.update(attributes)
+    def _set_edges(self, regulator: Regulator, target: str, signs: dict[int, str]) -> None:
+        """Old files have an element for each threshold, each with its own annotation, so these stay apart."""
+        ends = {"from": regulator.source, "to": target}
+        name, regulator.signs = f"{regulator.source}:{target}", signs
+        if len(regulator.elements) == 1:
+            [(level, sign), *more] = signs.items()
+            effects = {"effects": " ".join(f"{level}:{sign}" for level, sign in signs.items())}
+            [edge] = regulator.elements
+            edge.attrib.clear()
+            edge.attrib.update({"id": name, **ends, **(effects if more else {"minvalue": str(level), "sign": sign})})
+            return
+        by_level = {whole_number(edge.get("minvalue", "1"), "minvalue", edge): edge for edge in regulator.elements}
+        for level, sign in signs.items():
+            if level not in by_level:
+                by_level[level] = markup.add(self._graph, "edge", {"id": f"{name}:{level}", **ends})
+            by_level[level].attrib.pop("maxvalue", None)
+            by_level[level].attrib.update({"minvalue": str(level), "sign": sign})
 
 
 def _over_edges(atom: Atom, regulators: Mapping[str, Regulator]) -> Formula:

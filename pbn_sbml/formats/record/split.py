@@ -9,7 +9,7 @@ from pbn_sbml.formats.record.schema import Record
 from pbn_sbml.formats.table import Variants
 from pbn_sbml.model.names import safe_ids
 from pbn_sbml.model.network import PBN, Source
-from pbn_sbml.model.node import Node, same_dynamics
+from pbn_sbml.model.node import Node, Variant, same_dynamics
 from pbn_sbml.model.rule import Rule
 
 
@@ -26,7 +26,7 @@ class Split:
 
     def edit_rules(
         self,
-        save: Callable[[Node], str | None],
+        save: Callable[[Node], str],
         restore: Callable[[Node, str], None],
         rewrite: Callable[[Node, bool], None],
     ) -> None:
@@ -46,9 +46,11 @@ class Split:
                 rewrite(node, node.variants != old.variants)
             elif node.id in saved and node.id not in controlled and self._was(node, saved[node.id][0]):
                 restore(node, saved[node.id][1])
+                if node.unknown:
+                    rewrite(node, True)
             elif node.unknown or self._reads_removed(old) or not same_dynamics(node, old, self._tops):
-                if node.id in controlled and node.id not in saved and (markup := save(node)) is not None:
-                    saved[node.id] = (old.rules[0] if old.variants else None), markup
+                if node.id in controlled and node.id not in saved:
+                    saved[node.id] = (old.rules[0] if old.variants else None), save(node)
                 rewrite(node, True)
         self.record.replaced = {node: entry for node, entry in saved.items() if node in controlled}
 
@@ -61,10 +63,10 @@ class Split:
         return any(link.regulator not in self.shown for link in old.declared or ())
 
     def _was(self, node: Node, rule: Rule | None) -> bool:
-        if rule is None or not node.variants:
-            return rule is None and not node.variants and not node.unknown
-        known = all(regulator in self.shown for regulator in rule.mentioned)
-        return known and same_dynamics(node, node.with_rules([rule]), self._tops)
+        """Whether the node has that rule. None stands for an input, which is how an unknown rule is shown too."""
+        was = node.with_variants([] if rule is None else [Variant(rule)])
+        known = all(regulator in self.shown for regulator in was.rules[0].mentioned)
+        return known and same_dynamics(replace(node, unknown=False), was, self._tops)
 
 
 def split(network: PBN, family: str, variants: Variants) -> Split:

@@ -91,6 +91,12 @@ def write_remarks(element: Element, remarks: Remarks, taken: set[str]) -> None:
             markup.add(bag, f"{{{RDF}}}li", {f"{{{RDF}}}resource": link})
 
 
+def carry_over(leaving: Element, staying: Element) -> None:
+    """Keep the notes and links of an element that is about to go, as notes of another."""
+    notes, links = read_remarks(leaving)
+    add_notes(staying, filter(None, [*notes.split("\n"), *links]))
+
+
 def annotation_of(element: Element) -> Element:
     tag = core(element, "annotation")
     found = element.find(tag)

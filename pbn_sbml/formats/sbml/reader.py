@@ -5,27 +5,36 @@ from fractions import Fraction
 from typing import Any
 
 import libsbml
+from lxml import etree
 
-from pbn_sbml import limits
-from pbn_sbml.errors import Fault, InputError, LimitError, NotAModelError, Notice, located
+from pbn_sbml.errors import Fault, InputError, NotAModelError, Notice, located
 from pbn_sbml.formats import markup
 from pbn_sbml.formats.markup import Element, where, whole_number
 from pbn_sbml.formats.record import schema
 from pbn_sbml.formats.record.join import join
 from pbn_sbml.formats.sbml import curation, validation
 from pbn_sbml.formats.sbml import vocabulary as sbml
-from pbn_sbml.formats.sbml.mathml import MathReader, Name
+from pbn_sbml.formats.sbml.math_reader import MathReader, Name
 from pbn_sbml.formats.sbml.repair import repair
-from pbn_sbml.formats.sbml.vocabulary import MATHML, core, qual
+from pbn_sbml.formats.sbml.species import level_of, read_species
+from pbn_sbml.formats.sbml.vocabulary import MATHML, QUAL, core, qual
 from pbn_sbml.formats.tables import parse_number
 from pbn_sbml.model.network import PBN, Source
 from pbn_sbml.model.node import Node, Regulation, Variant, same_dynamics
 from pbn_sbml.model.rule import Rule
 from pbn_sbml.model.validation import check_node, check_terms
 
+_ASTRAY = etree.XPath(
+    "(*/*[local-name() = 'listOfTransitions' or local-name() = 'listOfQualitativeSpecies']"
+    " | */q:*/* | */q:*/q:*/* | */q:*/q:*/q:*/*)"
+    "[namespace-uri() != $qual][local-name() != 'notes'][local-name() != 'annotation']",
+    namespaces={"q": QUAL},
+)
+
 
 def read_document(root: Element, notices: list[Notice]) -> PBN:
     model = root.find(core(root, "model"))
+    _refuse_other_namespaces(root)
     if model is None or not sbml.species_in(model):
         raise NotAModelError(
             "this SBML has no qualitative species: it does not use the qual package, so it is no logical model",
@@ -34,12 +43,12 @@ def read_document(root: Element, notices: list[Notice]) -> PBN:
         )
     repairs = repair(root, model)
     transitions = sbml.transitions_in(model)
-    nodes = _species(model, transitions)
+    nodes = read_species(model, transitions)
     _refuse_petri_nets(transitions, nodes)
     document = markup.serialise(root)
     parsed = validation.parse(document)
     tops = {node.id: node.max_level for node in nodes.values()}
-    math_reader = MathReader(tops, _constants(model))
+    math_reader = MathReader(tops, _constants(model), parsed.getModel())
     ruled: dict[str, Element] = {}
     for transition, trees in zip(transitions, _syntax_trees(parsed, transitions), strict=True):
         rule = _rule(transition, trees, math_reader, notices)
@@ -47,6 +56,8 @@ def read_document(root: Element, notices: list[Notice]) -> PBN:
             Regulation(sbml.species_of(link), link.get(qual("sign"), "unknown"), curation.read_remarks(link))
             for link in sbml.inputs_of(transition)
         )
+        if not sbml.outputs_of(transition):
+            notices.append(Notice("no-output", "the transition has no output, so it sets no node", where(transition)))
         for output in map(sbml.species_of, sbml.outputs_of(transition)):
             variants = () if rule is None else (Variant(rule),)
             node = replace(nodes[output], variants=variants, unknown=rule is None, declared=declared)
@@ -71,51 +82,14 @@ def read_document(root: Element, notices: list[Notice]) -> PBN:
     )
 
 
-def _level(element: Element, attribute: str) -> int | None:
-    text = element.get(qual(attribute))
-    return None if text is None else whole_number(text, attribute, element)
-
-
-def _species(model: Element, transitions: list[Element]) -> dict[str, Node]:
-    boxes = curation.read_boxes(model)
-    elements = sbml.species_in(model)
-    needed = _levels_in_use(transitions) if any(qual("maxLevel") not in e.attrib for e in elements) else {}
-    nodes: dict[str, Node] = {}
-    for element in elements:
-        node = element.get(qual("id"))
-        if not node or node in nodes:
-            cause = f"two species have the id {node!r}" if node else "a species has no id"
-            raise InputError(cause, "Give each species its own id.", place=where(element))
-        initial, top = _level(element, "initialLevel"), _level(element, "maxLevel")
-        top = max(1, max(needed.get(node, 1), initial or 0) if top is None else top)
-        if top > limits.MAX_LEVEL:
-            cause = f"{node} has levels up to {top}, past the limit of {limits.MAX_LEVEL}"
-            raise LimitError(cause, "Use fewer levels.", place=where(element))
-        if (initial or 0) > top:
-            cause = f"{node} starts at level {initial}, above its maxLevel"
-            raise InputError(cause, "Correct one of the two.", place=where(element), code="level-out-of-range")
-        name, remarks = element.get(qual("name"), ""), curation.read_remarks(element)
-        nodes[node] = Node(node, (), top, name, initial=initial, box=boxes.get(node), remarks=remarks, declared=())
-    return nodes
-
-
-def _levels_in_use(transitions: list[Element]) -> dict[str, int]:
-    """The highest level that a rule gives each species; for one without a rule, that a rule tests."""
-    given: dict[str, int] = {}
-    tested: dict[str, int] = {}
-    for transition in transitions:
-        terms = transition.iterfind(f"{qual('listOfFunctionTerms')}/{qual('*')}")
-        if levels := [_level(term, "resultLevel") or 0 for term in terms]:
-            given.update(dict.fromkeys(map(sbml.species_of, sbml.outputs_of(transition)), max(levels)))
-        tests = [(sbml.species_of(link), _level(link, "thresholdLevel") or 0) for link in sbml.inputs_of(transition)]
-        for number in transition.iter(f"{{{MATHML}}}cn"):
-            operator, *operands = (part for part in list(number.getparent()) if isinstance(part.tag, str))  # type: ignore[arg-type]
-            text = (number.text or "").strip()
-            if markup.local(operator) in ("eq", "neq", "geq", "lt") and text.isascii() and text.isdigit():
-                tests += [((part.text or "").strip(), int(text[:9])) for part in operands if part is not number]
-        for species, level in tests:
-            tested[species] = max(level, tested.get(species, 0))
-    return tested | given
+def _refuse_other_namespaces(root: Element) -> None:
+    """libsbml would pass over such an element, and with it a rule."""
+    for element in _ASTRAY(root, qual=QUAL):
+        raise InputError(
+            f"<{markup.local(element)}> is not in the namespace of SBML-qual",
+            f"Give it the prefix of {QUAL}.",
+            place=where(element),
+        )
 
 
 def _refuse_petri_nets(transitions: list[Element], nodes: dict[str, Node]) -> None:
@@ -136,6 +110,8 @@ def _refuse_petri_nets(transitions: list[Element], nodes: dict[str, Node]) -> No
 def _constants(model: Element) -> dict[str, Name]:
     parameters = model.iterfind(f"{core(model, 'listOfParameters')}/{core(model, 'parameter')}")
     fixed = {p.get("id", ""): p.get("value", "") for p in parameters if p.get("constant") != "false"}
+    for assignment in model.iterfind(f"{core(model, 'listOfInitialAssignments')}/*"):
+        fixed.pop(assignment.get("symbol", ""), None)  # its value is not the one written
     numbers = {name: parse_number(value.strip()) for name, value in fixed.items()}
     return {name: Name(None, number) for name, number in numbers.items() if number is not None}
 
@@ -171,15 +147,18 @@ def _problem(term: Element) -> str:
 
 
 def _rule(transition: Element, trees: list[Any], reader: MathReader, notices: list[Notice]) -> Rule | None:
-    default = transition.find(f"{qual('listOfFunctionTerms')}/{qual('defaultTerm')}")
+    defaults = transition.findall(f"{qual('listOfFunctionTerms')}/{qual('defaultTerm')}")
+    if len({level_of(term, "resultLevel") for term in defaults}) > 1:
+        raise InputError("conflicting terms: there are two default levels", "Keep one.", place=where(transition))
+    default = defaults[0] if defaults else None
     if default is None and not trees:
         return None
     names = {}
     for link in sbml.inputs_of(transition):
-        threshold = _level(link, "thresholdLevel")
+        threshold = level_of(link, "thresholdLevel")
         names[link.get(qual("id"), "")] = Name(sbml.species_of(link), Fraction(1 if threshold is None else threshold))
     for link in sbml.outputs_of(transition):
-        if (level := _level(link, "outputLevel")) is not None:
+        if (level := level_of(link, "outputLevel")) is not None:
             names[link.get(qual("id"), "")] = Name(None, Fraction(level))
     terms = []
     for term, tree in zip(sbml.terms_of(transition), trees, strict=True):

@@ -1,5 +1,6 @@
 """Repairs to the form of a document, which leave its dynamics alone."""
 
+import re
 from collections import Counter
 
 from lxml import etree
@@ -7,6 +8,7 @@ from lxml import etree
 from pbn_sbml.errors import Notice
 from pbn_sbml.formats import markup
 from pbn_sbml.formats.markup import Element, local
+from pbn_sbml.formats.sbml import curation
 from pbn_sbml.formats.sbml import vocabulary as sbml
 from pbn_sbml.formats.sbml.vocabulary import LAYOUT, MATHML, QUAL, RDF, XHTML, core, layout, qual
 from pbn_sbml.model.names import IDENTIFIER, identifier, unused
@@ -74,6 +76,11 @@ class _Repairs:
         for element in self.elements:
             if str(element.tag).startswith(qual("")):
                 self._qual_attributes(element)
+            if (term := element.get("sboTerm")) is not None and not re.fullmatch(r"SBO:[0-9]{7}", term):
+                del element.attrib["sboTerm"]
+                if number := re.fullmatch(r"(?i)\s*(?:SBO[:_])?([0-9]{1,7})\s*", term):
+                    element.set("sboTerm", f"SBO:{number[1]:0>7}")
+                self.note("corrected or removed a malformed sboTerm", element)
 
     def _qual_attributes(self, element: Element) -> None:
         tag = local(element)
@@ -84,6 +91,8 @@ class _Repairs:
                 element.set(name, value)
             elif name in ("metaid", "sboTerm") or name.startswith("{"):
                 continue
+            elif key in {"id", "name"} - allowed and self.root.get("version") != "1":
+                continue  # from Level 3 Version 2 on, every element may have them
             elif name in allowed:
                 clean = value if name == "name" else value.strip()
                 clean = clean.lower() if name in ("constant", "sign") else clean
@@ -179,8 +188,10 @@ class _Repairs:
         for transition in sbml.transitions_in(self.model):
             terms = transition.find(qual("listOfFunctionTerms"))
             if terms is not None and any(map(_is_blank, sbml.terms_of(transition))):
+                for term in terms.iterfind(qual("*")):
+                    curation.carry_over(term, transition)
                 markup.remove(terms)
-                self.note("took out terms with an empty formula, which leave the rule unknown", terms)
+                self.note("took out a transition's terms, since an empty formula leaves its rule unknown", terms)
             for output in sbml.outputs_of(transition):
                 owner = species.get(sbml.species_of(output))
                 if owner is not None and owner.get(qual("constant")) in ("true", "1"):
@@ -209,6 +220,8 @@ class _Repairs:
 
     def remarks(self) -> None:
         for element in self.elements:
+            if local(element) in ("notes", "annotation"):
+                self._lead(element)
             if local(element) == "notes" and not _is_xhtml(element):
                 body = etree.Element(f"{{{XHTML}}}body", nsmap={None: XHTML})
                 body.text, element.text = element.text, None
@@ -220,6 +233,14 @@ class _Repairs:
                     etree.strip_tags(body, f"{{{XHTML}}}{wrapper}")
                 element.append(body)
                 self.note("wrapped notes in XHTML", element)
+
+    def _lead(self, remark: Element) -> None:
+        """Notes come first in their element, and the annotation second."""
+        may_precede = ("notes",) if local(remark) == "annotation" else ()
+        earlier = [other for other in remark.itersiblings("{*}*", preceding=True) if local(other) not in may_precede]
+        if earlier and local(earlier[-1]) != local(remark):
+            earlier[-1].addprevious(remark)
+            self.note(f"moved <{local(remark)}> to its place", remark)
 
     def empty_lists(self) -> None:
         for element in reversed(self.elements):

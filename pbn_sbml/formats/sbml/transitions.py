@@ -1,56 +1,88 @@
 """Writing rules into a document's transitions, in the MathML that every reader knows."""
 
+from collections import Counter
+
 from pbn_sbml.errors import located
 from pbn_sbml.formats import markup
 from pbn_sbml.formats.markup import Element
 from pbn_sbml.formats.sbml import curation, portability
 from pbn_sbml.formats.sbml import vocabulary as sbml
-from pbn_sbml.formats.sbml.vocabulary import MATHML, qual
+from pbn_sbml.formats.sbml.math_writer import to_mathml
+from pbn_sbml.formats.sbml.vocabulary import MATHML, layout, qual
+from pbn_sbml.model import bdd
 from pbn_sbml.model import formula as fm
-from pbn_sbml.model.formula import Atom, Formula, Operator
+from pbn_sbml.model.formula import Formula
 from pbn_sbml.model.names import unused
 from pbn_sbml.model.network import PBN
-from pbn_sbml.model.node import Levels, Node, Remarks
+from pbn_sbml.model.node import Node, Remarks
+from pbn_sbml.model.rule import Rule
 
 _DEEPEST = 200  # libxml2, and so BoolNet, refuses documents nested past 256
-_RELATIONS = {"==": "eq", ">=": "geq", "<=": "leq"}
-_RULE_PARTS = (qual("listOfInputs"), qual("listOfFunctionTerms"))
+_RULE_PARTS = (qual("listOfInputs"), qual("listOfOutputs"), qual("listOfFunctionTerms"))
 
 
 class Transitions:
     def __init__(self, model: Element, species: dict[str, Element], shown: PBN, taken: set[str]) -> None:
         self._model, self._species, self._shown, self._taken = model, species, shown, taken
         self._of: dict[str, Element] = {}
+        self._rejoining: list[tuple[str, list[str]]] = []
+        glyphs = [glyph for drawings in model.iterfind(layout("listOfLayouts")) for glyph in drawings.iter(layout("*"))]
+        self._drawn = {glyph.get(layout(name)) for glyph in glyphs for name in ("reference", "metaidRef")} - {None}
         for transition in sbml.transitions_in(model):
             for output in sbml.outputs_of(transition):
                 if sbml.species_of(output) in self._of:  # the reader found its rule to be the same
+                    curation.carry_over(transition, self._of[sbml.species_of(output)])
                     self._detach(output, transition)
                 else:
                     self._of[sbml.species_of(output)] = transition
             terms = transition.find(qual("listOfFunctionTerms"))
             if terms is not None and terms.find(qual("defaultTerm")) is None:
                 markup.add(terms, qual("defaultTerm"), {qual("resultLevel"): "0"}, sbml.after_remarks(terms))
+        self._sharing = {node: list(map(sbml.species_of, sbml.outputs_of(own))) for node, own in self._of.items()}
 
-    def save(self, node: Node) -> str | None:
-        """The author's inputs and terms, to put back when the controller is removed."""
-        transition = self._of.get(node.id)
-        if transition is not None and len(sbml.outputs_of(transition)) > 1:
-            return None
+    def save(self, node: Node) -> str:
+        """The author's markup, to put back when the controller is removed.
+
+        A transition with several outputs stays as it is, so there it is enough to note who shared it.
+        """
+        transition, sharing = self._of.get(node.id), self._sharing.get(node.id, [])
         constant = self._species[node.id].get(qual("constant"), "false") in ("true", "1")
-        parts = [] if transition is None else [part for part in transition if part.tag in _RULE_PARTS]
+        if transition is not None and len(sbml.outputs_of(transition)) > 1:
+            return f'<saved sharing="{" ".join(sharing)}"/>'
+        parts = () if transition is None else transition.iterchildren(*_RULE_PARTS)
         return f'<saved constant="{str(constant).lower()}">{"".join(map(markup.fragment, parts))}</saved>'
 
     def restore(self, node: Node, text: str) -> None:
         saved = markup.parse(text)
         self._species[node.id].set(qual("constant"), saved.get("constant", "false"))
-        if not len(saved):
+        if sharing := saved.get("sharing", "").split():
+            self.rewrite(node, True)
+            self._rejoining.append((node.id, sharing))
+        elif len(saved):
+            transition = self._own(node.id)
+            for part in list(transition.iterchildren(*_RULE_PARTS)):
+                markup.remove(part)
+            for part in list(saved):
+                markup.place(transition, part)
+        else:
             self.remove(node.id)
-            return
-        transition = self._own(node.id)
-        for part in [part for part in transition if part.tag in _RULE_PARTS]:
-            markup.remove(part)
-        for part in list(saved):
-            markup.place(transition, part, sbml.after_remarks(transition) if part.tag == _RULE_PARTS[0] else None)
+
+    def rejoin(self) -> None:
+        """Once all rules are written, move outputs back into the transitions that they shared."""
+        apart = {node for node, _ in self._rejoining}
+        for node, sharing in self._rejoining:
+            rules = self._shown[node].rules
+            same = (n for n in sharing if n not in apart and n in self._of and self._has_rule(n, rules[0]))
+            if (host := next(same, None)) is not None:
+                [output], left = sbml.outputs_of(self._of[node]), self._of[node]
+                listed = self._of[host].findall(qual("listOfOutputs"))[0]
+                earlier = sum(sbml.species_of(other) in sharing[: sharing.index(node)] for other in listed)
+                markup.place(listed, output, sbml.after_remarks(listed) + earlier)
+                markup.remove(left)
+                self._of[node] = self._of[host]
+
+    def _has_rule(self, node: str, rule: Rule) -> bool:
+        return node in self._shown and bdd.equivalent(self._shown[node].rules[0], rule, self._shown.max_levels)
 
     def remove(self, node: str) -> None:
         transition = self._of.pop(node, None)
@@ -65,6 +97,7 @@ class Transitions:
             return
         self._species[node.id].set(qual("constant"), "false")
         transition = self._own(node.id)
+        unportable = bool(portability.obstacles(transition))
         for output in sbml.outputs_of(transition):
             output.attrib.pop(qual("outputLevel"), None)  # means nothing here, and BoolNet refuses it
         rule = node.rules[0]
@@ -73,7 +106,7 @@ class Transitions:
         regulators = list(dict.fromkeys(n for when in conditions.values() for n in fm.mentioned(when)))
         dropped_input = self._declare(transition, node, regulators)
         terms = transition.find(qual("listOfFunctionTerms"))
-        if rule_changed or dropped_input or terms is None or portability.obstacles(transition):
+        if rule_changed or dropped_input or terms is None or unportable:
             self._write_terms(transition, conditions)
 
     def _fresh(self, wanted: str) -> str:
@@ -116,11 +149,15 @@ class Transitions:
         wanted, dropped = dict.fromkeys(regulators), False
         if is_new:
             wanted.update({link.regulator: None for link in declared.values() if link.remarks != Remarks()})
+        links = Counter(map(sbml.species_of, sbml.inputs_of(transition)))
         for link in sbml.inputs_of(transition):
             regulator = sbml.species_of(link)
-            if regulator not in self._shown or not (regulator in regulators or len(link) or node.unknown):
+            if regulator not in self._shown or not (regulator in regulators or self._is_curated(link) or node.unknown):
                 markup.remove(link)
                 dropped = True
+            elif links[regulator] > 1 and self._shown[regulator].max_level > 1 and not node.unknown:
+                step = regulator, int(markup.coordinate(link.get(qual("thresholdLevel"), "1")))
+                link.set(qual("sign"), self._shown.step_signs(node.id).get(step, "unknown"))
             elif not node.unknown:
                 link.set(qual("sign"), signs.get(regulator, "unknown"))
             wanted.pop(regulator, None)
@@ -138,6 +175,10 @@ class Transitions:
             markup.remove(listed)
         return dropped
 
+    def _is_curated(self, link: Element) -> bool:
+        described = len(link) or link.get(qual("name")) or link.get("sboTerm")
+        return bool(described or self._drawn & {link.get(qual("id")), link.get("metaid")})
+
     def _write_terms(self, transition: Element, conditions: dict[int, Formula]) -> None:
         """Default 0, as bioLQM needs; a constant is a default term alone. Terms keep their notes."""
         listed = transition.find(qual("listOfFunctionTerms"))
@@ -145,13 +186,14 @@ class Transitions:
             listed = markup.add(transition, qual("listOfFunctionTerms"))
             markup.add(listed, qual("defaultTerm"))
         constant = next((level for level, when in conditions.items() if when == fm.TRUE), 0)
-        for default in listed.iterfind(qual("defaultTerm")):
-            default.set(qual("resultLevel"), str(constant))
+        default = listed.findall(qual("defaultTerm"))[0]
+        default.set(qual("resultLevel"), str(constant))
         wanted = {} if constant else {str(level): when for level, when in conditions.items() if when != fm.FALSE}
         kept: dict[str, Element] = {}
         for term in sbml.terms_of(transition):
             level = term.get(qual("resultLevel"), "")
             if level not in wanted or kept.setdefault(level, term) is not term:
+                curation.carry_over(term, kept.get(level, default))
                 markup.remove(term)
         for level, when in wanted.items():
             if level not in kept:
@@ -159,26 +201,3 @@ class Transitions:
             for old in kept[level].findall(f"{{{MATHML}}}math"):
                 markup.remove(old)
             markup.place(kept[level], to_mathml(when, self._shown.max_levels))
-
-
-def to_mathml(formula: Formula, tops: Levels) -> Element:
-    """One comparison to a line. A Boolean is tested with `eq`, as the other tools write it."""
-    margin = "\n" + " " * 14
-
-    def comparison(node: str, relation: str, level: int) -> str:
-        return f'{margin}<apply><{relation}/><ci>{node}</ci><cn type="integer">{level}</cn></apply>'
-
-    def atom(atom: Atom) -> tuple[str, str]:
-        """The test, and its opposite where that is as short."""
-        if atom == Atom(atom.node):
-            return comparison(atom.node, "eq" if tops[atom.node] == 1 else "geq", 1), comparison(atom.node, "eq", 0)
-        return comparison(atom.node, _RELATIONS[atom.relation], atom.level), ""
-
-    def operator(operator: Operator, parts: list[tuple[str, str]]) -> tuple[str, str]:
-        if not parts:
-            return ("<true/>" if operator.holds(0) else "<false/>"), ""
-        if operator.kind == "not" and parts[0][1]:
-            return parts[0][1], parts[0][0]
-        return f"{margin}<apply><{operator.kind}/>{''.join(text for text, _ in parts)}</apply>", ""
-
-    return markup.parse(f'<math xmlns="{MATHML}">{fm.fold(formula, atom, operator)[0]}{margin[:-2]}</math>')

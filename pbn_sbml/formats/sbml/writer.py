@@ -33,6 +33,7 @@ def write(network: PBN, variants: Variants) -> Written:
     species = _write_species(model, parts, taken)
     transitions = Transitions(model, species, parts.shown, taken)
     parts.edit_rules(transitions.save, transitions.restore, transitions.rewrite)
+    transitions.rejoin()
     _remove_leftovers(model, species, parts.shown, transitions)
     _write_record(model, species, network, parts)
     document = markup.serialise(root)
@@ -96,7 +97,7 @@ def _write_record(model: Element, species: dict[str, Element], network: PBN, par
     for annotation in model.findall(core(model, "annotation")):
         for old in annotation.findall(schema.ROOT):
             markup.remove(old)
-            if not len(annotation):
+            if not len(annotation) and not (annotation.text or "").strip():
                 markup.remove(annotation)
     for element in (model, *species.values()):
         curation.remove_our_notes(element)

@@ -84,7 +84,9 @@ def has_rules(text: str) -> bool:
         return True
     rules = [text for text in contents if (_ASSIGNMENT.fullmatch(text) or _ROW.match(text))]
     logical = re.compile(r"[&|!]\s*[\w(!]|\w\s*\*\s*=|=.*\b(and|or|not)\b", re.IGNORECASE)
-    return 2 * len(rules) > len(contents) and any(logical.search(text) for text in rules)
+    pairs = [re.split(r"\s*[,;=\t]\s*", text)[:2] for text in rules]
+    closed = {pair[-1] for pair in pairs} <= {pair[0] for pair in pairs}  # only copies of each other
+    return 2 * len(rules) > len(contents) and (closed or any(logical.search(text) for text in rules))
 
 
 def split(text: str, notices: list[Notice]) -> RuleList:
@@ -114,7 +116,7 @@ def split(text: str, notices: list[Notice]) -> RuleList:
 
 
 def _check_title(content: str, number: int) -> None:
-    if re.fullmatch(rf"\s*{NAME}\s*[,;\t=]\s*({NAME}|.*[&|!].*)", content):
+    if re.fullmatch(rf"\s*{NAME}\s*[,;\t=]\s*({NAME}|.*[&|!].*|\w+\(.*\).*)", content):
         remedy = "Move it below the header, or start it with # if it is a title."
         raise InputError("a rule stands above the header", remedy, place=f"line {number}")
 

@@ -17,6 +17,7 @@ from pbn_sbml.model.validation import check_probabilities
 
 _TEMPORAL = re.compile(r"\b(timeis|timelt|timegt)\s*\(|[\w]*\s*\[[^\]]{0,40}\]?", re.IGNORECASE)
 _CONSTANTS = {"0": FALSE, "1": TRUE, "false": FALSE, "true": TRUE}
+_LIKE_CONSTANTS = {"t": "1", "on": "1", "yes": "1", "off": "0", "random": "two variants, 0 and 1"}
 _INITIAL = {"0": 0, "1": 1, "false": 0, "true": 1, "random": None}
 
 
@@ -56,7 +57,7 @@ _CASES = (str.lower, str.upper, str.title)
 
 def read(text: str, notices: list[Notice]) -> PBN:
     found = split(text, notices)
-    lines, initial = _without_initial_state(found.lines)
+    lines, initial = _without_initial_state(_without_next_state_marks(found.lines))
     by_target: dict[str, list[Line]] = {}
     for line in lines:
         by_target.setdefault(line.target, []).append(line)
@@ -72,6 +73,14 @@ def read(text: str, notices: list[Notice]) -> PBN:
     ids = {node: written for written, (node, _) in found.aliases.items() if written != node}
     network = PBN(tuple(nodes), remarks=Remarks("\n".join(found.notes)), source=Source("text", b"", {}, ids))
     return network.renamed({written: node for node, written in ids.items()})
+
+
+def _without_next_state_marks(lines: list[Line]) -> list[Line]:
+    """`A' = B` and `A+ = B` mean the next state of A, if every target has the mark and no rule does."""
+    for mark in "'′+":
+        if all(line.target.endswith(mark) and line.target != mark and mark not in line.rule for line in lines):
+            return [replace(line, target=line.target.removesuffix(mark)) for line in lines]
+    return lines
 
 
 def _without_initial_state(lines: list[Line]) -> tuple[list[Line], dict[str, int | None]]:
@@ -91,6 +100,8 @@ def _without_initial_state(lines: list[Line]) -> tuple[list[Line], dict[str, int
 
 def _node(lines: list[Line], operands: _Operands, notices: list[Notice]) -> Node:
     target = lines[0].target
+    if len(lines) > 1 and not any(line.probability for line in lines):
+        _note_equal_shares(lines, notices)
     variants = []
     for line, probability in zip(lines, _probabilities(lines), strict=True):
         with located(f"line {line.number}"):
@@ -108,6 +119,16 @@ def _node(lines: list[Line], operands: _Operands, notices: list[Notice]) -> Node
             check_probabilities(target, [variant.probability for variant in variants])
     notes = "\n".join(line.notes for line in lines if line.notes)
     return Node(target, tuple(variants), remarks=Remarks(notes))
+
+
+def _note_equal_shares(lines: list[Line], notices: list[Notice]) -> None:
+    first, place = lines[0], f"line {lines[0].number}"
+    if first.rule in ("True", "False", "Random"):
+        remedy = f"Write the rule as {first.target}* = ..., or give each variant its probability."
+        raise InputError(f"this may be the initial level of {first.target}, or a variant", remedy, place=place)
+    if not any(notice.code == "equal-shares" for notice in notices):
+        message = f"several rules without probabilities, as of {first.target}, are read as equally likely variants"
+        notices.append(Notice("equal-shares", message, place))
 
 
 def _formula(text: str, operands: _Operands) -> Formula:
@@ -151,6 +172,6 @@ def _probability(line: Line) -> Fraction:
 def _note_likely_typos(operands: _Operands, notices: list[Notice]) -> None:
     by_lower_case = {target.lower(): target for target in operands.targets} if operands.inputs else {}
     for name, number in operands.inputs.items():
-        if twin := by_lower_case.get(name.lower()):
+        if twin := by_lower_case.get(name.lower()) or _LIKE_CONSTANTS.get(name.lower()):
             message = f"{name} has no rule and is read as an input; is it meant to be {twin}?"
             notices.append(Notice("similar-names", message, f"line {number}"))

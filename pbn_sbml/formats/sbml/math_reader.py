@@ -5,6 +5,7 @@ import operator
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import reduce
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -70,16 +71,24 @@ _RELATIONS: Mapping[int, _Relation] = {
     libsbml.AST_RELATIONAL_LEQ: operator.le,
     libsbml.AST_RELATIONAL_LT: operator.lt,
 }
+_EXTREMES = {libsbml.AST_FUNCTION_MAX: operator.ge, libsbml.AST_FUNCTION_MIN: operator.le}
+_DEEPEST_CALL, _MOST_CALLS = 50, 100_000
 _TRUTHS = {libsbml.AST_CONSTANT_TRUE: fm.TRUE, libsbml.AST_CONSTANT_FALSE: fm.FALSE}
 
 
 class MathReader:
-    def __init__(self, tops: Mapping[str, int], constants: Mapping[str, Name]) -> None:
-        self._tops = tops
+    """`model` is libsbml's, for its function definitions."""
+
+    def __init__(self, tops: Mapping[str, int], constants: Mapping[str, Name], model: Any) -> None:
+        self._tops, self._model = tops, model
         self._names = {**constants, **{species: Name(species) for species in tops}}
         self._compared: dict[tuple[_Relation, _Value, _Value], Formula] = {}
+        self._calls = self._depth = 0
 
     def condition(self, tree: Any, local_names: Mapping[str, Name]) -> Formula:
+        return self._truth(self._value(tree, local_names))
+
+    def _value(self, tree: Any, local_names: Mapping[str, _Value]) -> _Value:
         values: list[_Value] = []
         pending = [(tree, -1)]
         while pending:
@@ -92,14 +101,16 @@ class MathReader:
                 pending += ((node.getChild(index), -1) for index in range(arity - 1, -1, -1))
             else:
                 values.append(self._leaf(node, local_names))
-        return self._truth(values[0])
+        return values[0]
 
-    def _leaf(self, node: Any, local_names: Mapping[str, Name]) -> _Value:
+    def _leaf(self, node: Any, local_names: Mapping[str, _Value]) -> _Value:
         kind = node.getType()
         if kind == libsbml.AST_NAME:
             name = node.getName()
             if (meaning := local_names.get(name) or self._names.get(name)) is None:
-                raise InputError(f"the formula reads {name!r}, which is no species or input", "Correct the id.")
+                raise InputError(
+                    f"the formula reads {name!r}, which is no species, input or fixed number", "Correct the id."
+                )
             return meaning
         if kind == libsbml.AST_INTEGER:
             return Name(None, node.getInteger())
@@ -117,7 +128,11 @@ class MathReader:
             return fm.any_of([fm.negate(self._truth(operands[0])), self._truth(operands[1])])
         if kind == libsbml.AST_FUNCTION_PIECEWISE and count % 2:
             return self._piecewise(operands)
+        if kind == libsbml.AST_FUNCTION and (definition := self._model.getFunctionDefinition(node.getName())):
+            return self._call(definition, operands)
         numbers = [self._sum(operand) for operand in operands]
+        if kind in _EXTREMES and numbers:
+            return reduce(lambda a, b: self._piecewise([a, self._compare(_EXTREMES[kind], a, b), b]), numbers)
         if kind == libsbml.AST_PLUS:
             return sum(numbers, _Sum(Fraction(0)))
         if kind == libsbml.AST_MINUS and count in (1, 2):
@@ -126,8 +141,19 @@ class MathReader:
             return math.prod(numbers, start=_Sum(Fraction(1)))
         raise InputError(
             f"the MathML {node.getName() or node.getOperatorName()!r} with {count} operands is not supported",
-            "Use logic, comparisons, plus, minus, times, and piecewise with an otherwise.",
+            "Use logic, comparisons, plus, minus, times, min, max, and piecewise with an otherwise.",
         )
+
+    def _call(self, definition: Any, operands: list[_Value]) -> _Value:
+        names = [definition.getArgument(index).getName() for index in range(definition.getNumArguments())]
+        if len(names) != len(operands) or definition.getBody() is None:
+            raise InputError(f"the call of {definition.getId()} does not match its definition", "Correct it.")
+        self._calls, self._depth = self._calls + 1, self._depth + 1
+        if self._depth > _DEEPEST_CALL or self._calls > _MOST_CALLS:
+            raise LimitError(f"functions call each other more than {_DEEPEST_CALL} deep, or too often", "Inline them.")
+        value = self._value(definition.getBody(), dict(zip(names, operands, strict=True)))
+        self._depth -= 1
+        return value
 
     def _piecewise(self, operands: list[_Value]) -> _Sum:
         result = self._sum(operands[-1])
