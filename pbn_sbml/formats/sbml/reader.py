@@ -5,7 +5,6 @@ from fractions import Fraction
 from typing import Any
 
 import libsbml
-from lxml import etree
 
 from pbn_sbml.errors import Fault, InputError, NotAModelError, Notice, located
 from pbn_sbml.formats import markup
@@ -24,12 +23,7 @@ from pbn_sbml.model.node import Node, Regulation, Variant, same_dynamics
 from pbn_sbml.model.rule import Rule
 from pbn_sbml.model.validation import check_node, check_terms
 
-_ASTRAY = etree.XPath(
-    "(*/*[local-name() = 'listOfTransitions' or local-name() = 'listOfQualitativeSpecies']"
-    " | */q:*/* | */q:*/q:*/* | */q:*/q:*/q:*/*)"
-    "[namespace-uri() != $qual][local-name() != 'notes'][local-name() != 'annotation']",
-    namespaces={"q": QUAL},
-)
+_LISTS = ("listOfQualitativeSpecies", "listOfTransitions")
 
 
 def read_document(root: Element, notices: list[Notice]) -> PBN:
@@ -84,12 +78,13 @@ def read_document(root: Element, notices: list[Notice]) -> PBN:
 
 def _refuse_other_namespaces(root: Element) -> None:
     """libsbml would pass over such an element, and with it a rule."""
-    for element in _ASTRAY(root, qual=QUAL):
-        raise InputError(
-            f"<{markup.local(element)}> is not in the namespace of SBML-qual",
-            f"Give it the prefix of {QUAL}.",
-            place=where(element),
-        )
+    pending = [element for element in root.iterfind("*/*") if markup.local(element) in _LISTS]
+    for element in pending:
+        if str(element.tag).startswith(qual("")):
+            pending += element.iterchildren("*")
+        elif markup.local(element) not in ("notes", "annotation", "math"):
+            cause = f"<{markup.local(element)}> is not in the namespace of SBML-qual"
+            raise InputError(cause, f"Give it the prefix of {QUAL}.", place=where(element))
 
 
 def _refuse_petri_nets(transitions: list[Element], nodes: dict[str, Node]) -> None:

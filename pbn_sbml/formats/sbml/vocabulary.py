@@ -68,12 +68,16 @@ def id_attribute(element: Element) -> str | None:
     return next((name for name in map(str, element.attrib) if name.rpartition("}")[2] == "id"), None)
 
 
-_IDS = etree.XPath("//@id | //@metaid | //@q:id | //@l:id", namespaces={"q": QUAL, "l": LAYOUT}, smart_strings=False)
+# Not one query: libxml2 takes quadratic time for a union.
+_IDS = [
+    etree.XPath(f"//@{name}", namespaces={"q": QUAL, "l": LAYOUT}, smart_strings=False)
+    for name in ("id", "metaid", "q:id", "l:id")
+]
 
 
 def ids_in(root: Element) -> set[str]:
     """Every id and metaid in use, and perhaps some inside notes."""
-    return set(_IDS(root))
+    return {value for query in _IDS for value in query(root)}
 
 
 def after_remarks(element: Element) -> int:
