@@ -52,6 +52,9 @@ def run_batch(
     controller: str = "feedback",
     update: Update | None = None,
     time_limit: float = 10,
+    given: str = "",
+    avoid: Sequence[str] = (),
+    indirect: bool = False,
     format: str = "sbml",
     jobs: int | None = None,
     timeout: float = 300,
@@ -69,6 +72,8 @@ def run_batch(
         `control` checks, designs, verifies and writes; `check` and `convert` do only that.
     target, targets
         One target for all models, or the path of a table with a `model,target` row for each job.
+    method, controller, update, given, avoid, indirect
+        As for `design`, and the same for all models.
     time_limit
         Seconds for each search; at most half of `timeout`, so that its best design is not lost.
     jobs, timeout, memory_mb
@@ -82,12 +87,13 @@ def run_batch(
     format_for(output, format)
     if task not in get_args(Task) or not timeout > 0 or memory_mb < 1 or (jobs is not None and jobs < 1):
         raise InputError("the task must be control, check or convert, and jobs, timeout and memory above 0")
-    design = {
+    design: dict[str, Any] = {
         "method": method,
         "controller": controller,
         "update": update,
         "time_limit": float(min(time_limit, timeout / 2)),
     }
+    design |= {"given": given, "avoid": list(avoid), "indirect": indirect}
     options = Options(task, format, design if task == "control" else {}, float(timeout), memory_mb)
     table = TargetTable(targets) if targets is not None and task == "control" else None
     folder = Path(output).resolve()

@@ -18,6 +18,9 @@ from pbn_sbml.errors import InputError
 @shared.exact_update
 @shared.controller
 @shared.time_limit
+@shared.given
+@shared.avoid
+@shared.indirect
 @click.option("--format", type=shared.FORMATS, default="sbml", help="The format of the written models.")
 @click.option("--jobs", "-j", type=click.IntRange(min=1), metavar="N", help="Workers.  [default: all cores]")
 @click.option(
@@ -34,6 +37,8 @@ def command(paths: tuple[str, ...], output: str, target: str | None, **options: 
     """
     if target and options["targets"]:
         raise InputError("there are two kinds of target", "Give --target or --targets, not both.")
+    options["given"] = ",".join(options["given"])
+    options["avoid"] = [name for names in options["avoid"] for name in names.split(",")]
     with shared.progress_line(bar=True) as show:
         summary = pbn_sbml.run_batch(
             paths,

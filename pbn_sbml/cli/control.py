@@ -25,10 +25,10 @@ if TYPE_CHECKING:
 @shared.controller
 @shared.time_limit
 @shared.given
-@click.option("--avoid", multiple=True, metavar="A,B", help="Nodes that may not be pinned.")
+@shared.avoid
 @click.option("--only", multiple=True, metavar="A,B", help="The only nodes that may be pinned.")
 @click.option("--costs", metavar="FILE", help="A table of nodes and costs. The other nodes cost 1.")
-@click.option("--indirect", is_flag=True, help="Avoid the target's own nodes.")
+@shared.indirect
 @click.option(
     "--alternatives", type=click.IntRange(min=0), default=0, metavar="N", help="List the N next best designs."
 )

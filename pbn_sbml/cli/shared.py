@@ -30,6 +30,8 @@ target = click.option(
 )
 target_file = click.option("--target-file", metavar="FILE", help="A JSON object or a two-column table of levels.")
 given = click.option("--given", multiple=True, metavar="A=1,..", help="Conditions that hold already.")
+avoid = click.option("--avoid", multiple=True, metavar="A,B", help="Nodes that may not be pinned.")
+indirect = click.option("--indirect", is_flag=True, help="Avoid the target's own nodes.")
 pins = click.option("--pins", multiple=True, metavar="A=1,..", help="Hold these nodes: your own intervention.")
 method = click.option(
     "--method",

@@ -94,6 +94,12 @@ def test_a_table_of_targets(models, saved, tmp_path):
     assert not summary.ok
 
 
+def test_constraints_can_leave_no_design(models, tmp_path):
+    result = run("batch", models / "loop.bnet", "-o", tmp_path / "out", "-t", "a=1", "--indirect", "--avoid", "b")
+    [row] = rows(tmp_path / "out").values()
+    assert (result.returncode, row["status"], row["output"]) == (1, "no-design", None)
+
+
 def test_a_rerun_redoes_only_what_changed(models, saved, tmp_path):
     def redone(**options):
         summary = pbn_sbml.run_batch(models, tmp_path / "out", **options)
