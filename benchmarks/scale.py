@@ -47,7 +47,7 @@ def greedy(path, state, method):
 
 def scale(settings):
     rows = []
-    for nodes, limit in ((1_000, 10), (10_000, 10), (100_000, 50)):
+    for nodes, limit in ((1_000, 10), (10_000, 10), (100_000, 40)):
         path, state = planted(settings, nodes)
         for method in ("minimal", "fas"):
             first, best = (measured(designed, path, state, method, seconds) for seconds in (0, limit))
@@ -55,7 +55,7 @@ def scale(settings):
             pins, bound = best["value"]
             at_once = [first["seconds"], round(first["mb"]), first["value"][0]]
             searched = [limit, best["seconds"], round(best["mb"]), pins, bound]
-            rows.append([f"{nodes:,}", method, *at_once, *searched, baseline, pins / baseline])
+            rows.append([f"{nodes:,}", method, *at_once, *searched, baseline, f"{pins / baseline:.3f}"])
     header = ["Nodes", "Method", "No search: s", "MB", "Pins", "Limit", "s", "MB", "Pins", "Bound", "Greedy", "Ratio"]
     table("Random PBNs, from text to verified design", header, rows)
 

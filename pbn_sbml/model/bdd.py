@@ -32,7 +32,7 @@ _SHAPE_REGULATORS, _MOST_SHAPES = 5, 20_000
 
 @cache
 def _manager() -> BDDManager:
-    return BDDManager(8 * limits.DIAGRAM_NODES, 1 << 18, 1)
+    return BDDManager(8 * limits.DIAGRAM_NODES, 1 << 16, 1)
 
 
 def _start_afresh() -> None:

@@ -1,5 +1,6 @@
 """A valid answer at once, and pruning it until every choice is needed."""
 
+import random
 from collections.abc import Callable, Sequence
 
 from pbn_sbml.control.search.program import Closure, Program
@@ -63,3 +64,17 @@ def pruned(program: Program, chosen: Sequence[int], give_up: Callable[[], bool] 
         return early + late
 
     return needed(chosen)
+
+
+def exchanged(program: Program, chosen: Sequence[int], tries: int, give_up: Callable[[], bool]) -> list[int]:
+    """Walk among answers that cost no more: add a few random choices, and prune the older ones first."""
+    draw, best = random.Random(tries), list(chosen)
+    for _ in range(tries):
+        if give_up():
+            break
+        draw.shuffle(best)
+        added = draw.sample(program.choices, min(len(program.choices), 1 + len(best) // 8))
+        candidate = pruned(program, list(dict.fromkeys(added + best)), give_up)
+        if program.cost(candidate) <= program.cost(best):
+            best = candidate
+    return best

@@ -6,7 +6,7 @@ from itertools import count
 
 from pbn_sbml.control.budget import Budget
 from pbn_sbml.control.search.bounds import packing_bound
-from pbn_sbml.control.search.greedy import first_answer, pruned, reordered
+from pbn_sbml.control.search.greedy import exchanged, first_answer, pruned, reordered
 from pbn_sbml.control.search.kernel import kernel
 from pbn_sbml.control.search.program import Closure, Program
 from pbn_sbml.control.search.solver import Solver
@@ -85,7 +85,7 @@ class Search:
         chosen = reordered(self.program, decimate(self.program, horizon, effort, give_up))
         if effort or len(self.program) <= _LARGE:
             with self._budget.share(0.5):
-                chosen = pruned(self.program, chosen, self._budget.spent)
+                chosen = pruned(self.program, reordered(self.program, chosen), self._budget.spent)
         self._offer(chosen)
 
     def rounds(self, all_goals: bool) -> Iterator[None]:
@@ -109,8 +109,10 @@ class Search:
                 if self.solve(core_guided=True, conflicts=conflicts):
                     return
             yield
-            if all_goals and not large:
+            if all_goals and not large and not self.answer.proven:
                 self.relax(effort, self._budget.spent)
+                with self._budget.share(0.5):
+                    self._offer(exchanged(self.program, self.answer.chosen or (), conflicts // 20, self._budget.spent))
             if not (self.answer.proven or (all_goals and large)):
                 with self._budget.share(0.5 if self.answer.chosen else 1):
                     if self.solve(core_guided=False, conflicts=conflicts // 2):
