@@ -21,4 +21,4 @@ def random_text(nodes: int, regulators: int = 3, seed: int = 0) -> tuple[str, di
                 if value
             ]
             lines.append(f"{node}, {' | '.join(terms) or '0'}, {probability}")
-    return "\n".join(lines), state
+    return "\n".join([*lines, ""]), state

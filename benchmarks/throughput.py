@@ -55,9 +55,9 @@ def _batch(source, out, *options, fresh=True):
     while process.poll() is None:
         try:
             peak = max(peak, sum(own.memory_info().rss for own in (process, *process.children())))
+            process.wait(0.25)  # sampling more often would take time from a worker
         except psutil.Error:
             continue
-        time.sleep(0.05)
     return [time.perf_counter() - started, round(peak / 2**20)]
 
 

@@ -72,7 +72,8 @@ def local(element: Element) -> str:
 
 
 def where(element: Element) -> str:
-    return f"line {element.sourceline}"
+    beyond = " or later" if element.sourceline == 2**16 - 1 else ""  # libxml2 may stop counting there
+    return f"line {element.sourceline}{beyond}"
 
 
 def whole_number(text: str | None, what: str, element: Element) -> int:

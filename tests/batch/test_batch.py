@@ -78,6 +78,11 @@ def test_only_checking_and_only_converting(models, tmp_path):
     )
 
 
+def test_a_rule_list_without_operators_is_a_model(saved, tmp_path):
+    saved("A = 1\nB = A, 0.5\nB = C, 0.5", "in/copies.txt")
+    assert pbn_sbml.run_batch(tmp_path / "in", tmp_path / "out").statuses == {"ok": 1}
+
+
 def test_a_table_of_targets(models, saved, tmp_path):
     table = saved(
         'model,target\nloop.bnet,a=1,b=1\nloop,"a=0,b=0"\ndeep/toy.zginml,named:rest\ntyped,Z=1\ngone.sbml,any'

@@ -85,8 +85,9 @@ def has_rules(text: str) -> bool:
     rules = [text for text in contents if (_ASSIGNMENT.fullmatch(text) or _ROW.match(text))]
     logical = re.compile(r"[&|!]\s*[\w(!]|\w\s*\*\s*=|=.*\b(and|or|not)\b", re.IGNORECASE)
     pairs = [re.split(r"\s*[,;=\t]\s*", text)[:2] for text in rules]
-    closed = {pair[-1] for pair in pairs} <= {pair[0] for pair in pairs}  # only copies of each other
-    return 2 * len(rules) > len(contents) and (closed or any(logical.search(text) for text in rules))
+    sources, targets = ({pair[end] for pair in pairs} for end in (-1, 0))
+    copies_only = bool(sources & targets) and all(re.fullmatch(NAME, source) for source in sources)
+    return 2 * len(rules) > len(contents) and (copies_only or any(logical.search(text) for text in rules))
 
 
 def split(text: str, notices: list[Notice]) -> RuleList:
