@@ -1,13 +1,8 @@
 """The network with its pins, overridden edges and order of settling."""
 
 import math
-import os
 import re
-import sys
-import warnings
 from collections import Counter
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 
 from pbn_sbml.analysis.forcing import settle, upstream_rules
@@ -16,6 +11,7 @@ from pbn_sbml.model.design import Design
 from pbn_sbml.model.diagram import forced_level
 from pbn_sbml.model.display import shortened
 from pbn_sbml.model.graph import reachable
+from pbn_sbml.report import graphviz
 from pbn_sbml.report.convergence_plot import image_format
 
 FORMATS = ("svg", "png", "dot")
@@ -162,31 +158,10 @@ def _own_layout(design: Design, shown: list[str]) -> dict[str, tuple[float, floa
     return {node: (x * scale, y * scale) for node, (x, y) in centres.items()}
 
 
-@contextmanager
-def _quiet_graphviz() -> Iterator[None]:
-    """Graphviz and its font library write harmless remarks straight to standard error."""
-    sys.stderr.flush()
-    saved = os.dup(2)
-    try:
-        with open(os.devnull, "w") as nowhere, warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            os.dup2(nowhere.fileno(), 2)
-            yield
-    finally:
-        os.dup2(saved, 2)
-        os.close(saved)
-
-
 def render(figure: Drawing, image: str) -> bytes:
     if image == "dot":
         return figure.dot.encode()
-    import pygraphviz
-
-    graph = pygraphviz.AGraph(string=figure.dot)
-    if image == "png":
-        graph.graph_attr["dpi"] = "120"
-    with _quiet_graphviz():
-        return bytes(graph.draw(format=image, prog="nop" if figure.own_layout else "dot"))
+    return graphviz.draw(figure.dot, image, "nop" if figure.own_layout else "dot")
 
 
 def write_figure(design: Design, path: PathLike) -> None:
