@@ -39,10 +39,9 @@ def drawing(design: Design, legend: bool = False) -> Drawing:
     asked = design.asked or design.target
     index = {node: number for number, node in enumerate(shown)}
     last = max((steps.get(node, 1) for node in shown), default=1)
-    splines = "curved" if places else "true"  # straight, opposite edges would hide each other
     lines = [
         "digraph network {",
-        f'  graph [{_spacing(shown, steps)}, splines={splines}, outputorder=edgesfirst, bgcolor="white"];',
+        f'  graph [{_spacing(shown, steps)}, splines=true, outputorder=edgesfirst, bgcolor="white"];',
         '  node [fontname="Helvetica,Arial,sans-serif", fontsize=12, shape=box, margin="0.07,0.04", height=0.3];',
         f'  edge [color="{_EDGE}", arrowsize=0.7];',
     ]
