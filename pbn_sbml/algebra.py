@@ -17,13 +17,13 @@ from pbn_sbml import limits
 from pbn_sbml.analysis.markov import transition_matrix
 from pbn_sbml.analysis.state_table import StateTable
 from pbn_sbml.errors import InputError, LimitError, listing
-from pbn_sbml.model import bdd
-from pbn_sbml.model.design import Controller
-from pbn_sbml.model.diagram import Builder
-from pbn_sbml.model.formula import FALSE, TRUE, Atom
-from pbn_sbml.model.network import PBN
-from pbn_sbml.model.rule import Rule
-from pbn_sbml.model.syntax import parse
+from pbn_sbml.model.designs.pin import Controller
+from pbn_sbml.model.networks.network import PBN
+from pbn_sbml.model.rules import compiler
+from pbn_sbml.model.rules.diagram import Builder
+from pbn_sbml.model.rules.formula import FALSE, TRUE, Atom
+from pbn_sbml.model.rules.rule import Rule
+from pbn_sbml.model.rules.syntax import parse
 
 __all__ = [
     "connective_matrix",
@@ -173,7 +173,7 @@ def structure_matrix(
     'δ2[2,2,1,2]'
     """
     tops = _tops(variables, max_levels)
-    diagram = bdd.diagram_of(rule, {**dict.fromkeys(rule.mentioned, 1), **(max_levels or {})})
+    diagram = compiler.diagram_of(rule, {**dict.fromkeys(rule.mentioned, 1), **(max_levels or {})})
     if missing := [regulator for regulator in diagram.regulators if regulator not in tops]:
         raise InputError(f"the rule depends on {listing(missing)}", "Add that to the variables.")
     return delta(top + 1, (top + 1 - StateTable(tops).evaluate(diagram)).tolist())

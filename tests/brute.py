@@ -7,10 +7,10 @@ from itertools import combinations, product
 
 import networkx
 
-from pbn_sbml.model import formula as fm
-from pbn_sbml.model.network import PBN
-from pbn_sbml.model.node import Node, Variant
-from pbn_sbml.model.rule import Rule
+from pbn_sbml.model.networks.network import PBN
+from pbn_sbml.model.networks.node import Node, Variant
+from pbn_sbml.model.rules import formula as fm
+from pbn_sbml.model.rules.rule import Rule
 
 SPLITS = [[Fraction(1)], [Fraction(7, 10), Fraction(3, 10)], [Fraction(1, 2)] * 2, [Fraction(1, 3)] * 3]
 

@@ -1,8 +1,10 @@
 import ast
 import configparser
+import re
 import sys
 from importlib import metadata
 
+import networkx
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
@@ -15,17 +17,30 @@ LAYERS |= {"report": 5, "batch": 6, "cli": 7, "__init__": 8, "__main__": 8}
 
 
 def imports():
+    """The importing module and the imported name, as paths. Imports inside functions count."""
     for file in (ROOT / "pbn_sbml").rglob("*.py"):
-        room = file.relative_to(ROOT / "pbn_sbml").parts[0].removesuffix(".py")
+        module = file.relative_to(ROOT).with_suffix("").parts
         for statement in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
             if isinstance(statement, ast.Import | ast.ImportFrom):
                 prefix = f"{statement.module}." if isinstance(statement, ast.ImportFrom) else ""
-                yield from ((room, f"{prefix}{alias.name}".split(".")) for alias in statement.names)
+                yield from ((module, tuple(f"{prefix}{alias.name}".split("."))) for alias in statement.names)
 
 
 def test_imports_point_one_way():
-    own = {(room, path[1]) for room, path in imports() if path[0] == "pbn_sbml" and path[1:] and path[1] in LAYERS}
+    own = {(by[1], path[1]) for by, path in imports() if path[0] == "pbn_sbml" and path[1:] and path[1] in LAYERS}
     assert [(room, used) for room, used in own if used != room and LAYERS[used] >= LAYERS.get(room, 0)] == []
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    modules = {module for module, _ in imports()}
+    graph = networkx.DiGraph((by, used) for by, path in imports() for used in (path, path[:-1]) if used in modules)
+    assert [circle for circle in networkx.strongly_connected_components(graph) if len(circle) > 1] == []
+
+
+def test_rules_know_no_networks_and_networks_no_designs():
+    order = ["rules", "networks", "designs"]
+    pairs = {(by[2], path[2]) for by, path in imports() if by[1] == "model" and path[:2] == ("pbn_sbml", "model")}
+    assert [pair for pair in pairs if set(pair) <= set(order) and order.index(pair[0]) < order.index(pair[1])] == []
 
 
 def test_the_declared_dependencies_are_the_imported_ones():
@@ -41,4 +56,4 @@ def test_every_export_loads_and_is_documented():
     manual = (ROOT / "docs" / "python.md").read_text(encoding="utf-8")
     for name in pbn_sbml.__all__:
         assert getattr(pbn_sbml, name).__doc__
-        assert f"`{name}" in manual
+        assert re.search(rf"`(pbn_sbml\.)?{name}\b", manual)

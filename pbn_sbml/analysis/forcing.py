@@ -4,10 +4,10 @@ import heapq
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
-from pbn_sbml.model.diagram import Diagram, forced_level
 from pbn_sbml.model.graph import reachable
-from pbn_sbml.model.network import PBN
-from pbn_sbml.model.node import Levels
+from pbn_sbml.model.networks.network import PBN
+from pbn_sbml.model.networks.node import Levels
+from pbn_sbml.model.rules.diagram import Diagram, forced_level
 
 Rules = Mapping[str, tuple[Diagram, ...]]  # no diagram stands for an unknown rule
 

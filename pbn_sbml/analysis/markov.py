@@ -12,9 +12,9 @@ from scipy.sparse import csgraph, linalg
 from pbn_sbml import limits
 from pbn_sbml.analysis.state_table import StateTable
 from pbn_sbml.errors import LimitError
-from pbn_sbml.model.design import Design, Update, check_update
-from pbn_sbml.model.levels import LevelSpec
-from pbn_sbml.model.network import PBN
+from pbn_sbml.model.designs.design import Design, Update, check_update
+from pbn_sbml.model.networks.levels import LevelSpec
+from pbn_sbml.model.networks.network import PBN
 
 Vector = NDArray[np.float64]
 Mask = NDArray[np.bool_]

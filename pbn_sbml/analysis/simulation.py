@@ -9,11 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pbn_sbml.errors import InputError, LimitError
-from pbn_sbml.model.design import Design, Update, check_update
-from pbn_sbml.model.diagram import Diagram
-from pbn_sbml.model.levels import LevelSpec
-from pbn_sbml.model.network import PBN
-from pbn_sbml.model.node import Levels, Node
+from pbn_sbml.model.designs.design import Design, Update, check_update
+from pbn_sbml.model.networks.levels import LevelSpec
+from pbn_sbml.model.networks.network import PBN
+from pbn_sbml.model.networks.node import Levels, Node
+from pbn_sbml.model.rules.diagram import Diagram
 
 Plane = NDArray[np.uint64]
 _MOST_BITS, _MOST_RECORDS = 2**33, 2**27

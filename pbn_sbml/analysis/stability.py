@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 from pbn_sbml.analysis.forcing import settle, upstream_rules
 from pbn_sbml.model.graph import components
-from pbn_sbml.model.network import PBN
-from pbn_sbml.model.node import Levels
+from pbn_sbml.model.networks.network import PBN
+from pbn_sbml.model.networks.node import Levels
 
 
 @dataclass(frozen=True)

@@ -5,8 +5,8 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from pbn_sbml.model.diagram import Diagram
-from pbn_sbml.model.node import Levels
+from pbn_sbml.model.networks.node import Levels
+from pbn_sbml.model.rules.diagram import Diagram
 
 Integers = NDArray[np.int64]
 

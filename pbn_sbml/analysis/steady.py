@@ -7,8 +7,8 @@ from itertools import islice
 import clingo
 
 from pbn_sbml.analysis.forcing import Rules
-from pbn_sbml.model.network import PBN
-from pbn_sbml.model.node import Levels
+from pbn_sbml.model.networks.network import PBN
+from pbn_sbml.model.networks.node import Levels
 
 
 def steady_states(network: PBN, limit: int | None = None) -> Iterator[dict[str, int]]:

@@ -14,8 +14,8 @@ from oxidd.bdd import BDDFunction, BDDManager
 from oxidd.util import BooleanOperator, DDMemoryError
 
 from pbn_sbml.analysis.forcing import Rules, regulators
-from pbn_sbml.model.diagram import Diagram
-from pbn_sbml.model.node import Levels
+from pbn_sbml.model.networks.node import Levels
+from pbn_sbml.model.rules.diagram import Diagram
 
 States = BDDFunction
 _CAPACITY, _LARGEST_SET = 1 << 23, 150_000

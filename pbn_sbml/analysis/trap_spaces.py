@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from pbn_sbml.errors import InputError
-from pbn_sbml.model.booleanise import booleanise
-from pbn_sbml.model.network import PBN
-from pbn_sbml.model.primes import primes_of
+from pbn_sbml.model.networks.booleanise import booleanise
+from pbn_sbml.model.networks.implicants import primes_of
+from pbn_sbml.model.networks.network import PBN
 
 
 def trap_spaces(network: PBN, limit: int = 1000) -> list[dict[str, tuple[int, ...]]]:

@@ -17,8 +17,8 @@ from pbn_sbml.batch.ledger import Ledger
 from pbn_sbml.batch.target_table import TargetTable
 from pbn_sbml.errors import InputError, counted
 from pbn_sbml.files import PathLike
-from pbn_sbml.formats.table import format_for
-from pbn_sbml.model.design import Update, check_update
+from pbn_sbml.formats.catalogue import format_for
+from pbn_sbml.model.designs.design import Update, check_update
 from pbn_sbml.report.html import template
 
 

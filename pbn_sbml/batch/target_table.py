@@ -5,7 +5,7 @@ from pathlib import PurePosixPath
 
 from pbn_sbml.errors import InputError, located
 from pbn_sbml.files import PathLike
-from pbn_sbml.formats.tables import read_text, rows
+from pbn_sbml.formats.node_tables import read_text, rows
 
 
 class TargetTable:

@@ -17,8 +17,8 @@ from pbn_sbml.batch.jobs import Job, Outcome, Status, with_page
 from pbn_sbml.control.designer import design
 from pbn_sbml.curation.findings import findings_of
 from pbn_sbml.errors import InputError, ModelWarning, NoDesignError, NotAModelError, SearchTimeoutError, warn
+from pbn_sbml.formats.catalogue import FORMATS
 from pbn_sbml.formats.reading import load
-from pbn_sbml.formats.table import FORMATS
 from pbn_sbml.formats.writing import dump
 from pbn_sbml.report.page import design_facts
 

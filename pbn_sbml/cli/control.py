@@ -12,7 +12,7 @@ from pbn_sbml.cli import shared
 from pbn_sbml.errors import InputError, NoDesignError, counted, located, warn
 
 if TYPE_CHECKING:
-    from pbn_sbml.model.network import PBN
+    from pbn_sbml.model.networks.network import PBN
 
 
 @click.command("control")
@@ -43,6 +43,7 @@ if TYPE_CHECKING:
 def command(model: str, output: str | None, as_json: bool, **options: Any) -> None:
     """Design and verify the fewest pins that drive MODEL to a target."""
     from pbn_sbml.control.targets import ANY, choices
+    from pbn_sbml.model.designs.design import history
     from pbn_sbml.report import data, text
 
     _check_flags(output, options)
@@ -53,7 +54,7 @@ def command(model: str, output: str | None, as_json: bool, **options: Any) -> No
         return _first_stage(network, target or ANY, output, as_json, options)
     if target is None:
         raise InputError("a target is needed: give --target or --target-file", choices(network))
-    if earlier := sum(len(design.pins) for design in network.designs):
+    if earlier := sum(len(design.pins) for design in history(network)):
         remedy = "`convert --uncontrolled` gives the original back"
         warn([f"already has {counted(earlier, 'pin')}, and new ones add to them; {remedy}"], model)
     try:
@@ -87,7 +88,7 @@ def command(model: str, output: str | None, as_json: bool, **options: Any) -> No
 
 def _check_flags(output: str | None, options: dict[str, Any]) -> None:
     """Before the search, so that a slip costs no waiting."""
-    from pbn_sbml.formats.table import format_for
+    from pbn_sbml.formats.catalogue import format_for
 
     for flag in ("arcs", "explain", "first_stage"):
         if options[flag] and options["method"] != "fas":
@@ -105,7 +106,7 @@ def _check_flags(output: str | None, options: dict[str, Any]) -> None:
 
 
 def _arguments(network: PBN, options: dict[str, Any]) -> dict[str, Any]:
-    from pbn_sbml.formats.tables import parse_nodes
+    from pbn_sbml.formats.node_tables import parse_nodes
 
     def nodes(flag: str) -> list[str]:
         with located(f"--{flag}"):

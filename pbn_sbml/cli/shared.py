@@ -14,7 +14,7 @@ import click
 from pbn_sbml.errors import InputError, located
 
 if TYPE_CHECKING:
-    from pbn_sbml.model.network import PBN
+    from pbn_sbml.model.networks.network import PBN
 
 UPDATES = click.Choice(["asynchronous", "synchronous"])
 FORMATS = click.Choice(["sbml", "zginml", "ginml", "boolnet", "bnet", "primes"])
@@ -79,7 +79,7 @@ def levels(network: PBN, flag: str, texts: Sequence[str]) -> dict[str, int]:
 def chosen_target(network: PBN, options: Mapping[str, Any]) -> str | dict[str, int] | None:
     """The levels that --target or --target-file names; or `any`; or None if neither is given."""
     from pbn_sbml.control import targets
-    from pbn_sbml.formats.tables import read_levels
+    from pbn_sbml.formats.node_tables import read_levels
 
     specs, file = options["target"], options["target_file"]
     network = network.holding(levels(network, "--given", options["given"]))  # as `states --given` counts

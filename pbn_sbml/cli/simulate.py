@@ -9,8 +9,8 @@ from pbn_sbml.cli import shared
 from pbn_sbml.errors import InputError, located
 
 if TYPE_CHECKING:
-    from pbn_sbml.model.network import PBN
-    from pbn_sbml.model.node import Levels
+    from pbn_sbml.model.networks.network import PBN
+    from pbn_sbml.model.networks.node import Levels
 
 
 @click.command("simulate")
@@ -43,7 +43,7 @@ def command(model: str, as_json: bool, **options: Any) -> None:
     target = shared.chosen_target(network, options) or (design.target if design else None)
     if isinstance(target, str) or (options["plot"] and not target):
         raise InputError("this needs a definite target", "Give --target, or a controlled file.")
-    update = options["update"] or (design and design.update) or "synchronous"
+    update: Any = options["update"] or (design and design.update) or "synchronous"
     sides = _sides(network, *(shared.levels(network, f"--{flag}", options[flag]) for flag in ("given", "pins")))
     start = shared.levels(network, "--start", options["start"])
     if options["exact"]:

@@ -9,8 +9,9 @@ from pbn_sbml.control.problem import Problem
 from pbn_sbml.control.search.encoding import Encoding
 from pbn_sbml.control.search.optimise import Answer, Search, optimise, run
 from pbn_sbml.errors import SearchTimeoutError
-from pbn_sbml.model.design import Design, Pin
-from pbn_sbml.model.node import Levels
+from pbn_sbml.model.designs.design import Design
+from pbn_sbml.model.designs.pin import Pin
+from pbn_sbml.model.networks.node import Levels
 
 
 @dataclass(frozen=True)

@@ -16,9 +16,9 @@ from pbn_sbml.control.problem import Problem, bans, check_given, weights
 from pbn_sbml.control.verification import verify
 from pbn_sbml.errors import InputError, warn
 from pbn_sbml.memory import collector_paused
-from pbn_sbml.model.design import Design, Update, check_update
-from pbn_sbml.model.levels import LevelSpec
-from pbn_sbml.model.network import PBN
+from pbn_sbml.model.designs.design import Design, Update, check_update
+from pbn_sbml.model.networks.levels import LevelSpec
+from pbn_sbml.model.networks.network import PBN
 
 Method = Literal["minimal", "fas", "exact"]
 

@@ -5,11 +5,11 @@ from collections.abc import Iterator, Mapping
 
 from pbn_sbml.analysis.forcing import targets_of, upstream_rules
 from pbn_sbml.control.problem import Problem
-from pbn_sbml.model import formula as fm
-from pbn_sbml.model.design import Controller, Pin, Reason
-from pbn_sbml.model.diagram import Diagram, forced_level
-from pbn_sbml.model.network import PBN
-from pbn_sbml.model.node import Levels
+from pbn_sbml.model.designs.pin import Controller, Pin, Reason
+from pbn_sbml.model.networks.network import PBN
+from pbn_sbml.model.networks.node import Levels
+from pbn_sbml.model.rules import formula as fm
+from pbn_sbml.model.rules.diagram import Diagram, forced_level
 
 
 def settling(problem: Problem, pins: Levels, acyclic: bool = False) -> Iterator[tuple[str, int]]:

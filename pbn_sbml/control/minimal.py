@@ -6,7 +6,7 @@ from pbn_sbml.control.budget import Budget
 from pbn_sbml.control.choice import as_design, forcing_choices
 from pbn_sbml.control.feedback import forcing_pins
 from pbn_sbml.control.problem import Problem
-from pbn_sbml.model.design import Design
+from pbn_sbml.model.designs.design import Design
 
 
 def designs(problem: Problem, budget: Budget) -> Iterator[Design]:

@@ -8,8 +8,8 @@ from pbn_sbml.control.search.encoding import Encoding
 from pbn_sbml.control.search.optimise import optimise
 from pbn_sbml.control.search.program import Closure
 from pbn_sbml.errors import NoDesignError, listing
-from pbn_sbml.model.diagram import forced_level
 from pbn_sbml.model.graph import components, reachable
+from pbn_sbml.model.rules.diagram import forced_level
 
 Obstacles = dict[tuple[str, ...], str]  # a sentence for each group of nodes
 _MOST_LINES = 12

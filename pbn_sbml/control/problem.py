@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 
 from pbn_sbml.errors import InputError, NoDesignError
-from pbn_sbml.model.design import plain_number
-from pbn_sbml.model.network import PBN
-from pbn_sbml.model.node import Levels
+from pbn_sbml.model.designs.design import plain_number
+from pbn_sbml.model.networks.network import PBN
+from pbn_sbml.model.networks.node import Levels
 
 _LARGEST_WEIGHT = 10**9  # the solver's weights are 32-bit
 

@@ -4,8 +4,8 @@ import re
 from itertools import islice
 
 from pbn_sbml.errors import InputError, counted, listing, warn
-from pbn_sbml.model.levels import IN_NODE_ORDER, LevelSpec
-from pbn_sbml.model.network import PBN
+from pbn_sbml.model.networks.levels import IN_NODE_ORDER, LevelSpec
+from pbn_sbml.model.networks.network import PBN
 
 Target = LevelSpec
 ANY = "any"

@@ -4,16 +4,16 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from pbn_sbml.analysis.convergence import Convergence
+from pbn_sbml.analysis.exact_check import Convergence
 from pbn_sbml.analysis.forcing import Rules, settle, upstream_rules
 from pbn_sbml.analysis.symbolic import UndecidedError
 from pbn_sbml.control import targets
 from pbn_sbml.control.budget import Budget, check_time_limit
 from pbn_sbml.errors import InputError, listing
-from pbn_sbml.model.design import UPDATES, Design, Update, check_update, guarantee
-from pbn_sbml.model.levels import LevelSpec
-from pbn_sbml.model.network import PBN
-from pbn_sbml.model.node import Levels
+from pbn_sbml.model.designs.design import UPDATES, Design, Update, check_update, guarantee
+from pbn_sbml.model.networks.levels import LevelSpec
+from pbn_sbml.model.networks.network import PBN
+from pbn_sbml.model.networks.node import Levels
 
 _STEADY_STATE_SECONDS = 3  # a shortcut to a counter-example, which the exact check would find too
 

@@ -12,9 +12,9 @@ from pbn_sbml.formats.decoding import decode
 from pbn_sbml.formats.reading import Loaded, content, load
 from pbn_sbml.formats.text.lines import departures
 from pbn_sbml.formats.text.writer import RESERVED
-from pbn_sbml.model.names import IDENTIFIER
-from pbn_sbml.model.network import PBN
-from pbn_sbml.model.node import Node, merged
+from pbn_sbml.model.networks.names import IDENTIFIER
+from pbn_sbml.model.networks.network import PBN
+from pbn_sbml.model.networks.node import Node, merged
 
 Severity = Literal["error", "warning", "info"]
 _GINSIM_LEVELS, _BOOLNET_REGULATORS = 9, 30

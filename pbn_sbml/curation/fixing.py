@@ -6,13 +6,14 @@ from dataclasses import dataclass, replace
 from pbn_sbml.curation.findings import Finding, findings_of
 from pbn_sbml.errors import InputError, located, warn
 from pbn_sbml.files import PathLike, write_atomically
+from pbn_sbml.formats.catalogue import format_for
 from pbn_sbml.formats.reading import content, load
-from pbn_sbml.formats.table import format_for
 from pbn_sbml.formats.writing import dump
-from pbn_sbml.model import bdd
-from pbn_sbml.model.network import PBN
-from pbn_sbml.model.node import Levels, Variant, merged
-from pbn_sbml.model.rule import Rule
+from pbn_sbml.model.designs.design import history
+from pbn_sbml.model.networks.network import PBN
+from pbn_sbml.model.networks.node import Levels, Variant, merged
+from pbn_sbml.model.rules import compiler
+from pbn_sbml.model.rules.rule import Rule
 
 _REWRITTEN = {
     "undeclared-regulator",
@@ -58,7 +59,7 @@ def fix(path: PathLike, output: PathLike) -> Fixed:
 def _repaired(network: PBN, findings: list[Finding]) -> PBN:
     """A node that declares no regulators has them derived afresh by the writer. Controllers stay as they are."""
     original = network.uncontrolled()
-    touched = {node for design in network.designs for node in design.touched}
+    touched = {node for design in history(network) for node in design.touched}
     ids = network.source.ids if network.source else {}
     flagged = {finding.node for finding in findings if finding.node and finding.code in _REWRITTEN}
     tops = network.max_levels
@@ -68,12 +69,12 @@ def _repaired(network: PBN, findings: list[Finding]) -> PBN:
             variants = tuple(Variant(_lean(rule, tops), chance) for rule, chance in merged(node.variants, tops))
             nodes.append(replace(node, variants=variants, declared=None))
     result = original.changed(nodes)
-    for design in network.designs:
+    for design in history(network):
         result = replace(design, original=result).controlled
     return result
 
 
 def _lean(rule: Rule, tops: Levels) -> Rule:
     """The author's formula, unless it names a node that has no effect."""
-    lean = bdd.trimmed(rule, tops)
+    lean = compiler.trimmed(rule, tops)
     return rule if len(lean.mentioned) == len(rule.mentioned) else lean

@@ -1,1 +1,1 @@
-"""Model files in and out. `table` says what each format holds; `reading` and `writing` are the way in."""
+"""Model files in and out. `catalogue` says what each format holds; `reading` and `writing` are the way in."""

@@ -2,13 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 
-from pbn_sbml.formats.table import Variants
-from pbn_sbml.model import formula as fm
-from pbn_sbml.model.formula import Atom
-from pbn_sbml.model.names import identifier, unused
-from pbn_sbml.model.network import PBN
-from pbn_sbml.model.node import Node, Variant
-from pbn_sbml.model.rule import Rule
+from pbn_sbml.formats.catalogue import Variants
+from pbn_sbml.model.networks.names import identifier, unused
+from pbn_sbml.model.networks.network import PBN
+from pbn_sbml.model.networks.node import Node, Variant
+from pbn_sbml.model.rules import formula as fm
+from pbn_sbml.model.rules.formula import Atom
+from pbn_sbml.model.rules.rule import Rule
 
 Selectors = Mapping[str, Sequence[str]]
 

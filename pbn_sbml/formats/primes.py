@@ -7,14 +7,14 @@ from pathlib import Path
 from typing import Any
 
 from pbn_sbml.errors import InputError, LimitError, NotAModelError, listing, located
+from pbn_sbml.formats.catalogue import Variants, Written
 from pbn_sbml.formats.flatten import flatten, selectors_for
-from pbn_sbml.formats.table import Variants, Written
-from pbn_sbml.model import bdd
-from pbn_sbml.model import formula as fm
-from pbn_sbml.model.network import PBN
-from pbn_sbml.model.node import Node, Variant
-from pbn_sbml.model.primes import Primes, primes_of
-from pbn_sbml.model.rule import Rule
+from pbn_sbml.model.networks.implicants import Primes, primes_of
+from pbn_sbml.model.networks.network import PBN
+from pbn_sbml.model.networks.node import Node, Variant
+from pbn_sbml.model.rules import compiler
+from pbn_sbml.model.rules import formula as fm
+from pbn_sbml.model.rules.rule import Rule
 
 _PREFIX = "pyboolnet:"
 
@@ -42,7 +42,7 @@ def from_primes(primes: Mapping[str, Any]) -> PBN:
             if not (isinstance(node, str) and node.strip() and node.isprintable()):
                 raise InputError("the name is empty or not printable", "Rename it.")
             off, on = (fm.any_of(_conjunction(cube, tops) for cube in cubes) for cubes in pair)
-            if not bdd.equivalent(Rule.boolean(on), Rule.boolean(fm.negate(off)), tops):
+            if not compiler.equivalent(Rule.boolean(on), Rule.boolean(fm.negate(off)), tops):
                 raise InputError("the primes of 0 and of 1 overlap or leave a gap", "Compute them again.")
         nodes.append(Node(node, (Variant(Rule.boolean(on)),)))
     return PBN(tuple(nodes))

@@ -10,8 +10,8 @@ from pbn_sbml.formats import archive, primes
 from pbn_sbml.formats.decoding import decode
 from pbn_sbml.formats.text import reader as text_reader
 from pbn_sbml.memory import collector_paused
-from pbn_sbml.model.design import Design
-from pbn_sbml.model.network import PBN
+from pbn_sbml.model.designs.design import Design
+from pbn_sbml.model.networks.network import PBN
 
 _START = re.compile(r"\s*(\S)")
 
@@ -89,7 +89,7 @@ def read(path: PathLike) -> PBN:
 
 def read_design(path: PathLike) -> Design:
     """Read the design that a controlled SBML or GINsim file records."""
-    design = read(path).applied
+    design: Design | None = read(path).applied
     if design is None:
         raise InputError("records no design", "Write one as SBML or GINsim.", place=os.fspath(path))
     return design

@@ -4,11 +4,11 @@ import os
 
 from pbn_sbml.errors import InputError, Notice, counted, listing, located, warn
 from pbn_sbml.files import PathLike, check_size, write_atomically
-from pbn_sbml.formats.table import Feature, Format, Variants, Written, format_for
+from pbn_sbml.formats.catalogue import Feature, Format, Variants, Written, format_for
 from pbn_sbml.memory import collector_paused
-from pbn_sbml.model.booleanise import booleanise
-from pbn_sbml.model.design import Design
-from pbn_sbml.model.network import PBN
+from pbn_sbml.model.designs.design import Design
+from pbn_sbml.model.networks.booleanise import booleanise
+from pbn_sbml.model.networks.network import PBN
 
 
 @collector_paused()

@@ -5,9 +5,9 @@ import math
 from pbn_sbml.analysis.markov import markov_chain
 from pbn_sbml.analysis.state_table import StateTable
 from pbn_sbml.errors import counted
-from pbn_sbml.model.design import Update
-from pbn_sbml.model.network import PBN
-from pbn_sbml.model.node import Levels
+from pbn_sbml.model.designs.design import Update
+from pbn_sbml.model.networks.network import PBN
+from pbn_sbml.model.networks.node import Levels
 from pbn_sbml.report.data import Json
 from pbn_sbml.report.text import ranges_text
 

@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 from pbn_sbml.analysis.simulation import simulate
 from pbn_sbml.errors import InputError
 from pbn_sbml.files import PathLike
-from pbn_sbml.model.design import Update
-from pbn_sbml.model.network import PBN
-from pbn_sbml.model.node import Levels
+from pbn_sbml.model.designs.design import Update
+from pbn_sbml.model.networks.network import PBN
+from pbn_sbml.model.networks.node import Levels
 
 Curves = Mapping[str, NDArray[np.float64]]
 # Okabe and Ito's colours; the dashes tell the lines apart without them.

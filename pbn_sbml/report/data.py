@@ -5,7 +5,7 @@ import io
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
-from pbn_sbml.model.design import Design
+from pbn_sbml.model.designs.design import Design
 from pbn_sbml.report.text import occurrences
 
 if TYPE_CHECKING:

@@ -9,9 +9,10 @@ from pbn_sbml import algebra
 from pbn_sbml.control.fas.stage import FirstStage, kept_regulators
 from pbn_sbml.control.fas.theorem2 import theorem2
 from pbn_sbml.errors import InputError, LimitError
-from pbn_sbml.model.design import Controller, Design, Pin
+from pbn_sbml.model.designs.design import Design
+from pbn_sbml.model.designs.pin import Controller, Pin
 from pbn_sbml.model.display import shortened
-from pbn_sbml.model.network import PBN
+from pbn_sbml.model.networks.network import PBN
 
 _MOST_COLUMNS = 64
 

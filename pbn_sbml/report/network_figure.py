@@ -7,10 +7,10 @@ from dataclasses import dataclass
 
 from pbn_sbml.analysis.forcing import settle, upstream_rules
 from pbn_sbml.files import PathLike, write_atomically
-from pbn_sbml.model.design import Design
-from pbn_sbml.model.diagram import forced_level
+from pbn_sbml.model.designs.design import Design
 from pbn_sbml.model.display import shortened
 from pbn_sbml.model.graph import reachable
+from pbn_sbml.model.rules.diagram import forced_level
 from pbn_sbml.report import graphviz
 from pbn_sbml.report.convergence_plot import image_format
 

@@ -9,7 +9,8 @@ from urllib.parse import quote, unquote
 
 from pbn_sbml.control.verification import verify
 from pbn_sbml.files import PathLike, write_atomically
-from pbn_sbml.model.design import REASONS, Design
+from pbn_sbml.model.designs.design import Design
+from pbn_sbml.model.designs.pin import REASONS
 from pbn_sbml.model.display import shortened
 from pbn_sbml.report import text
 from pbn_sbml.report.html import template

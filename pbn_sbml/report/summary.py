@@ -2,7 +2,8 @@
 
 from pbn_sbml.analysis.stability import stability
 from pbn_sbml.errors import counted, listing
-from pbn_sbml.model.network import PBN
+from pbn_sbml.model.designs.design import history
+from pbn_sbml.model.networks.network import PBN
 from pbn_sbml.report.data import Json, pins_json
 from pbn_sbml.report.text import headline, levels_text, pin_levels, table
 
@@ -49,7 +50,7 @@ def summary_text(network: PBN) -> str:
         rows.append(("Unknown rules", some("unknown")))
     if network.named_states:
         rows.append(("Named states", listing(network.named_states, 30)))
-    for design in network.designs:
+    for design in history(network):
         rows.append(("Controlled", f"{headline(design)}: {levels_text(network, pin_levels(design), 30)}"))
         rows.append(("Target", levels_text(network, design.target, 30)))
     return "\n".join(table(rows, indent=""))

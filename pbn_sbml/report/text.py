@@ -5,10 +5,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from pbn_sbml.errors import counted, listing
-from pbn_sbml.model.design import REASONS, Design, Pin
+from pbn_sbml.model.designs.design import Design
+from pbn_sbml.model.designs.pin import REASONS, Pin
 from pbn_sbml.model.display import shortened
-from pbn_sbml.model.network import PBN
-from pbn_sbml.model.node import Levels
+from pbn_sbml.model.networks.network import PBN
+from pbn_sbml.model.networks.node import Levels
 
 if TYPE_CHECKING:
     from pbn_sbml.control.verification import Verdict

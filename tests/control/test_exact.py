@@ -3,11 +3,11 @@ import random
 import pytest
 
 import pbn_sbml
-from pbn_sbml.analysis import convergence
+from pbn_sbml.analysis import exact_check
 from pbn_sbml.analysis.forcing import held, upstream_rules
 from pbn_sbml.control.exact.lessons import lesson
-from pbn_sbml.model import formula as fm
-from pbn_sbml.model.network import PBN
+from pbn_sbml.model.networks.network import PBN
+from pbn_sbml.model.rules import formula as fm
 
 from brute import Tables, partial, random_network
 from support import PAPER_TARGET, pins_of
@@ -75,12 +75,12 @@ def test_splitting_into_blocks_is_sound(seed, update):
 @both_modes
 @pytest.mark.parametrize("seed", range(50))
 def test_a_lesson_rules_out_only_failing_candidates(monkeypatch, seed, update):
-    monkeypatch.setattr(convergence, "_SMALL_BLOCK", 0 if seed % 2 else 99)  # walks, or diagrams alone
+    monkeypatch.setattr(exact_check, "_SMALL_BLOCK", 0 if seed % 2 else 99)  # walks, or diagrams alone
     network, state = random_network(seed, size=4, multi_valued=seed % 10 == 0)
     target = partial(state, seed) if seed % 3 else state
     tables, rules, tops = Tables(network), upstream_rules(network, target), network.max_levels
     works = {frozenset(p.items()): tables.converges(target, update, p) for p in tables.interventions(target, rules)}
-    checker = convergence.Convergence(tops, update, lambda: False)
+    checker = exact_check.Convergence(tops, update, lambda: False)
     for pins, expected in works.items():
         ranges = checker.counter_example(held(rules, dict(pins)), target)
         assert (ranges is None) == expected

@@ -9,8 +9,8 @@ import pytest
 
 import pbn_sbml
 from pbn_sbml import algebra
-from pbn_sbml.model.network import PBN
-from pbn_sbml.model.node import Node, Variant
+from pbn_sbml.model.networks.network import PBN
+from pbn_sbml.model.networks.node import Node, Variant
 
 from brute import SPLITS, Tables, partial, random_network, rule_from_table
 from support import PAPER_TARGET, ROOT, pins_of

@@ -7,8 +7,8 @@ import pytest
 from lxml import etree
 
 import pbn_sbml
-from pbn_sbml.model.booleanise import booleanise
-from pbn_sbml.model.names import identifier
+from pbn_sbml.model.networks.booleanise import booleanise
+from pbn_sbml.model.networks.names import identifier
 
 from support import CORPUS, caught, corpus_files, corpus_tasks
 

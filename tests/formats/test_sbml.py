@@ -157,7 +157,7 @@ def test_control_changes_only_the_pinned_rules_and_can_be_undone(saved, tmp_path
         assert kept in once.read_text()
     pbn_sbml.write(pbn_sbml.design(pbn_sbml.read(once), {"S_2": 0, "S_3": 1}), twice)
     assert pbn_sbml.verify(pbn_sbml.read(twice)).target == {"S_2": 0, "S_3": 1}
-    assert len(pbn_sbml.read(twice).designs) == 2
+    assert pbn_sbml.read(twice).applied.original.applied is not None
     pbn_sbml.write(pbn_sbml.read(twice).uncontrolled(), back)
     assert canonical(back) == canonical(original)
 

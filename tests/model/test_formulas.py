@@ -6,10 +6,11 @@ import networkx
 import pytest
 
 from pbn_sbml import InputError
-from pbn_sbml.model import bdd, graph
-from pbn_sbml.model import formula as fm
-from pbn_sbml.model.rule import Rule
-from pbn_sbml.model.syntax import parse, render
+from pbn_sbml.model import graph
+from pbn_sbml.model.rules import compiler
+from pbn_sbml.model.rules import formula as fm
+from pbn_sbml.model.rules.rule import Rule
+from pbn_sbml.model.rules.syntax import parse, render
 
 from brute import Tables, random_network
 
@@ -47,7 +48,7 @@ def random_text(draw, depth):
 def test_every_form_of_a_formula_agrees_with_python(seed):
     text, python = random_text(random.Random(seed), 3)
     formula = parsed(text)
-    diagram = bdd.diagram_of(Rule.boolean(formula), dict.fromkeys(NAMES, 1))
+    diagram = compiler.diagram_of(Rule.boolean(formula), dict.fromkeys(NAMES, 1))
     assert fm.is_plain(fm.plain(formula))
     for state in STATES:
         expected = bool(eval(python, {}, state))

@@ -4,7 +4,7 @@ from fractions import Fraction
 import pytest
 
 import pbn_sbml
-from pbn_sbml.model.booleanise import booleanise
+from pbn_sbml.model.networks.booleanise import booleanise
 
 import documents
 from brute import Tables, random_network

@@ -7,7 +7,7 @@ can break a design.
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
-from pbn_sbml.analysis.convergence import Convergence
+from pbn_sbml.analysis.exact_check import Convergence
 from pbn_sbml.analysis.forcing import Rules, held
 from pbn_sbml.analysis.symbolic import UndecidedError
 from pbn_sbml.control.budget import Budget
@@ -15,8 +15,8 @@ from pbn_sbml.control.exact.lessons import lesson
 from pbn_sbml.control.problem import Problem
 from pbn_sbml.control.search.program import Program
 from pbn_sbml.control.search.solver import Solver
-from pbn_sbml.model.design import Update
-from pbn_sbml.model.node import Levels
+from pbn_sbml.model.designs.design import Update
+from pbn_sbml.model.networks.node import Levels
 
 # A design is verified again before it is returned, which can take as long as finding its proof did.
 _CHECK_SHARE = 0.4

@@ -3,9 +3,9 @@
 from typing import NamedTuple
 
 from pbn_sbml.analysis.forcing import Rules, regulators
-from pbn_sbml.analysis.walks import Ranges
-from pbn_sbml.model.diagram import forced_level
-from pbn_sbml.model.node import Levels
+from pbn_sbml.analysis.quick_refutation import Ranges
+from pbn_sbml.model.networks.node import Levels
+from pbn_sbml.model.rules.diagram import forced_level
 
 
 class Lesson(NamedTuple):

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
-from pbn_sbml.analysis.convergence import blocks_of
+from pbn_sbml.analysis.exact_check import blocks_of
 from pbn_sbml.analysis.forcing import Rules, held, regulators, restricted, settle, upstream_rules
 from pbn_sbml.control.budget import Budget
 from pbn_sbml.control.choice import Choice, as_design, forcing_choices, report
@@ -12,10 +12,10 @@ from pbn_sbml.control.exact.candidates import CandidateSearch, Result
 from pbn_sbml.control.feedback import constant_pin, forcing_pins, reason
 from pbn_sbml.control.problem import Problem
 from pbn_sbml.errors import InputError, NoDesignError, SearchTimeoutError, warn
-from pbn_sbml.model.design import Design, Update
-from pbn_sbml.model.diagram import forced_level
-from pbn_sbml.model.network import PBN
-from pbn_sbml.model.node import Levels
+from pbn_sbml.model.designs.design import Design, Update
+from pbn_sbml.model.networks.network import PBN
+from pbn_sbml.model.networks.node import Levels
+from pbn_sbml.model.rules.diagram import forced_level
 
 
 def designs(problem: Problem, budget: Budget, update: Update, several: bool) -> Iterator[Design]:

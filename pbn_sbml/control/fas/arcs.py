@@ -5,7 +5,7 @@ from typing import Literal
 
 from pbn_sbml.errors import InputError, listing
 from pbn_sbml.model.graph import components
-from pbn_sbml.model.network import PBN
+from pbn_sbml.model.networks.network import PBN
 
 Arc = tuple[str, str]
 Arcs = Literal["best", "dfs"] | Iterable[Arc]

@@ -11,10 +11,11 @@ from pbn_sbml.control.fas.arcs import Arcs, Cuts
 from pbn_sbml.control.fas.stage import FirstStage, Reduced, first_stage
 from pbn_sbml.control.problem import Problem
 from pbn_sbml.errors import InputError, NoDesignError, listing
-from pbn_sbml.model import formula as fm
-from pbn_sbml.model.design import Controller, Design, Pin
-from pbn_sbml.model.diagram import forced_level
-from pbn_sbml.model.node import Levels
+from pbn_sbml.model.designs.design import Design
+from pbn_sbml.model.designs.pin import Controller, Pin
+from pbn_sbml.model.networks.node import Levels
+from pbn_sbml.model.rules import formula as fm
+from pbn_sbml.model.rules.diagram import forced_level
 
 
 def stages(

@@ -8,13 +8,13 @@ from typing import Any
 from pbn_sbml.control.fas.arcs import Arc, Cuts
 from pbn_sbml.control.fas.theorem2 import theorem2
 from pbn_sbml.errors import InputError, LimitError, listing
-from pbn_sbml.model import bdd
-from pbn_sbml.model import formula as fm
-from pbn_sbml.model.design import Controller, Pin
-from pbn_sbml.model.network import PBN
-from pbn_sbml.model.node import Levels, Node, Variant
-from pbn_sbml.model.rule import Rule
-from pbn_sbml.model.validation import check_node
+from pbn_sbml.model.designs.pin import Controller, Pin
+from pbn_sbml.model.networks.network import PBN
+from pbn_sbml.model.networks.node import Levels, Node, Variant
+from pbn_sbml.model.networks.validation import check_node
+from pbn_sbml.model.rules import compiler
+from pbn_sbml.model.rules import formula as fm
+from pbn_sbml.model.rules.rule import Rule
 
 # By node: one rule for all variants, one for each, or the matrix G over the regulators that are kept.
 Reduced = Mapping[str, Any]
@@ -92,7 +92,7 @@ def _given_rules(network: PBN, node: Node, cut: Sequence[str], given: Any) -> li
     if len(rules) != len(node.rules):
         raise InputError(f"{node.id} has {len(node.rules)} variants, but {len(rules)} reduced rules", "Give one each.")
     check_node(node.with_rules(rules), network.max_levels)
-    read = {source for rule in rules for source in bdd.diagram_of(rule, network.max_levels).regulators}
+    read = {source for rule in rules for source in compiler.diagram_of(rule, network.max_levels).regulators}
     if stray := sorted(read.difference(kept)):
         raise InputError(f"the reduced rule of {node.id} reads {listing(stray)}", f"It may read: {listing(kept)}.")
     return rules
@@ -113,11 +113,11 @@ def _candidates(node: Node, wanted: Sequence[Rule]) -> Iterator[Controller]:
 def _matching(network: PBN, node: Node, wanted: Sequence[Rule]) -> Controller | None:
     """A controller that gives exactly the wanted rules. A single variant always has one."""
     if len(set(wanted)) == 1 and wanted[0].terms:
-        return Controller("replace", bdd.shortened(wanted[0], network.max_levels))
+        return Controller("replace", compiler.shortened(wanted[0], network.max_levels))
     for candidate in _candidates(node, wanted):
         pairs = zip(node.rules, wanted, strict=True)
-        if all(bdd.equivalent(candidate.apply(own), rule, network.max_levels) for own, rule in pairs):
-            return replace(candidate, rule=bdd.shortened(candidate.rule, network.max_levels))
+        if all(compiler.equivalent(candidate.apply(own), rule, network.max_levels) for own, rule in pairs):
+            return replace(candidate, rule=compiler.shortened(candidate.rule, network.max_levels))
     return None
 
 
@@ -130,7 +130,7 @@ def _uniform(network: PBN, node: Node, cut: Sequence[str], wanted: Sequence[Rule
         if verdict.solvable and (short := _matching(network, node, wanted)):
             return short
         for controller in map(verdict.controller, verdict.connectives):
-            diagrams = (bdd.diagram_of(controller.apply(rule), network.max_levels) for rule in node.rules)
+            diagrams = (compiler.diagram_of(controller.apply(rule), network.max_levels) for rule in node.rules)
             if not any(source in diagram.regulators for diagram in diagrams for source in cut):
                 return controller
     except LimitError:

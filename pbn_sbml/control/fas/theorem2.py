@@ -9,11 +9,11 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from pbn_sbml.errors import InputError
-from pbn_sbml.model import bdd
-from pbn_sbml.model.design import Connective, Controller
-from pbn_sbml.model.diagram import Diagram
-from pbn_sbml.model.network import PBN
-from pbn_sbml.model.rule import Rule
+from pbn_sbml.model.designs.pin import Connective, Controller
+from pbn_sbml.model.networks.network import PBN
+from pbn_sbml.model.rules import compiler
+from pbn_sbml.model.rules.diagram import Diagram
+from pbn_sbml.model.rules.rule import Rule
 
 Column = tuple[Fraction, Fraction]  # the probability of level 1 in L, and in T
 MAPS: Mapping[int, Callable[[Fraction], Fraction]] = {
@@ -74,6 +74,6 @@ def theorem2(network: PBN, node: str, reduced: Sequence[Rule]) -> Theorem2:
     def column(levels: list[int]) -> int:
         return index.setdefault((expected(levels[: len(chances)]), expected(levels[len(chances) :])), len(index))
 
-    diagram = bdd.joint_diagram([*own.rules, *reduced], network.max_levels, column)
+    diagram = compiler.joint_diagram([*own.rules, *reduced], network.max_levels, column)
     omega = {number: frozenset(pair for pair in index if to(pair[0]) == pair[1]) for number, to in MAPS.items()}
     return Theorem2(tuple(index), omega, diagram)

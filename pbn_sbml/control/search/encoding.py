@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 
 from pbn_sbml.control.problem import Problem
 from pbn_sbml.control.search.program import Body, Program, minimal_sets
-from pbn_sbml.model.diagram import Diagram
+from pbn_sbml.model.rules.diagram import Diagram
 
 Cases = list[frozenset[int]]  # true if all the members of one set are
 _MOST_CASES, _LONGEST_CASE = 10, 32

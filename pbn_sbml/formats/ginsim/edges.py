@@ -4,9 +4,9 @@ from dataclasses import dataclass, field
 
 from pbn_sbml.errors import InputError
 from pbn_sbml.formats.markup import Element, where, whole_number
-from pbn_sbml.model import formula as fm
-from pbn_sbml.model.formula import Formula
-from pbn_sbml.model.node import Levels
+from pbn_sbml.model.networks.node import Levels
+from pbn_sbml.model.rules import formula as fm
+from pbn_sbml.model.rules.formula import Formula
 
 XLINK = "http://www.w3.org/1999/xlink"
 

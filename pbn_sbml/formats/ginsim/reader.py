@@ -11,14 +11,14 @@ from pbn_sbml.formats.ginsim.edges import XLINK, Incoming, read_edges
 from pbn_sbml.formats.ginsim.members import graph_member
 from pbn_sbml.formats.markup import Element, coordinate, where, whole_number
 from pbn_sbml.formats.record.join import join
-from pbn_sbml.model import formula as fm
-from pbn_sbml.model.formula import Formula
-from pbn_sbml.model.names import unused
-from pbn_sbml.model.network import PBN, Source
-from pbn_sbml.model.node import Levels, Node, Regulation, Remarks, Variant
-from pbn_sbml.model.rule import Rule
-from pbn_sbml.model.syntax import parse
-from pbn_sbml.model.validation import check_node, check_terms
+from pbn_sbml.model.networks.names import unused
+from pbn_sbml.model.networks.network import PBN, Source
+from pbn_sbml.model.networks.node import Levels, Node, Regulation, Remarks, Variant
+from pbn_sbml.model.networks.validation import check_node, check_terms
+from pbn_sbml.model.rules import formula as fm
+from pbn_sbml.model.rules.formula import Formula
+from pbn_sbml.model.rules.rule import Rule
+from pbn_sbml.model.rules.syntax import parse
 
 
 def read_archive(data: bytes, notices: list[Notice]) -> PBN:

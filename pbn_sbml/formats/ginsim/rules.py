@@ -9,11 +9,11 @@ from pbn_sbml.errors import InputError, located
 from pbn_sbml.formats import markup
 from pbn_sbml.formats.ginsim.edges import XLINK, Regulator, read_edges
 from pbn_sbml.formats.markup import Element, whole_number
-from pbn_sbml.model import formula as fm
-from pbn_sbml.model.formula import Atom, Formula
-from pbn_sbml.model.network import PBN
-from pbn_sbml.model.node import Node, Remarks
-from pbn_sbml.model.syntax import render
+from pbn_sbml.model.networks.network import PBN
+from pbn_sbml.model.networks.node import Node, Remarks
+from pbn_sbml.model.rules import formula as fm
+from pbn_sbml.model.rules.formula import Atom, Formula
+from pbn_sbml.model.rules.syntax import render
 
 _NODE_ATTRIBUTES = ("basevalue", "input")
 

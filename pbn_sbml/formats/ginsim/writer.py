@@ -5,15 +5,15 @@ import math
 from lxml import etree
 
 from pbn_sbml.formats import archive, markup
+from pbn_sbml.formats.catalogue import Variants, Written
 from pbn_sbml.formats.ginsim.edges import XLINK
 from pbn_sbml.formats.ginsim.members import GRAPH, STATES, graph_member
 from pbn_sbml.formats.ginsim.rules import Rules, annotation_of, write_remarks
 from pbn_sbml.formats.markup import Element
 from pbn_sbml.formats.record import notes, schema
 from pbn_sbml.formats.record.split import Split, split
-from pbn_sbml.formats.table import Variants, Written
-from pbn_sbml.model.names import identifier
-from pbn_sbml.model.network import PBN
+from pbn_sbml.model.networks.names import identifier
+from pbn_sbml.model.networks.network import PBN
 
 _DOCTYPE = '<!DOCTYPE gxl SYSTEM "http://ginsim.org/GINML_2_2.dtd">'
 _MARGIN, _SPACING = 20, 90

@@ -8,10 +8,11 @@ from pbn_sbml.formats.flatten import visible
 from pbn_sbml.formats.markup import Element
 from pbn_sbml.formats.record import notes
 from pbn_sbml.formats.record.schema import NewerVersionError, Record, from_xml
-from pbn_sbml.model.design import Design, Pin
-from pbn_sbml.model.network import PBN, Source
-from pbn_sbml.model.node import Levels, Node, Variant, same_dynamics
-from pbn_sbml.model.validation import check_node, check_terms
+from pbn_sbml.model.designs.design import Design
+from pbn_sbml.model.designs.pin import Pin
+from pbn_sbml.model.networks.network import PBN, Source
+from pbn_sbml.model.networks.node import Levels, Node, Variant, same_dynamics
+from pbn_sbml.model.networks.validation import check_node, check_terms
 
 
 def join(shown: PBN, annotation: Element | None, source: Source, notices: list[Notice]) -> PBN:

@@ -12,9 +12,10 @@ from pbn_sbml import limits
 from pbn_sbml.errors import InputError, counted
 from pbn_sbml.formats import markup
 from pbn_sbml.formats.markup import Element
-from pbn_sbml.model.design import REASONS, Design
+from pbn_sbml.model.designs.design import Design, history
+from pbn_sbml.model.designs.pin import REASONS
 from pbn_sbml.model.display import shortened
-from pbn_sbml.model.network import PBN
+from pbn_sbml.model.networks.network import PBN
 
 _PREFIX = "pbn-sbml: "
 _OURS = re.compile(r"^[ \t]*pbn\\?-sbml\\?: .*\n?", re.MULTILINE)
@@ -46,7 +47,7 @@ def for_model(network: PBN, xml: Element) -> list[str]:
 
 def for_nodes(network: PBN) -> dict[str, list[str]]:
     lines: dict[str, list[str]] = {}
-    for design in network.designs:
+    for design in history(network):
         for node, level in design.given.items():
             lines.setdefault(node, []).append(f"Given at {level}. {_original(design, node)}")
         for pin in design.pins:

@@ -11,12 +11,13 @@ from lxml import etree
 
 from pbn_sbml.errors import InputError
 from pbn_sbml.formats.markup import Element, local, number, whole_number
-from pbn_sbml.model.design import CONNECTIVES, REASONS, UPDATES, Controller, Design, Pin, plain_number
-from pbn_sbml.model.formula import FALSE, TRUE, Atom, Formula
-from pbn_sbml.model.network import PBN
-from pbn_sbml.model.node import Levels, Node, Variant
-from pbn_sbml.model.rule import Rule
-from pbn_sbml.model.syntax import parse, render
+from pbn_sbml.model.designs.design import UPDATES, Design, plain_number
+from pbn_sbml.model.designs.pin import CONNECTIVES, REASONS, Controller, Pin
+from pbn_sbml.model.networks.network import PBN
+from pbn_sbml.model.networks.node import Levels, Node, Variant
+from pbn_sbml.model.rules.formula import FALSE, TRUE, Atom, Formula
+from pbn_sbml.model.rules.rule import Rule
+from pbn_sbml.model.rules.syntax import parse, render
 
 T = TypeVar("T")
 VERSION = 1

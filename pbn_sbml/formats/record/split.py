@@ -4,13 +4,14 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from pbn_sbml.formats.catalogue import Variants
 from pbn_sbml.formats.flatten import flatten, selectors_for
 from pbn_sbml.formats.record.schema import Record
-from pbn_sbml.formats.table import Variants
-from pbn_sbml.model.names import safe_ids
-from pbn_sbml.model.network import PBN, Source
-from pbn_sbml.model.node import Node, Variant, same_dynamics
-from pbn_sbml.model.rule import Rule
+from pbn_sbml.model.designs.design import history
+from pbn_sbml.model.networks.names import safe_ids
+from pbn_sbml.model.networks.network import PBN, Source
+from pbn_sbml.model.networks.node import Node, Variant, same_dynamics
+from pbn_sbml.model.rules.rule import Rule
 
 
 @dataclass
@@ -73,7 +74,7 @@ def split(network: PBN, family: str, variants: Variants) -> Split:
     source = network.source if network.source and network.source.format == family else None
     selectors = selectors_for(network, variants)
     shown = flatten(network, selectors)
-    designs = network.designs
+    designs = history(network)
     touched = {node for design in designs for node in design.touched}
     original = designs[0].original if designs else network
     nodes = {node.id: node for node in original if node.id in touched or node.unknown or len(node.variants) > 1}

@@ -13,8 +13,8 @@ import libsbml
 
 from pbn_sbml import limits
 from pbn_sbml.errors import InputError, LimitError
-from pbn_sbml.model import formula as fm
-from pbn_sbml.model.formula import Atom, Formula, Operator
+from pbn_sbml.model.rules import formula as fm
+from pbn_sbml.model.rules.formula import Atom, Formula, Operator
 
 
 class Name(NamedTuple):

@@ -3,9 +3,9 @@
 from pbn_sbml.formats import markup
 from pbn_sbml.formats.markup import Element
 from pbn_sbml.formats.sbml.vocabulary import MATHML
-from pbn_sbml.model import formula as fm
-from pbn_sbml.model.formula import Atom, Formula, Operator
-from pbn_sbml.model.node import Levels
+from pbn_sbml.model.networks.node import Levels
+from pbn_sbml.model.rules import formula as fm
+from pbn_sbml.model.rules.formula import Atom, Formula, Operator
 
 _RELATIONS = {"==": "eq", ">=": "geq", "<=": "leq"}
 

@@ -9,19 +9,19 @@ import libsbml
 from pbn_sbml.errors import Fault, InputError, NotAModelError, Notice, located
 from pbn_sbml.formats import markup
 from pbn_sbml.formats.markup import Element, where, whole_number
+from pbn_sbml.formats.node_tables import parse_number
 from pbn_sbml.formats.record import schema
 from pbn_sbml.formats.record.join import join
-from pbn_sbml.formats.sbml import curation, validation
+from pbn_sbml.formats.sbml import remarks, validation
 from pbn_sbml.formats.sbml import vocabulary as sbml
 from pbn_sbml.formats.sbml.math_reader import MathReader, Name
 from pbn_sbml.formats.sbml.repair import repair
 from pbn_sbml.formats.sbml.species import level_of, read_species
 from pbn_sbml.formats.sbml.vocabulary import MATHML, QUAL, core, qual
-from pbn_sbml.formats.tables import parse_number
-from pbn_sbml.model.network import PBN, Source
-from pbn_sbml.model.node import Node, Regulation, Variant, same_dynamics
-from pbn_sbml.model.rule import Rule
-from pbn_sbml.model.validation import check_node, check_terms
+from pbn_sbml.model.networks.network import PBN, Source
+from pbn_sbml.model.networks.node import Node, Regulation, Variant, same_dynamics
+from pbn_sbml.model.networks.validation import check_node, check_terms
+from pbn_sbml.model.rules.rule import Rule
 
 _LISTS = ("listOfQualitativeSpecies", "listOfTransitions")
 
@@ -47,7 +47,7 @@ def read_document(root: Element, notices: list[Notice]) -> PBN:
     for transition, trees in zip(transitions, _syntax_trees(parsed, transitions), strict=True):
         rule = _rule(transition, trees, math_reader, notices)
         declared = tuple(
-            Regulation(sbml.species_of(link), link.get(qual("sign"), "unknown"), curation.read_remarks(link))
+            Regulation(sbml.species_of(link), link.get(qual("sign"), "unknown"), remarks.read_remarks(link))
             for link in sbml.inputs_of(transition)
         )
         if not sbml.outputs_of(transition):
@@ -69,10 +69,10 @@ def read_document(root: Element, notices: list[Notice]) -> PBN:
             except InputError as error:
                 notices.append(Fault(error.code, error.cause, where(transition), error.remedy))
                 nodes[output] = replace(node, variants=(), declared=())
-    shown = PBN(tuple(nodes.values()), model.get("name", ""), remarks=curation.read_remarks(model))
+    shown = PBN(tuple(nodes.values()), model.get("name", ""), remarks=remarks.read_remarks(model))
     annotation = model.find(f"{core(root, 'annotation')}/{schema.ROOT}")
     return join(
-        shown, annotation, Source("sbml", document, {}, repairs=tuple(repairs), native=curation.native(model)), notices
+        shown, annotation, Source("sbml", document, {}, repairs=tuple(repairs), native=remarks.native(model)), notices
     )
 
 

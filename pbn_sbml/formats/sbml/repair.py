@@ -8,10 +8,10 @@ from lxml import etree
 from pbn_sbml.errors import Notice
 from pbn_sbml.formats import markup
 from pbn_sbml.formats.markup import Element, local
-from pbn_sbml.formats.sbml import curation
+from pbn_sbml.formats.sbml import remarks
 from pbn_sbml.formats.sbml import vocabulary as sbml
 from pbn_sbml.formats.sbml.vocabulary import LAYOUT, MATHML, QUAL, RDF, XHTML, core, layout, qual
-from pbn_sbml.model.names import IDENTIFIER, identifier, unused
+from pbn_sbml.model.networks.names import IDENTIFIER, identifier, unused
 
 _QUAL_ATTRIBUTES = {
     "qualitativeSpecies": {"id", "name", "compartment", "constant", "initialLevel", "maxLevel"},
@@ -189,7 +189,7 @@ class _Repairs:
             terms = transition.find(qual("listOfFunctionTerms"))
             if terms is not None and any(map(_is_blank, sbml.terms_of(transition))):
                 for term in terms.iterfind(qual("*")):
-                    curation.carry_over(term, transition)
+                    remarks.carry_over(term, transition)
                 markup.remove(terms)
                 self.note("took out a transition's terms, since an empty formula leaves its rule unknown", terms)
             for output in sbml.outputs_of(transition):

@@ -7,10 +7,10 @@ from itertools import pairwise
 from pbn_sbml import limits
 from pbn_sbml.errors import InputError, LimitError
 from pbn_sbml.formats.markup import Element, coordinate, local, where, whole_number
-from pbn_sbml.formats.sbml import curation
+from pbn_sbml.formats.sbml import remarks
 from pbn_sbml.formats.sbml import vocabulary as sbml
 from pbn_sbml.formats.sbml.vocabulary import MATHML, qual
-from pbn_sbml.model.node import Node
+from pbn_sbml.model.networks.node import Node
 
 _MIRRORED = {"gt": "lt", "lt": "gt", "geq": "leq", "leq": "geq", "eq": "eq", "neq": "neq"}
 
@@ -21,7 +21,7 @@ def level_of(element: Element, attribute: str) -> int | None:
 
 
 def read_species(model: Element, transitions: list[Element]) -> dict[str, Node]:
-    boxes = curation.read_boxes(model)
+    boxes = remarks.read_boxes(model)
     elements = sbml.species_in(model)
     needed = _levels_in_use(transitions) if any(qual("maxLevel") not in e.attrib for e in elements) else {}
     nodes: dict[str, Node] = {}
@@ -38,8 +38,8 @@ def read_species(model: Element, transitions: list[Element]) -> dict[str, Node]:
         if (initial or 0) > top:
             cause = f"{node} starts at level {initial}, above its maxLevel"
             raise InputError(cause, "Correct one of the two.", place=where(element), code="level-out-of-range")
-        name, remarks = element.get(qual("name"), ""), curation.read_remarks(element)
-        nodes[node] = Node(node, (), top, name, initial=initial, box=boxes.get(node), remarks=remarks, declared=())
+        name, own = element.get(qual("name"), ""), remarks.read_remarks(element)
+        nodes[node] = Node(node, (), top, name, initial=initial, box=boxes.get(node), remarks=own, declared=())
     return nodes
 
 

@@ -5,17 +5,17 @@ from collections import Counter
 from pbn_sbml.errors import located
 from pbn_sbml.formats import markup
 from pbn_sbml.formats.markup import Element
-from pbn_sbml.formats.sbml import curation, portability
+from pbn_sbml.formats.sbml import portability, remarks
 from pbn_sbml.formats.sbml import vocabulary as sbml
 from pbn_sbml.formats.sbml.math_writer import to_mathml
 from pbn_sbml.formats.sbml.vocabulary import MATHML, layout, qual
-from pbn_sbml.model import bdd
-from pbn_sbml.model import formula as fm
-from pbn_sbml.model.formula import Formula
-from pbn_sbml.model.names import unused
-from pbn_sbml.model.network import PBN
-from pbn_sbml.model.node import Node, Remarks
-from pbn_sbml.model.rule import Rule
+from pbn_sbml.model.networks.names import unused
+from pbn_sbml.model.networks.network import PBN
+from pbn_sbml.model.networks.node import Node, Remarks
+from pbn_sbml.model.rules import compiler
+from pbn_sbml.model.rules import formula as fm
+from pbn_sbml.model.rules.formula import Formula
+from pbn_sbml.model.rules.rule import Rule
 
 _DEEPEST = 200  # libxml2, and so BoolNet, refuses documents nested past 256
 _RULE_PARTS = (qual("listOfInputs"), qual("listOfOutputs"), qual("listOfFunctionTerms"))
@@ -31,7 +31,7 @@ class Transitions:
         for transition in sbml.transitions_in(model):
             for output in sbml.outputs_of(transition):
                 if sbml.species_of(output) in self._of:  # the reader found its rule to be the same
-                    curation.carry_over(transition, self._of[sbml.species_of(output)])
+                    remarks.carry_over(transition, self._of[sbml.species_of(output)])
                     self._detach(output, transition)
                 else:
                     self._of[sbml.species_of(output)] = transition
@@ -82,7 +82,7 @@ class Transitions:
                 self._of[node] = self._of[host]
 
     def _has_rule(self, node: str, rule: Rule) -> bool:
-        return node in self._shown and bdd.equivalent(self._shown[node].rules[0], rule, self._shown.max_levels)
+        return node in self._shown and compiler.equivalent(self._shown[node].rules[0], rule, self._shown.max_levels)
 
     def remove(self, node: str) -> None:
         transition = self._of.pop(node, None)
@@ -170,7 +170,7 @@ class Transitions:
             }
             link = markup.add(listed, qual("input"), attributes)
             if is_new and regulator in declared:
-                curation.write_remarks(link, declared[regulator].remarks, self._taken)
+                remarks.write_remarks(link, declared[regulator].remarks, self._taken)
         if listed.find(qual("input")) is None:
             markup.remove(listed)
         return dropped
@@ -193,7 +193,7 @@ class Transitions:
         for term in sbml.terms_of(transition):
             level = term.get(qual("resultLevel"), "")
             if level not in wanted or kept.setdefault(level, term) is not term:
-                curation.carry_over(term, kept.get(level, default))
+                remarks.carry_over(term, kept.get(level, default))
                 markup.remove(term)
         for level, when in wanted.items():
             if level not in kept:

@@ -6,16 +6,16 @@ from lxml import etree
 
 from pbn_sbml.errors import Notice
 from pbn_sbml.formats import markup
+from pbn_sbml.formats.catalogue import Variants, Written
 from pbn_sbml.formats.markup import Element
 from pbn_sbml.formats.record import notes, schema
 from pbn_sbml.formats.record.split import Split, split
-from pbn_sbml.formats.sbml import curation, validation
+from pbn_sbml.formats.sbml import remarks, validation
 from pbn_sbml.formats.sbml import vocabulary as sbml
 from pbn_sbml.formats.sbml.transitions import Transitions
 from pbn_sbml.formats.sbml.vocabulary import CORE, LAYOUT, QUAL, core, layout, qual
-from pbn_sbml.formats.table import Variants, Written
-from pbn_sbml.model.names import unused
-from pbn_sbml.model.network import PBN
+from pbn_sbml.model.networks.names import unused
+from pbn_sbml.model.networks.network import PBN
 
 _CHECKED_BYTES = 4 * 2**20  # a larger document that is wholly ours would only make libsbml slow
 
@@ -28,8 +28,8 @@ def write(network: PBN, variants: Variants) -> Written:
     assert model is not None
     taken = sbml.ids_in(root) | set(parts.shown.max_levels)
     if parts.source is None:
-        curation.write_remarks(model, network.remarks, taken)
-        curation.write_layout(root, model, parts.shown, taken)
+        remarks.write_remarks(model, network.remarks, taken)
+        remarks.write_layout(root, model, parts.shown, taken)
     species = _write_species(model, parts, taken)
     transitions = Transitions(model, species, parts.shown, taken)
     parts.edit_rules(transitions.save, transitions.restore, transitions.rewrite)
@@ -69,7 +69,7 @@ def _write_species(model: Element, parts: Split, taken: set[str]) -> dict[str, E
             attributes = {qual("id"): node.id, qual("compartment"): compartment.get("id", "")}
             element = species[node.id] = markup.add(listed, qual("qualitativeSpecies"), attributes)
             element.set(qual("maxLevel"), str(node.max_level))
-            curation.write_remarks(element, node.remarks, taken)
+            remarks.write_remarks(element, node.remarks, taken)
         elif node.max_level > 1 or node.declared is None or qual("maxLevel") in element.attrib:
             element.set(qual("maxLevel"), str(node.max_level))
         if node.name:
@@ -100,12 +100,12 @@ def _write_record(model: Element, species: dict[str, Element], network: PBN, par
             if not len(annotation) and not (annotation.text or "").strip():
                 markup.remove(annotation)
     for element in (model, *species.values()):
-        curation.remove_our_notes(element)
+        remarks.remove_our_notes(element)
     if not parts.record:
         return
     # The saved markup is of no use once another tool has rewritten the document.
-    curation.add_notes(model, notes.for_model(network, schema.to_xml(replace(parts.record, replaced={}))))
+    remarks.add_notes(model, notes.for_model(network, schema.to_xml(replace(parts.record, replaced={}))))
     for node, lines in notes.for_nodes(network).items():
-        curation.add_notes(species[parts.written_id(node)], lines)
-    xml = markup.place(curation.annotation_of(model), schema.to_xml(parts.record))
+        remarks.add_notes(species[parts.written_id(node)], lines)
+    xml = markup.place(remarks.annotation_of(model), schema.to_xml(parts.record))
     etree.indent(xml, level=3)

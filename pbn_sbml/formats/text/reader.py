@@ -6,14 +6,14 @@ from dataclasses import replace
 from fractions import Fraction
 
 from pbn_sbml.errors import InputError, NotAModelError, Notice, located
-from pbn_sbml.formats.tables import parse_number
+from pbn_sbml.formats.node_tables import parse_number
 from pbn_sbml.formats.text.lines import NAME, Line, split
-from pbn_sbml.model.formula import FALSE, TRUE, Atom, Formula
-from pbn_sbml.model.network import PBN, Source
-from pbn_sbml.model.node import CERTAIN, Node, Remarks, Variant
-from pbn_sbml.model.rule import Rule
-from pbn_sbml.model.syntax import parse
-from pbn_sbml.model.validation import check_probabilities
+from pbn_sbml.model.networks.network import PBN, Source
+from pbn_sbml.model.networks.node import CERTAIN, Node, Remarks, Variant
+from pbn_sbml.model.networks.validation import check_probabilities
+from pbn_sbml.model.rules.formula import FALSE, TRUE, Atom, Formula
+from pbn_sbml.model.rules.rule import Rule
+from pbn_sbml.model.rules.syntax import parse
 
 _TEMPORAL = re.compile(r"\b(timeis|timelt|timegt)\s*\(|[\w]*\s*\[[^\]]{0,40}\]?", re.IGNORECASE)
 _CONSTANTS = {"0": FALSE, "1": TRUE, "false": FALSE, "true": TRUE}

@@ -4,13 +4,13 @@ import json
 from fractions import Fraction
 
 from pbn_sbml.errors import Notice, listing, located
+from pbn_sbml.formats.catalogue import Variants, Written
 from pbn_sbml.formats.flatten import flatten, selectors_for
-from pbn_sbml.formats.table import Variants, Written
 from pbn_sbml.formats.text.lines import ALIAS, REMARK
-from pbn_sbml.model import formula as fm
-from pbn_sbml.model.names import safe_ids
-from pbn_sbml.model.network import PBN
-from pbn_sbml.model.syntax import render
+from pbn_sbml.model.networks.names import safe_ids
+from pbn_sbml.model.networks.network import PBN
+from pbn_sbml.model.rules import formula as fm
+from pbn_sbml.model.rules.syntax import render
 
 # BoolNet evaluates a rule as R code, and the other readers have keywords too.
 RESERVED = frozenset(

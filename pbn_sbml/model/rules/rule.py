@@ -3,9 +3,9 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
-from pbn_sbml.model import formula as fm
-from pbn_sbml.model.formula import Formula
-from pbn_sbml.model.syntax import render
+from pbn_sbml.model.rules import formula as fm
+from pbn_sbml.model.rules.formula import Formula
+from pbn_sbml.model.rules.syntax import render
 
 
 @dataclass(frozen=True, slots=True, repr=False)

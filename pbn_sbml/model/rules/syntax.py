@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import cast
 
 from pbn_sbml.errors import InputError
-from pbn_sbml.model.formula import FALSE, NOT, TRUE, Atom, Formula, Kind, Operator, Symbol, fold
+from pbn_sbml.model.rules.formula import FALSE, NOT, TRUE, Atom, Formula, Kind, Operator, Symbol, fold
 
 _TOKEN = re.compile(r"[^\s!~¬&∧|∨^(),]+|&&|\|\||\S")
 _SIGNS = {

@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TypeVar
 
-from pbn_sbml.model import formula as fm
-from pbn_sbml.model.formula import Formula
+from pbn_sbml.model.rules import formula as fm
+from pbn_sbml.model.rules.formula import Formula
 
 T = TypeVar("T")
 Branch = tuple[int, tuple[int, ...]]

@@ -8,7 +8,7 @@ from typing import Literal, cast
 
 from pbn_sbml.errors import InputError, Notice
 from pbn_sbml.files import PathLike
-from pbn_sbml.model.network import PBN
+from pbn_sbml.model.networks.network import PBN
 
 Feature = Literal["levels", "variants", "design", "unknown", "names", "curation", "layout", "states"]
 Variants = Literal["annotation", "selectors"]

@@ -15,10 +15,10 @@ from oxidd.util import DDMemoryError
 
 from pbn_sbml import limits
 from pbn_sbml.errors import LimitError
-from pbn_sbml.model import formula as fm
-from pbn_sbml.model.diagram import Builder, Diagram, bottom_up
-from pbn_sbml.model.formula import Atom, Formula, Operator
-from pbn_sbml.model.rule import Rule
+from pbn_sbml.model.rules import formula as fm
+from pbn_sbml.model.rules.diagram import Builder, Diagram, bottom_up
+from pbn_sbml.model.rules.formula import Atom, Formula, Operator
+from pbn_sbml.model.rules.rule import Rule
 
 T = TypeVar("T")
 Tops = Mapping[str, int]
@@ -119,7 +119,7 @@ class _Encoding:
 
         def combine(parts: tuple[BDDFunction, ...], children: list[int]) -> int:
             if not children:
-                return ~leaf([part.valid() for part in parts])
+                return ~int(leaf([part.valid() for part in parts]))
             return builder.branch(positions.pop(parts), tuple(children))
 
         return builder.finish(bottom_up(functions, below, combine, known), self.order)

@@ -9,18 +9,17 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from pbn_sbml.errors import InputError, Notice, located
-from pbn_sbml.model import bdd, display
-from pbn_sbml.model.diagram import Diagram
+from pbn_sbml.model import display
 from pbn_sbml.model.frozen import FrozenDict
-from pbn_sbml.model.levels import LevelSpec, pairs
-from pbn_sbml.model.names import Names
-from pbn_sbml.model.node import Levels, Node, Remarks, Variant, same_dynamics
-from pbn_sbml.model.rule import Rule
+from pbn_sbml.model.networks.levels import LevelSpec, pairs
+from pbn_sbml.model.networks.names import Names
+from pbn_sbml.model.networks.node import Levels, Node, Remarks, Variant, same_dynamics
+from pbn_sbml.model.rules import compiler
+from pbn_sbml.model.rules.diagram import Diagram
+from pbn_sbml.model.rules.rule import Rule
 
 if TYPE_CHECKING:
     import networkx
-
-    from pbn_sbml.model.design import Design
 
 T = TypeVar("T")
 
@@ -45,7 +44,7 @@ class PBN:
 
     It iterates over its nodes and is indexed by node id. Two networks are equal when their nodes have the
     same levels and the same functions with the same probabilities, however these are written.
-    `applied` is the design that produced this network, if one did.
+    `applied` is the `Design` that produced this network, if one did. Designs build on networks, so its type is open.
     """
 
     nodes: tuple[Node, ...]
@@ -53,7 +52,7 @@ class PBN:
     named_states: Mapping[str, Levels] = field(default_factory=FrozenDict)
     remarks: Remarks = field(default_factory=Remarks)
     source: Source | None = None
-    applied: Design | None = None
+    applied: Any = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "nodes", tuple(self.nodes))
@@ -134,7 +133,7 @@ class PBN:
         if node not in self._diagrams:
             rules = () if self[node].unknown else self[node].rules
             with located(f"node {node}"):
-                self._diagrams[node] = tuple(bdd.diagram_of(rule, self.max_levels) for rule in rules)
+                self._diagrams[node] = tuple(compiler.diagram_of(rule, self.max_levels) for rule in rules)
         return self._diagrams[node]
 
     def regulators(self, node: str) -> tuple[str, ...]:
@@ -206,18 +205,12 @@ class PBN:
         states = {name: rekeyed(state, ids) for name, state in self.named_states.items()}
         return replace(self, nodes=tuple(map(rename, self)), named_states=states, applied=None)
 
-    @property
-    def designs(self) -> tuple[Design, ...]:
-        """The designs that were applied one upon the other, oldest first."""
-        found, design = [], self.applied
-        while design is not None:
-            found.append(design)
-            design = design.original.applied
-        return tuple(reversed(found))
-
     def uncontrolled(self) -> PBN:
         """The network before any design was applied to it."""
-        return self.designs[0].original if self.applied else self
+        network = self
+        while network.applied is not None:
+            network = network.applied.original
+        return network
 
     def levels(self, spec: LevelSpec) -> dict[str, int]:
         """Check levels given by node id or name, and return them by id in node order."""

@@ -2,12 +2,12 @@
 
 from dataclasses import replace
 
-from pbn_sbml.model import formula as fm
-from pbn_sbml.model.formula import Atom, Formula
-from pbn_sbml.model.names import unused
-from pbn_sbml.model.network import PBN
-from pbn_sbml.model.node import Node
-from pbn_sbml.model.rule import Rule
+from pbn_sbml.model.networks.names import unused
+from pbn_sbml.model.networks.network import PBN
+from pbn_sbml.model.networks.node import Node
+from pbn_sbml.model.rules import formula as fm
+from pbn_sbml.model.rules.formula import Atom, Formula
+from pbn_sbml.model.rules.rule import Rule
 
 
 def booleanise(network: PBN) -> tuple[PBN, dict[str, list[str]]]:

@@ -10,8 +10,8 @@ from fractions import Fraction
 from pbn_sbml.errors import InputError, Notice, located, warn
 from pbn_sbml.files import PathLike, read_bytes
 from pbn_sbml.formats.decoding import decode
-from pbn_sbml.model.levels import WORDS
-from pbn_sbml.model.network import PBN
+from pbn_sbml.model.networks.levels import WORDS
+from pbn_sbml.model.networks.network import PBN
 
 _NUMBER = re.compile(r"[+-]?([0-9]{1,15}([.,][0-9]{0,30})?|[.,][0-9]{1,30})([eE][+-]?[0-9]{1,2})?")
 _NODE_HEADINGS = ("node", "nodes", "gene", "genes", "name", "id", "species", "component", "variable")

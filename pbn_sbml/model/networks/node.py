@@ -8,8 +8,8 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import NamedTuple
 
-from pbn_sbml.model import bdd
-from pbn_sbml.model.rule import Rule
+from pbn_sbml.model.rules import compiler
+from pbn_sbml.model.rules.rule import Rule
 
 Levels = Mapping[str, int]
 CERTAIN = Fraction(1)
@@ -90,7 +90,7 @@ def merged(variants: Iterable[Variant], tops: Levels) -> tuple[Variant, ...]:
     """Variants that are the same function, as one."""
     distinct: list[Variant] = []
     for rule, probability in variants:
-        twin = next((i for i, kept in enumerate(distinct) if bdd.equivalent(kept.rule, rule, tops)), None)
+        twin = next((i for i, kept in enumerate(distinct) if compiler.equivalent(kept.rule, rule, tops)), None)
         if twin is None:
             distinct.append(Variant(rule, probability))
         else:

@@ -5,11 +5,11 @@ from dataclasses import replace
 from fractions import Fraction
 
 from pbn_sbml.errors import InputError, listing, warn
-from pbn_sbml.model.names import unused
-from pbn_sbml.model.network import PBN
-from pbn_sbml.model.node import Node, Variant, merged
-from pbn_sbml.model.rule import Rule
-from pbn_sbml.model.validation import check_probabilities
+from pbn_sbml.model.networks.names import unused
+from pbn_sbml.model.networks.network import PBN
+from pbn_sbml.model.networks.node import Node, Variant, merged
+from pbn_sbml.model.networks.validation import check_probabilities
+from pbn_sbml.model.rules.rule import Rule
 
 Probability = float | Fraction | str
 

@@ -12,9 +12,9 @@ from pbn_sbml.formats.record import notes as our_notes
 from pbn_sbml.formats.record import schema
 from pbn_sbml.formats.sbml import vocabulary as sbml
 from pbn_sbml.formats.sbml.vocabulary import BIOLOGY, RDF, XHTML, core, layout
-from pbn_sbml.model.names import unused
-from pbn_sbml.model.network import PBN
-from pbn_sbml.model.node import Remarks
+from pbn_sbml.model.networks.names import unused
+from pbn_sbml.model.networks.network import PBN
+from pbn_sbml.model.networks.node import Remarks
 
 Box = tuple[float, float, float, float]
 _BLOCKS = {"p", "div", "br", "li", "tr", "pre", "h1", "h2", "h3", "h4"}

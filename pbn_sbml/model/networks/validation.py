@@ -5,9 +5,9 @@ from fractions import Fraction
 
 from pbn_sbml import limits
 from pbn_sbml.errors import InputError
-from pbn_sbml.model import bdd
-from pbn_sbml.model.node import Levels, Node
-from pbn_sbml.model.rule import Rule
+from pbn_sbml.model.networks.node import Levels, Node
+from pbn_sbml.model.rules import compiler
+from pbn_sbml.model.rules.rule import Rule
 
 PROBABILITY_TOLERANCE = Fraction(1, 10_000)  # as BoolNet
 
@@ -53,7 +53,7 @@ def check_terms(node: str, rule: Rule, tops: Levels) -> None:
             clashes.append(levels)
         return len(clashes) if len(levels) > 1 else 0
 
-    diagram = bdd.joint_diagram(tests, tops, clash)
+    diagram = compiler.joint_diagram(tests, tops, clash)
     if clashes:
         state = ", ".join(f"{n}={level}" for n, level in (diagram.path_to(1) or {}).items()) or "every state"
         raise InputError(

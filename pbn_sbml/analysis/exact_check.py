@@ -9,10 +9,10 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from pbn_sbml.analysis.forcing import Rules, regulators, restricted, settle
+from pbn_sbml.analysis.quick_refutation import Ranges, closed_set_missing
 from pbn_sbml.analysis.symbolic import UndecidedError, state_space
-from pbn_sbml.analysis.walks import Ranges, closed_set_missing
 from pbn_sbml.model.graph import components, reachable
-from pbn_sbml.model.node import Levels
+from pbn_sbml.model.networks.node import Levels
 
 _SMALL_BLOCK = 14  # nodes, up to which the symbolic search is faster than walking
 

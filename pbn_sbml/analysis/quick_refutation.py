@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from itertools import product
 
 from pbn_sbml.analysis.forcing import Rules, targets_of
-from pbn_sbml.model.diagram import forced_level
 from pbn_sbml.model.graph import reachable
-from pbn_sbml.model.node import Levels
+from pbn_sbml.model.networks.node import Levels
+from pbn_sbml.model.rules.diagram import forced_level
 
 Ranges = dict[str, tuple[int, ...]]
 _WALKS, _SWEEPS, _MOST_STATES = 12, 40, 150

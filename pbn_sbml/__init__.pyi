@@ -1,0 +1,32 @@
+from . import algebra as algebra
+from .analysis.markov import markov_chain as markov_chain
+from .analysis.simulation import simulate as simulate
+from .analysis.stability import stability as stability
+from .analysis.steady import steady_states as steady_states
+from .analysis.trap_spaces import trap_spaces as trap_spaces
+from .batch.results import read_results as read_results
+from .batch.run import run_batch as run_batch
+from .control.designer import design as design
+from .control.designer import first_stage as first_stage
+from .control.fas.theorem2 import theorem2 as theorem2
+from .control.verification import verify as verify
+from .curation.findings import check as check
+from .curation.fixing import fix as fix
+from .errors import InputError as InputError
+from .errors import ModelWarning as ModelWarning
+from .errors import NoDesignError as NoDesignError
+from .formats.node_tables import read_costs as read_costs
+from .formats.node_tables import read_levels as read_levels
+from .formats.primes import from_primes as from_primes
+from .formats.primes import to_primes as to_primes
+from .formats.reading import read as read
+from .formats.reading import read_design as read_design
+from .formats.writing import write as write
+from .model.designs.design import Design as Design
+from .model.networks.combine import combine as combine
+from .model.networks.network import PBN as PBN
+from .report.explain import explain as explain
+from .report.network_figure import write_figure as write_figure
+from .report.page import write_report as write_report
+
+__version__: str

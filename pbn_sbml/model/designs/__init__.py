@@ -1,0 +1,1 @@
+"""Controllers, pins and designs."""

@@ -1,0 +1,1 @@
+"""Nodes and networks, and the ways to name, check and derive them."""
