@@ -14,6 +14,7 @@ from pbn_sbml.model.frozen import FrozenDict
 from pbn_sbml.model.networks.levels import LevelSpec, pairs
 from pbn_sbml.model.networks.names import Names
 from pbn_sbml.model.networks.node import Levels, Node, Remarks, Variant, same_dynamics
+from pbn_sbml.model.networks.stochastics import Stochastics
 from pbn_sbml.model.rules import compiler
 from pbn_sbml.model.rules.diagram import Diagram
 from pbn_sbml.model.rules.rule import Rule
@@ -53,6 +54,7 @@ class PBN:
     remarks: Remarks = field(default_factory=Remarks)
     source: Source | None = None
     applied: Any = None
+    stochastics: Stochastics = field(default_factory=Stochastics)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "nodes", tuple(self.nodes))
@@ -203,7 +205,8 @@ class PBN:
             return replace(node, id=ids.get(node.id, node.id), variants=variants, declared=declared)
 
         states = {name: rekeyed(state, ids) for name, state in self.named_states.items()}
-        return replace(self, nodes=tuple(map(rename, self)), named_states=states, applied=None)
+        nodes, stochastics = tuple(map(rename, self)), self.stochastics.renamed(ids)
+        return replace(self, nodes=nodes, named_states=states, applied=None, stochastics=stochastics)
 
     def uncontrolled(self) -> PBN:
         """The network before any design was applied to it."""
