@@ -12,12 +12,10 @@ from pathlib import Path, PurePosixPath
 from pbn_sbml.errors import InputError
 from pbn_sbml.files import PathLike, read_bytes
 from pbn_sbml.formats import archive
+from pbn_sbml.formats.catalogue import FORMATS, HEAD, call, recognise
 from pbn_sbml.formats.decoding import decode
-from pbn_sbml.formats.ginsim.members import graph_member
-from pbn_sbml.formats.text.lines import has_rules
 
-MODEL_SUFFIXES = (".sbml", ".bnet", ".bn", ".boolnet", ".ginml", ".zginml", ".primes")
-_HEAD = 2**16
+MODEL_SUFFIXES = tuple({suffix for entry in FORMATS.values() for suffix in entry.suffixes} - {".xml", ".txt", ".json"})
 
 
 @dataclass(frozen=True)
@@ -80,7 +78,7 @@ class Discovery:
             members = [member for member in _opened(file).infolist() if not member.is_dir()]
         except InputError:
             members = None
-        if members is None or graph_member([member.filename for member in members]):
+        if members is None or recognise("zip", *(member.filename for member in members)):
             yield Input(name, partial(read_bytes, file))  # a GINsim model, or a row that says what is wrong
             return
         for member in sorted(members, key=lambda member: member.filename):
@@ -126,7 +124,7 @@ def _member(file: Path, member: zipfile.ZipInfo) -> bytes:
 
 def _head(file: Path) -> bytes:
     with open(file, "rb") as opened:
-        return opened.read(_HEAD)
+        return opened.read(HEAD)
 
 
 def _is_model(name: str, read: Callable[[], bytes]) -> bool:
@@ -136,16 +134,15 @@ def _is_model(name: str, read: Callable[[], bytes]) -> bool:
     if path.suffix.lower() in MODEL_SUFFIXES:
         return True
     try:
-        head = read()[:_HEAD]
+        head = read()[:HEAD]
         if archive.is_zip(head):
             return b"regulatoryGraph.ginml" in head
-        if len(head) == _HEAD:  # do not end in the middle of a character
+        if len(head) == HEAD:  # do not end in the middle of a character
             head = head[: head.rfind(b"\n") & ~3] or head
         text = decode(head, []).lstrip()
     except (InputError, OSError):
         return False
     if text.startswith("<"):
-        return re.search(r"<(\w+:)?(sbml|gxl)[\s>]", text) is not None
-    if text.startswith("{"):
-        return re.match(r'\{\s*"[^"]+"\s*:\s*\[\s*\[\s*(\{|\]\s*,\s*\[\s*\{)', text) is not None
-    return path.suffix.lower() not in (".md", ".py", ".r", ".m", ".html", ".sh") and has_rules(text)
+        return recognise("xml", *re.findall(r"<(?:\w+:)?(\w+)[\s>]", text)) is not None
+    found = None if path.suffix.lower() in (".md", ".py", ".r", ".m", ".html", ".sh") else recognise("text", text)
+    return found is not None and call(found.confirm, text)

@@ -34,6 +34,11 @@ def read_member(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:
         return file.read(member.file_size + 1)
 
 
+def names(data: bytes) -> list[str]:
+    with guarded(), zipfile.ZipFile(io.BytesIO(data)) as archive:
+        return archive.namelist()
+
+
 def unpack(data: bytes) -> dict[str, bytes]:
     with guarded(), zipfile.ZipFile(io.BytesIO(data)) as archive:
         members = [member for member in archive.infolist() if not member.is_dir()]

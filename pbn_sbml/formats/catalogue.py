@@ -1,20 +1,17 @@
-"""The formats, and what each can hold."""
+"""One entry for each format. Its code is named, not imported, so that the command line starts at once."""
 
 import importlib
-from collections.abc import Callable, Mapping
+import os
+import re
 from dataclasses import dataclass, field
-from pathlib import PurePath
-from typing import Literal, cast
+from typing import Any, Literal, NamedTuple, get_args
 
 from pbn_sbml.errors import InputError, Notice
-from pbn_sbml.files import PathLike
-from pbn_sbml.model.networks.network import PBN
 
 Feature = Literal["levels", "variants", "design", "unknown", "names", "curation", "layout", "states"]
 Variants = Literal["annotation", "selectors"]
-_ALL: frozenset[Feature] = frozenset(
-    ["levels", "variants", "design", "unknown", "names", "curation", "layout", "states"]
-)
+Container = Literal["zip", "xml", "text"]
+HEAD = 2**16  # how much of a file tells its format
 
 
 @dataclass
@@ -23,42 +20,55 @@ class Written:
     notices: list[Notice] = field(default_factory=list)
 
 
-@dataclass(frozen=True)
-class Format:
-    """`family` is shared by formats that keep each other's documents."""
+class Format(NamedTuple):
+    """`family` is shared by formats that keep each other's documents. `marks` is a pattern for a zip's member, an XML
+    root's name or the head of a text; where it is loose, `confirm` tells a batch whether a text is meant as a model."""
 
     title: str
     family: str
     suffixes: tuple[str, ...]
-    writer: str  # imported on use, because libsbml is slow to load
-    holds: frozenset[Feature]
-
-    def write(self, network: PBN, variants: Variants) -> Written:
-        module, function = self.writer.split(":")
-        writer = getattr(importlib.import_module(f"pbn_sbml.formats.{module}"), function)
-        return cast(Callable[[PBN, Variants], Written], writer)(network, variants)
-
-
-_TEXT: frozenset[Feature] = frozenset(["variants", "names"])
-FORMATS: Mapping[str, Format] = {
-    "sbml": Format("SBML-qual", "sbml", (".sbml", ".xml"), "sbml.writer:write", _ALL),
-    "zginml": Format("GINsim archive", "ginsim", (".zginml",), "ginsim.writer:write_archive", _ALL),
-    "ginml": Format("GINML", "ginsim", (".ginml",), "ginsim.writer:write_graph", _ALL - {"states"}),
-    "boolnet": Format("BoolNet text", "text", (".bn", ".txt", ".boolnet"), "text.writer:write_boolnet", _TEXT),
-    "bnet": Format("BoolNet text", "text", (".bnet",), "text.writer:write_bnet", _TEXT),
-    "primes": Format("pyboolnet primes", "primes", (".primes", ".json"), "primes:write", frozenset()),
-}
+    container: Container
+    marks: str
+    reader: str
+    writer: str
+    holds: frozenset[Feature] = frozenset()
+    confirm: str = ""
 
 
-def format_for(path: PathLike, name: str | None = None) -> Format:
+_ALL: frozenset[Feature] = frozenset(get_args(Feature))
+_RULES = Format("BoolNet text", "text", (".bn", ".txt", ".boolnet"), "text", r"\A\s*[^\s{]", "text.reader:read",
+                "text.writer:write_boolnet", frozenset(["variants", "names"]), "text.lines:has_rules")  # fmt: skip
+FORMATS = {
+    "sbml": Format("SBML-qual", "sbml", (".sbml", ".xml"), "xml", "sbml",
+                   "sbml.reader:read_document", "sbml.writer:write", _ALL),
+    "zginml": Format("GINsim archive", "ginsim", (".zginml",), "zip", r"(GINsim-data/)?(regulatoryGraph\.)?ginml",
+                     "ginsim.reader:read_archive", "ginsim.writer:write_archive", _ALL),
+    "ginml": Format("GINML", "ginsim", (".ginml",), "xml", "gxl",
+                    "ginsim.reader:read_graph", "ginsim.writer:write_graph", _ALL - {"states"}),
+    "boolnet": _RULES,
+    "bnet": _RULES._replace(suffixes=(".bnet",), writer="text.writer:write_bnet"),
+    "primes": Format("pyboolnet primes", "primes", (".primes", ".json"), "text", r"\A\s*\{",
+                     "primes:read", "primes:write", confirm="primes:has_primes"),
+}  # fmt: skip
+
+
+def call(function: str, *arguments: Any) -> Any:
+    module, name = function.split(":")
+    return getattr(importlib.import_module(f"pbn_sbml.formats.{module}"), name)(*arguments)
+
+
+def recognise(container: Container, *clues: str) -> Format | None:
+    fits = re.search if container == "text" else re.fullmatch
+    return next((f for f in FORMATS.values() for c in clues if f.container == container and fits(f.marks, c)), None)
+
+
+def format_for(path: str | os.PathLike[str], name: str | None = None) -> Format:
     """The named format, or else the one that the suffix of `path` picks."""
     if name is not None:
         if name not in FORMATS:
             raise InputError(f"there is no format {name!r}", f"Use one of {', '.join(FORMATS)}.")
         return FORMATS[name]
-    suffix = PurePath(path).suffix.lower()
-    for candidate in FORMATS.values():
-        if suffix in candidate.suffixes:
-            return candidate
-    known = ", ".join(suffix for candidate in FORMATS.values() for suffix in candidate.suffixes)
-    raise InputError("the suffix names no format", f"Use one of {known}.", place=str(path))
+    by_suffix = {suffix: entry for entry in FORMATS.values() for suffix in entry.suffixes}
+    if (suffix := os.path.splitext(path)[1].lower()) not in by_suffix:
+        raise InputError("the suffix names no format", f"Use one of {', '.join(by_suffix)}.", place=str(path))
+    return by_suffix[suffix]

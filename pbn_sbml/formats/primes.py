@@ -2,6 +2,7 @@
 
 import importlib.util
 import json
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -73,7 +74,11 @@ def to_primes(network: PBN) -> Primes:
     return primes_of(network)
 
 
-def read(text: str) -> PBN:
+def has_primes(text: str) -> bool:
+    return re.match(r'\{\s*"[^"]+"\s*:\s*\[\s*\[\s*(\{|\]\s*,\s*\[\s*\{)', text) is not None
+
+
+def read(text: str, *_: object) -> PBN:
     try:
         return from_primes(json.loads(text))
     except json.JSONDecodeError as error:

@@ -1,19 +1,17 @@
 """Any model file to a PBN. The content tells the format."""
 
 import os
-import re
 from dataclasses import dataclass
+from typing import Any
 
 from pbn_sbml.errors import Fault, InputError, NotAModelError, Notice, located, warn
 from pbn_sbml.files import PathLike, read_bytes
 from pbn_sbml.formats import archive, primes
+from pbn_sbml.formats.catalogue import FORMATS, HEAD, call, recognise
 from pbn_sbml.formats.decoding import decode
-from pbn_sbml.formats.text import reader as text_reader
 from pbn_sbml.memory import collector_paused
 from pbn_sbml.model.designs.design import Design
 from pbn_sbml.model.networks.network import PBN
-
-_START = re.compile(r"\s*(\S)")
 
 
 @dataclass(frozen=True)
@@ -31,12 +29,7 @@ class Loaded:
 def load(data: bytes, with_faults: bool = False) -> Loaded:
     """Parse a file's content, returning the warnings as data."""
     notices: list[Notice] = []
-    if archive.is_zip(data):
-        from pbn_sbml.formats.ginsim.reader import read_archive
-
-        network = read_archive(data, notices)
-    else:
-        network = _from_text(decode(data, notices), notices)
+    network: PBN = _network(data, notices)
     if not network.nodes:
         raise InputError("the model has no nodes", "Check that this is the right file.")
     loaded = Loaded(network, tuple(notices))
@@ -45,26 +38,19 @@ def load(data: bytes, with_faults: bool = False) -> Loaded:
     return loaded
 
 
-def _from_text(text: str, notices: list[Notice]) -> PBN:
-    start = _START.match(text)
-    if start is None:
-        raise NotAModelError("the file is empty", "Check that this is the right file.")
-    if start[1] == "{":
-        return primes.read(text)
-    if start[1] != "<":
-        return text_reader.read(text, notices)
+def _network(data: bytes, notices: list[Notice]) -> Any:
+    if archive.is_zip(data):  # GINsim's reader says what any other archive lacks
+        return call((recognise("zip", *archive.names(data)) or FORMATS["zginml"]).reader, data, notices)
+    if not (text := decode(data, notices)).lstrip().startswith("<"):
+        if not (found := recognise("text", text.lstrip()[:HEAD])):
+            raise NotAModelError("the file is empty", "Check that this is the right file.")
+        return call(found.reader, text, {}, notices)
     from pbn_sbml.formats import markup
 
     root = markup.parse(text)
-    if markup.local(root) == "sbml":
-        from pbn_sbml.formats.sbml.reader import read_document
-
-        return read_document(root, notices)
-    if markup.local(root) == "gxl":
-        from pbn_sbml.formats.ginsim.reader import read_graph
-
-        return read_graph(root, {}, notices)
-    raise NotAModelError(f"XML with the root <{markup.local(root)}> is no model", "Give SBML-qual or GINML.")
+    if not (found := recognise("xml", markup.local(root))):
+        raise NotAModelError(f"XML with the root <{markup.local(root)}> is no model", "Give SBML-qual or GINML.")
+    return call(found.reader, root, {}, notices)
 
 
 def content(path: PathLike) -> bytes:

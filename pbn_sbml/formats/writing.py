@@ -4,7 +4,7 @@ import os
 
 from pbn_sbml.errors import InputError, Notice, counted, listing, located, warn
 from pbn_sbml.files import PathLike, check_size, write_atomically
-from pbn_sbml.formats.catalogue import Feature, Format, Variants, Written, format_for
+from pbn_sbml.formats.catalogue import Feature, Format, Variants, Written, call, format_for
 from pbn_sbml.memory import collector_paused
 from pbn_sbml.model.designs.design import Design
 from pbn_sbml.model.networks.booleanise import booleanise
@@ -24,7 +24,7 @@ def dump(network: PBN, to: Format, variants: Variants = "annotation") -> Written
         how = "X_bk is on when X is at level k or above"
         notices.append(Notice("booleanised", f"booleanised {several} as bioLQM does: {how}"))
         network = booleanise(network.renamed(_readable(network)))[0]
-    written = to.write(network, variants)
+    written: Written = call(to.writer, network, variants)
     check_size(len(written.data))
     return Written(written.data, notices + written.notices)
 

@@ -26,7 +26,7 @@ from pbn_sbml.model.rules.rule import Rule
 _LISTS = ("listOfQualitativeSpecies", "listOfTransitions")
 
 
-def read_document(root: Element, notices: list[Notice]) -> PBN:
+def read_document(root: Element, _: object, notices: list[Notice]) -> PBN:
     model = root.find(core(root, "model"))
     _refuse_other_namespaces(root)
     if model is None or not sbml.species_in(model):

@@ -55,7 +55,7 @@ class _Operands:
 _CASES = (str.lower, str.upper, str.title)
 
 
-def read(text: str, notices: list[Notice]) -> PBN:
+def read(text: str, _: object, notices: list[Notice]) -> PBN:
     found = split(text, notices)
     lines, initial = _without_initial_state(_without_next_state_marks(found.lines))
     by_target: dict[str, list[Line]] = {}
