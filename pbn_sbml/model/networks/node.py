@@ -30,11 +30,12 @@ class Remarks(NamedTuple):
 
 
 class Regulation(NamedTuple):
-    """A regulator that the file declares apart from the rule."""
+    """A regulator that the file declares apart from the rule. `steps` are its thresholds, each with its own sign."""
 
     regulator: str
     sign: str = "unknown"
     remarks: Remarks = Remarks()
+    steps: tuple[tuple[int, str], ...] = ()
 
 
 @dataclass(frozen=True, slots=True)
