@@ -7,7 +7,7 @@ from .analysis.trap_spaces import trap_spaces as trap_spaces
 from .batch.results import read_results as read_results
 from .batch.run import run_batch as run_batch
 from .control.designer import design as design
-from .control.designer import first_stage as first_stage
+from .control.fas.method import first_stage as first_stage
 from .control.fas.theorem2 import theorem2 as theorem2
 from .control.verification import verify as verify
 from .curation.findings import check as check

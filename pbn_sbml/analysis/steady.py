@@ -7,6 +7,7 @@ from itertools import islice
 import clingo
 
 from pbn_sbml.analysis.forcing import Rules
+from pbn_sbml.analysis.solving import solve
 from pbn_sbml.model.networks.network import PBN
 from pbn_sbml.model.networks.node import Levels
 
@@ -40,10 +41,7 @@ def steady_state_outside(rules: Rules, tops: Levels, target: Levels, seconds: fl
         at = _encode(rules, tops, backend)
         backend.add_rule([], [at[node][level] for node, level in target.items()])
     found: list[dict[str, int]] = []
-    with control.solve(on_model=lambda model: found.append(_state(model, at)), async_=True) as handle:
-        while not handle.wait(0.05):
-            if time.monotonic() > deadline:
-                handle.cancel()
+    solve(control, lambda: time.monotonic() > deadline, on_model=lambda model: found.append(_state(model, at)))
     return found[0] if found else None
 
 

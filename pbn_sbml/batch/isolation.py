@@ -15,6 +15,7 @@ import time
 
 import psutil
 
+from pbn_sbml import processes
 from pbn_sbml.batch.jobs import Job, Outcome, Status, with_page
 
 _START_SECONDS, _POLL_SECONDS = 120, 0.05
@@ -28,13 +29,7 @@ class _LostError(Exception):
 
 class _Worker:
     def __init__(self) -> None:
-        self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "pbn_sbml.batch.worker"],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-            env=os.environ | {"OPENBLAS_NUM_THREADS": "1", "PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
-        )
+        self._process = processes.start("pbn_sbml.batch.worker")
         self._replies: queue.SimpleQueue[Outcome | None] = queue.SimpleQueue()
         self._ready = False
         threading.Thread(target=self._listen, daemon=True).start()

@@ -9,6 +9,8 @@ from functools import cached_property
 from typing import Any, Literal
 
 from pbn_sbml.batch.results import RESULTS_VERSION, Row
+from pbn_sbml.control.request import Request
+from pbn_sbml.formats.catalogue import Variants
 from pbn_sbml.report.html import template
 from pbn_sbml.version import VERSION
 
@@ -18,11 +20,12 @@ Status = Literal["ok", "no-design", "invalid", "timeout", "crashed"]
 
 @dataclass(frozen=True)
 class Options:
-    """All that decides a job's outcome, beside its model and target. `design` holds arguments of `design()`."""
+    """All that decides a job's outcome, beside its model and target."""
 
     task: Task
     format: str
-    design: Mapping[str, Any]
+    variants: Variants
+    request: Request
     timeout: float
     memory_mb: int
 
@@ -48,8 +51,8 @@ class Job:
 
     @property
     def fingerprint(self) -> str:
-        facts = [VERSION, RESULTS_VERSION, self.sha256, self.target, asdict(self.options)]
-        return hashlib.sha256(json.dumps(facts, sort_keys=True).encode()).hexdigest()
+        facts = [VERSION, RESULTS_VERSION, self.sha256, self.target, repr(self.options)]
+        return hashlib.sha256(json.dumps(facts).encode()).hexdigest()
 
     def row(self, status: Status, message: str = "", seconds: float = 0, **facts: Any) -> Row:
         return {

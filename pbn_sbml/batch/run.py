@@ -15,6 +15,9 @@ from pbn_sbml.batch.isolation import run_isolated, stop_workers
 from pbn_sbml.batch.jobs import Job, Options, Outcome, Task, with_page
 from pbn_sbml.batch.ledger import Ledger
 from pbn_sbml.batch.target_table import TargetTable
+from pbn_sbml.control.request import Request, takes_options
+from pbn_sbml.formats.catalogue import Variants
+from pbn_sbml.processes import cores
 from pbn_sbml.errors import InputError, counted
 from pbn_sbml.files import PathLike
 from pbn_sbml.formats.catalogue import format_for
@@ -41,6 +44,7 @@ class BatchSummary:
         )
 
 
+@takes_options
 def run_batch(
     paths: PathLike | Sequence[PathLike],
     output: PathLike,
@@ -48,19 +52,14 @@ def run_batch(
     task: Task = "control",
     target: str = "any",
     targets: PathLike | None = None,
-    method: str = "minimal",
-    controller: str = "feedback",
-    update: Update | None = None,
-    time_limit: float = 10,
-    given: str = "",
-    avoid: Sequence[str] = (),
-    indirect: bool = False,
     format: str = "sbml",
+    variants: Variants = "annotation",
     jobs: int | None = None,
     timeout: float = 300,
     memory_mb: int = 4096,
     scheduler: str | None = None,
     progress: Callable[[int, int], None] | None = None,
+    **options: Any,
 ) -> BatchSummary:
     """Check, control or convert every model under `paths`, into a mirrored tree with result tables.
 
@@ -72,29 +71,20 @@ def run_batch(
         `control` checks, designs, verifies and writes; `check` and `convert` do only that.
     target, targets
         One target for all models, or the path of a table with a `model,target` row for each job.
-    method, controller, update, given, avoid, indirect
-        As for `design`, and the same for all models.
-    time_limit
-        Seconds for each search; at most half of `timeout`, so that its best design is not lost.
+    {options}
     jobs, timeout, memory_mb
         Workers, by default one for each core; and the seconds and memory after which a job is stopped.
+        A search gets at most half of `timeout`, so that its best design is not lost.
     scheduler
         The address of a Dask scheduler, whose workers then run the jobs.
     progress
         Called with the number of models that are done, and their total.
     """
-    check_update(update)
     format_for(output, format)
     if task not in get_args(Task) or not timeout > 0 or memory_mb < 1 or (jobs is not None and jobs < 1):
         raise InputError("the task must be control, check or convert, and jobs, timeout and memory above 0")
-    design: dict[str, Any] = {
-        "method": method,
-        "controller": controller,
-        "update": update,
-        "time_limit": float(min(time_limit, timeout / 2)),
-    }
-    design |= {"given": given, "avoid": list(avoid), "indirect": indirect}
-    options = Options(task, format, design if task == "control" else {}, float(timeout), memory_mb)
+    request = Request(**options).within(timeout / 2)
+    settings = Options(task, format, variants, request if task == "control" else Request(), float(timeout), memory_mb)
     table = TargetTable(targets) if targets is not None and task == "control" else None
     folder = Path(output).resolve()
     if targets is not None and Path(targets).resolve() in (folder / "results.csv", folder / "results.jsonl"):
@@ -107,10 +97,10 @@ def run_batch(
             for model in inputs:
                 own = table.targets(discovery.path_of(model)) if table else [target]
                 discovery.passed_over += not own
-                run.start(model, own if task == "control" else [None], options)
+                run.start(model, own if task == "control" else [None], settings)
             run.finish()
             for name, own in table.unmatched().items() if table else ():
-                run.missing(name, own, options)
+                run.missing(name, own, settings)
             return _write_tables(ledger, run.reused, discovery.passed_over)
     finally:
         forget_archives()
@@ -120,10 +110,9 @@ def run_batch(
 def _executor(jobs: int | None, scheduler: str | None) -> Iterator[tuple[Executor, int]]:
     """Where jobs run, and how many run at once."""
     if scheduler is None:
-        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-        pool = ThreadPoolExecutor(jobs or cores)
+        pool = ThreadPoolExecutor(jobs or cores())
         try:
-            yield pool, jobs or cores
+            yield pool, jobs or cores()
         finally:
             pool.shutdown(wait=False, cancel_futures=True)
             stop_workers()

@@ -14,7 +14,7 @@ import pbn_sbml.formats.ginsim.writer
 import pbn_sbml.formats.sbml.writer  # noqa: F401 (loaded now, so that no job is charged the time)
 from pbn_sbml.batch.discovery import MODEL_SUFFIXES
 from pbn_sbml.batch.jobs import Job, Outcome, Status, with_page
-from pbn_sbml.control.designer import design
+from pbn_sbml.control.designer import answer
 from pbn_sbml.curation.findings import findings_of
 from pbn_sbml.errors import InputError, ModelWarning, NoDesignError, NotAModelError, SearchTimeoutError, warn
 from pbn_sbml.formats.catalogue import FORMATS
@@ -59,13 +59,13 @@ def _work(job: Job, facts: dict[str, Any]) -> tuple[dict[str, Any] | None, bytes
     if options.task == "convert":
         warn(loaded.notices)
     else:
-        found = design(network, job.target or "any", **options.design)
+        found = answer(network, job.target or "any", options.request)
         network, shown = found.controlled, design_facts(found) | {"guarantee": found.guarantee}
         pins = [{"node": pin.node, "name": network.label(pin.node), "level": pin.level} for pin in found.pins]
         facts |= {"method": found.method, "pins": pins, "lower_bound": found.lower_bound}
         facts |= {"optimal": found.optimal, "verified": True}
     to = FORMATS[options.format]
-    written = dump(network, to)
+    written = dump(network, to, options.variants)
     warn(written.notices)
     facts["output"] = f"{job.stem}.{'controlled' if shown else 'converted'}{to.suffixes[0]}"
     return shown, written.data

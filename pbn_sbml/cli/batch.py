@@ -14,13 +14,8 @@ from pbn_sbml.errors import InputError
 @click.option("--task", type=click.Choice(["control", "check", "convert"]), default="control", help="What to do.")
 @click.option("--target", "-t", metavar="SPEC", help="One target for all models.  [default: any]")
 @click.option("--targets", metavar="TABLE", help="A table with a model,target row for each job.")
-@shared.method
-@shared.exact_update
-@shared.controller
-@shared.time_limit
-@shared.given
-@shared.avoid
-@shared.indirect
+@shared.design_options
+@shared.variants
 @click.option("--format", type=shared.FORMATS, default="sbml", help="The format of the written models.")
 @click.option("--jobs", "-j", type=click.IntRange(min=1), metavar="N", help="Workers.  [default: all cores]")
 @click.option(
@@ -37,8 +32,7 @@ def command(paths: tuple[str, ...], output: str, target: str | None, **options: 
     """
     if target and options["targets"]:
         raise InputError("there are two kinds of target", "Give --target or --targets, not both.")
-    options["given"] = ",".join(options["given"])
-    options["avoid"] = [name for names in options["avoid"] for name in names.split(",")]
+    options |= shared.request_options(options)
     with shared.progress_line(bar=True) as show:
         summary = pbn_sbml.run_batch(
             paths,

@@ -11,6 +11,8 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+import pbn_sbml
+from pbn_sbml.control.request import DEFAULTS, OPTIONS, flag
 from pbn_sbml.errors import InputError, located
 
 if TYPE_CHECKING:
@@ -30,25 +32,7 @@ target = click.option(
 )
 target_file = click.option("--target-file", metavar="FILE", help="A JSON object or a two-column table of levels.")
 given = click.option("--given", multiple=True, metavar="A=1,..", help="Conditions that hold already.")
-avoid = click.option("--avoid", multiple=True, metavar="A,B", help="Nodes that may not be pinned.")
-indirect = click.option("--indirect", is_flag=True, help="Avoid the target's own nodes.")
 pins = click.option("--pins", multiple=True, metavar="A=1,..", help="Hold these nodes: your own intervention.")
-method = click.option(
-    "--method",
-    type=click.Choice(["minimal", "fas", "exact"]),
-    default="minimal",
-    help="minimal: fewest pins that force the target. fas: the paper's method. exact: fewest for one update mode.",
-)
-controller = click.option(
-    "--controller",
-    type=click.Choice(["feedback", "constant"]),
-    default="feedback",
-    help="constant gives knock-outs and over-expressions.",
-)
-exact_update = click.option(
-    "--update", type=UPDATES, help="The update mode of --method exact.  [default: asynchronous]"
-)
-time_limit = click.option("--time-limit", type=SECONDS, default=10, metavar="S", help="Seconds for the search.")
 output_format = click.option("--format", "to", type=FORMATS, help="The output's format, if not by its suffix.")
 variants = click.option(
     "--variants",
@@ -56,6 +40,22 @@ variants = click.option(
     default="annotation",
     help="selectors writes every variant behind selector inputs, for GINsim.",
 )
+
+
+def design_options(command: Callable[..., None]) -> Callable[..., None]:
+    """A flag for each option of a request."""
+    for name, (kind, metavar, text, *_) in reversed(list(OPTIONS.items())):
+        how: dict[str, Any] = {"default": DEFAULTS[name], "type": click.Choice(kind) if isinstance(kind, tuple) else kind}
+        how = {list: {"multiple": True}, bool: {"is_flag": True}}.get(kind, how)
+        if kind is not None:
+            command = click.option(flag(name), metavar=metavar, help=text, **how)(command)
+    return command
+
+
+def request_options(flags: dict[str, Any]) -> dict[str, Any]:
+    """Take the values of `design_options` out of `flags`."""
+    options = {name: value for name in OPTIONS if (value := flags.pop(name, ())) != ()}
+    return options | ({"given": ",".join(options["given"])} if "given" in options else {})
 
 
 def check_extra_output(path: str | None, suffixes: tuple[str, ...], *others: str | None) -> None:
@@ -70,26 +70,17 @@ def print_json(value: Any) -> None:
     click.echo(json.dumps(value))
 
 
-def levels(network: PBN, flag: str, texts: Sequence[str]) -> dict[str, int]:
+def levels(network: PBN, place: str, texts: Sequence[str]) -> dict[str, int]:
     """The levels of an option that may be repeated."""
-    with located(flag):
+    with located(place):
         return network.levels(",".join(texts)) if texts else {}
 
 
-def chosen_target(network: PBN, options: Mapping[str, Any]) -> str | dict[str, int] | None:
-    """The levels that --target or --target-file names; or `any`; or None if neither is given."""
-    from pbn_sbml.control import targets
-    from pbn_sbml.formats.node_tables import read_levels
-
-    specs, file = options["target"], options["target_file"]
-    network = network.holding(levels(network, "--given", options["given"]))  # as `states --given` counts
-    spec = ",".join(specs) if specs else None
+def chosen_target(network: PBN, specs: Sequence[str], file: str | None) -> str | dict[str, int] | None:
+    """The text of --target, or the levels in --target-file."""
     if (specs and file is not None) or (len(specs) > 1 and not all("=" in own for own in specs)):
         raise InputError("there are two targets", "Give one. Only lists such as A=1 can be joined.")
-    if file is not None:
-        return read_levels(network, file)
-    with located("--target"):
-        return None if spec is None else targets.resolve(network, spec) or targets.ANY
+    return pbn_sbml.read_levels(network, file) if file is not None else ",".join(specs) if specs else None
 
 
 @contextmanager

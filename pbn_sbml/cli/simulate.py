@@ -34,17 +34,21 @@ def command(model: str, as_json: bool, **options: Any) -> None:
     With a target, the table gives the share of runs that are there; for a controlled file, before and after
     control. Without one, it gives the mean level of each node.
     """
+    from pbn_sbml.control import targets
     from pbn_sbml.files import write_atomically
     from pbn_sbml.report import convergence_plot, data
 
     shared.check_extra_output(options["output"], (".csv", ".txt"), model, options["plot"])
     network = pbn_sbml.read(model)
     design = network.applied
-    target = shared.chosen_target(network, options) or (design.target if design else None)
+    given, pins = (shared.levels(network, f"--{flag}", options[flag]) for flag in ("given", "pins"))
+    spec = shared.chosen_target(network, options["target"], options["target_file"])
+    with located("--target"):
+        target = (design and design.target) if spec is None else targets.resolve(network.holding(given), spec) or "any"
     if isinstance(target, str) or (options["plot"] and not target):
         raise InputError("this needs a definite target", "Give --target, or a controlled file.")
     update: Any = options["update"] or (design and design.update) or "synchronous"
-    sides = _sides(network, *(shared.levels(network, f"--{flag}", options[flag]) for flag in ("given", "pins")))
+    sides = _sides(network, given, pins)
     start = shared.levels(network, "--start", options["start"])
     if options["exact"]:
         if options["plot"] or options["output"]:

@@ -25,7 +25,7 @@ def command(model: str, as_json: bool, **options: Any) -> None:
     network = pbn_sbml.read(model)
     verdict = pbn_sbml.verify(
         network,
-        shared.chosen_target(network, options),
+        shared.chosen_target(network, options["target"], options["target_file"]),
         pins=shared.levels(network, "--pins", options["pins"]),
         given=shared.levels(network, "--given", options["given"]),
         update=options["update"],

@@ -11,11 +11,6 @@ from pbn_sbml.errors import InputError
 Progress = Callable[[float, float], None]
 
 
-def check_time_limit(seconds: float) -> None:
-    if not seconds >= 0:
-        raise InputError(f"the time limit is {seconds}", "Give seconds, from 0 up.")
-
-
 class Budget:
     """`progress` is called with the best cost so far and the lower bound."""
 

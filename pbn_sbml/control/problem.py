@@ -6,7 +6,10 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 
-from pbn_sbml.errors import InputError, NoDesignError
+from pbn_sbml.control import targets
+from pbn_sbml.control.request import CostTable, Request
+from pbn_sbml.errors import InputError, NoDesignError, located
+from pbn_sbml.formats.node_tables import parse_costs, parse_nodes
 from pbn_sbml.model.designs.design import plain_number
 from pbn_sbml.model.networks.network import PBN
 from pbn_sbml.model.networks.node import Levels
@@ -29,7 +32,11 @@ class Problem:
     banned: Mapping[str, str] = field(default_factory=dict)
     weights: Mapping[str, int] = field(default_factory=dict)
     unit: Fraction = Fraction(1)
-    constant: bool = False
+    request: Request = field(default_factory=Request)
+
+    @property
+    def constant(self) -> bool:
+        return self.request.controller == "constant"
 
     def cost(self, node: str) -> int | None:
         return None if node in self.banned else self.weights.get(node, 1)
@@ -41,7 +48,19 @@ class Problem:
         return plain_number(weight * self.unit)
 
 
-def check_given(network: PBN, target: Levels, given: Levels) -> None:
+def posed(original: PBN, target: targets.Target, request: Request) -> Problem:
+    """The request in the ids of one network."""
+    with located("--given"):
+        given = original.levels(request.given or {})
+    network = original.holding(given)
+    with located("--target"):
+        levels = targets.resolve(network, target)
+    _check_given(original, levels, given)
+    banned = _bans(original, levels, request) | dict.fromkeys(given, "is given")
+    return Problem(original, network, levels, not levels, given, banned, *_weights(original, request.costs), request)
+
+
+def _check_given(network: PBN, target: Levels, given: Levels) -> None:
     for node, level in given.items():
         if target.get(node, level) != level:
             label = network.label(node)
@@ -50,20 +69,25 @@ def check_given(network: PBN, target: Levels, given: Levels) -> None:
             )
 
 
-def bans(
-    network: PBN, target: Levels, given: Levels, avoid: list[str], only: list[str] | None, indirect: bool
-) -> dict[str, str]:
+def _bans(network: PBN, target: Levels, request: Request) -> dict[str, str]:
+    def nodes(flag: str, texts: Iterable[str]) -> list[str]:
+        with located(flag):
+            return [node for text in texts for node in ([text] if text in network else parse_nodes(network, text))]
+
     banned: dict[str, str] = {}
-    if only is not None:
-        allowed = set(only)
+    if request.only is not None:
+        allowed = set(nodes("--only", request.only))
         banned |= {node.id: "is not among the only nodes allowed" for node in network if node.id not in allowed}
-    if indirect:
+    if request.indirect:
         banned |= dict.fromkeys(target, "is a read-out, which an indirect design avoids")
-    return banned | dict.fromkeys(avoid, "is to be avoided") | dict.fromkeys(given, "is given")
+    return banned | dict.fromkeys(nodes("--avoid", request.avoid), "is to be avoided")
 
 
-def weights(network: PBN, costs: Mapping[str, float | Fraction]) -> tuple[dict[str, int], Fraction]:
+def _weights(network: PBN, costs: Mapping[str, float | Fraction] | CostTable | None) -> tuple[dict[str, int], Fraction]:
     """Costs as whole multiples of a unit. A node that has none costs 1."""
+    if isinstance(costs, CostTable):
+        with located(costs.place):
+            costs = parse_costs(network, costs.text)
     if not costs:
         return {}, Fraction(1)
     exact = dict.fromkeys(network.max_levels, Fraction(1))

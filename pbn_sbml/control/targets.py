@@ -11,9 +11,13 @@ Target = LevelSpec
 ANY = "any"
 
 
+def is_any(target: Target) -> bool:
+    return isinstance(target, str) and target.strip().lower() == ANY
+
+
 def resolve(network: PBN, target: Target) -> dict[str, int]:
     """Levels by node id. `any` has none, since the search chooses them."""
-    if isinstance(target, str) and target.strip().lower() == ANY:
+    if is_any(target):
         return {}
     levels = _from_text(network, target.strip()) if isinstance(target, str) else network.levels(target)
     if not levels:

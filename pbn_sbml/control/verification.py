@@ -8,8 +8,9 @@ from pbn_sbml.analysis.exact_check import Convergence
 from pbn_sbml.analysis.forcing import Rules, settle, upstream_rules
 from pbn_sbml.analysis.symbolic import UndecidedError
 from pbn_sbml.control import targets
-from pbn_sbml.control.budget import Budget, check_time_limit
-from pbn_sbml.errors import InputError, listing
+from pbn_sbml.control.budget import Budget
+from pbn_sbml.control.request import Request
+from pbn_sbml.errors import InputError, listing, located
 from pbn_sbml.model.designs.design import UPDATES, Design, Update, check_update, guarantee
 from pbn_sbml.model.networks.levels import LevelSpec
 from pbn_sbml.model.networks.network import PBN
@@ -63,16 +64,18 @@ def verify(
     update
         The one mode to check if forcing gives no proof. By default that of the design, or else both.
     """
-    check_update(update)
-    check_time_limit(time_limit)
+    Request(method="exact", update=update, time_limit=time_limit)
     network = model.controlled if isinstance(model, Design) else model
     design = network.applied
-    levels = targets.resolve(network, target) if target is not None else dict(design.target) if design else {}
+    given = network.levels(given or {})
+    with located("--target"):
+        own = dict(design.target) if design else {}
+        levels = own if target is None else targets.resolve(network.holding(given), target)
     if not levels:
         raise InputError("there is no target to verify", "Name one; only a controlled SBML or GINsim file has its own.")
     update = update or (design.update if design else None)
     network = network.holding(
-        network.levels([*network.levels(pins or {}).items(), *network.levels(given or {}).items()])
+        network.levels([*network.levels(pins or {}).items(), *given.items()])
     )
     rules = upstream_rules(network, levels)
     settled = settle(rules, network.max_levels)

@@ -7,23 +7,23 @@ import os
 import subprocess
 import sys
 
+from pbn_sbml import processes
 from pbn_sbml.errors import InputError
 
 _SECONDS = 60
 
 
 def draw(dot: str, image: str, program: str) -> bytes:
-    command = [sys.executable, "-P", "-m", "pbn_sbml.report.graphviz", image, program]
-    environment = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
-    try:
-        result = subprocess.run(
-            command, input=dot.encode(errors="replace"), capture_output=True, env=environment, timeout=_SECONDS
-        )
-    except subprocess.TimeoutExpired as error:
-        raise InputError(f"Graphviz did not draw the network in {_SECONDS} s", "Write a .dot file.") from error
-    if result.returncode:
-        raise InputError(f"Graphviz failed to draw the network (exit code {result.returncode})", "Write a .dot file.")
-    return result.stdout
+    with processes.start("pbn_sbml.report.graphviz", image, program) as process:
+        try:
+            drawn, _ = process.communicate(dot.encode(errors="replace"), _SECONDS)
+        except subprocess.TimeoutExpired as error:
+            raise InputError(f"Graphviz did not draw the network in {_SECONDS} s", "Write a .dot file.") from error
+        finally:
+            process.kill()
+    if process.returncode:
+        raise InputError(f"Graphviz failed to draw the network (exit code {process.returncode})", "Write a .dot file.")
+    return drawn
 
 
 if __name__ == "__main__":

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING
 
+from pbn_sbml.control.methods import METHODS
 from pbn_sbml.errors import counted, listing
 from pbn_sbml.model.designs.design import Design
 from pbn_sbml.model.designs.pin import REASONS, Pin
@@ -34,8 +35,7 @@ def pin_levels(design: Design) -> dict[str, int]:
 
 def headline(design: Design) -> str:
     cost = "" if design.cost == len(design.pins) else f" at cost {design.cost:g}"
-    among = {"minimal": "force the target", "fas": "leave the wiring acyclic"}
-    scope = f"designs that {among[design.method]}" if design.method in among else "constant pins"
+    scope = METHODS[design.method].among if design.method in METHODS else "its kind"
     return f"{counted(len(design.pins), 'pin')}{cost}, {design.standing} among {scope} (method {design.method})"
 
 

@@ -18,7 +18,8 @@ from pbn_sbml.model.networks.node import Levels
 from pbn_sbml.model.rules.diagram import forced_level
 
 
-def designs(problem: Problem, budget: Budget, update: Update, several: bool) -> Iterator[Design]:
+def designs(problem: Problem, budget: Budget) -> Iterator[Design]:
+    update = problem.request.update or "asynchronous"
     start, obstacle = None, None
     try:
         with budget.share(0.3):
@@ -37,7 +38,7 @@ def designs(problem: Problem, budget: Budget, update: Update, several: bool) -> 
         raise _no_design(obstacle, best.proven, update)
     choice = Choice(best.pins, best.lower_bound, best.proven)
     yield _design(problem, update, Choice(best.pins, 0, not best.pins) if searched_states else choice)
-    if several:
+    if problem.request.alternatives:
         search = CandidateSearch(problem, budget, update, rules, problem.target, None)
         while best.pins is not None:
             search.exclude(best.pins)

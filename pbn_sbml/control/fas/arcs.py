@@ -8,8 +8,20 @@ from pbn_sbml.model.graph import components
 from pbn_sbml.model.networks.network import PBN
 
 Arc = tuple[str, str]
-Arcs = Literal["best", "dfs"] | Iterable[Arc]
+Arcs = str | Iterable[Arc]  # best, dfs, A>B,C>D, or pairs
 Cuts = Mapping[str, tuple[str, ...]]  # the cut regulators of each node of Λ
+
+
+def chosen(network: PBN, arcs: Arcs | None) -> Cuts | None:
+    """None if the search is to choose."""
+    if arcs is None or arcs in ("best", "dfs"):
+        return depth_first(network) if arcs == "dfs" else None
+    if not isinstance(arcs, str):
+        return checked(network, arcs)
+    ends = [arc.replace("->", ">").split(">") for arc in arcs.split(",")]
+    if any(len(arc) != 2 for arc in ends):
+        raise InputError(f"{arcs!r} is not a list of arcs", "Give best, dfs, or 'A>B,C>D' in quotes.", place="--arcs")
+    return checked(network, ((source.strip(), node.strip()) for source, node in ends))
 
 
 def depth_first(network: PBN) -> Cuts:

@@ -3,13 +3,15 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from pbn_sbml.control import feedback
+from pbn_sbml.control import feedback, targets
 from pbn_sbml.control.budget import Budget
 from pbn_sbml.control.choice import Choice, as_design, forcing_choices
 from pbn_sbml.control.fas import arcs as arc_sets
 from pbn_sbml.control.fas.arcs import Arcs, Cuts
-from pbn_sbml.control.fas.stage import FirstStage, Reduced, first_stage
-from pbn_sbml.control.problem import Problem
+from pbn_sbml.control.fas.stage import FirstStage, Reduced, cutting
+from pbn_sbml.control.problem import Problem, posed
+from pbn_sbml.control.request import Request
+from pbn_sbml.model.networks.network import PBN
 from pbn_sbml.errors import InputError, NoDesignError, listing
 from pbn_sbml.model.designs.design import Design
 from pbn_sbml.model.designs.pin import Controller, Pin
@@ -18,28 +20,36 @@ from pbn_sbml.model.rules import formula as fm
 from pbn_sbml.model.rules.diagram import forced_level
 
 
-def stages(
-    problem: Problem, budget: Budget, arcs: Arcs, reduced: Reduced
-) -> Iterator[tuple[FirstStage, Levels, Choice]]:
+def first_stage(
+    network: PBN,
+    target: targets.Target = targets.ANY,
+    *,
+    arcs: Arcs = "best",
+    reduced: Reduced | None = None,
+    time_limit: float | None = 10,
+) -> FirstStage:
+    """Steps 1 to 3 of the paper's method alone: make the wiring acyclic.
+
+    `target` gives the levels at which cut regulators are read, where `reduced` has no rule for a node.
+    """
+    request = Request(method="fas", arcs=arcs, reduced=reduced, time_limit=time_limit)
+    return next(_stages(posed(network, target, request), Budget(request.seconds)))[0]
+
+
+def _stages(problem: Problem, budget: Budget) -> Iterator[tuple[FirstStage, Levels, Choice]]:
     """Steps 1 to 3, with the full state to reach and the cheapest Λ ∪ Γ for it."""
-    network = problem.network
-    fixed: Cuts | None = None
-    if arcs == "dfs":
-        fixed = arc_sets.depth_first(network)
-    elif isinstance(arcs, str) and arcs != "best":
-        raise InputError(f"there is no arc set {arcs!r}", "Use best, dfs or a list of arcs.")
-    elif not isinstance(arcs, str):
-        fixed = arc_sets.checked(network, arcs)
+    network, reduced = problem.network, problem.request.reduced or {}
+    fixed = arc_sets.chosen(network, problem.request.arcs)
+    if problem.request.alternatives and (fixed is not None or reduced):
+        raise InputError("a given arc set or reduced rule leaves no alternatives", "Let the method choose the arcs.")
     for choice in forcing_choices(problem, budget, acyclic=True):
         state = dict(feedback.settling(problem, choice.pins, acyclic=True))
         cuts = arc_sets.from_order(network, state) if fixed is None else fixed
-        yield first_stage(network, cuts, state, reduced, problem.constant), state, choice
+        yield cutting(network, cuts, state, reduced, problem.constant), state, choice
 
 
-def designs(problem: Problem, budget: Budget, arcs: Arcs, reduced: Reduced, several: bool) -> Iterator[Design]:
-    if several and (arcs != "best" or reduced):
-        raise InputError("a given arc set or reduced rule leaves no alternatives", "Let the method choose the arcs.")
-    for stage, state, choice in stages(problem, budget, arcs, reduced):
+def designs(problem: Problem, budget: Budget) -> Iterator[Design]:
+    for stage, state, choice in _stages(problem, budget):
         pins = _second_stage(problem, stage, state)
         if banned := [pin.node for pin in pins if pin.node in problem.banned]:
             why = listing(f"{problem.network.label(node)} {problem.banned[node]}" for node in banned)

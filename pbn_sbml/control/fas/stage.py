@@ -50,7 +50,7 @@ class FirstStage:
         return original.changed(pin.apply(original[pin.node], original.max_levels) for pin in pins)
 
 
-def first_stage(network: PBN, cuts: Cuts, state: Levels, reduced: Reduced, constant: bool) -> FirstStage:
+def cutting(network: PBN, cuts: Cuts, state: Levels, reduced: Reduced, constant: bool) -> FirstStage:
     """Without a rule in `reduced`, a node reads its cut regulators at their levels in `state`."""
     reduced = {network.names.resolve(name): rules for name, rules in reduced.items()}
     if stray := [node for node in reduced if node not in cuts]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import count
 
 from pbn_sbml.control.budget import Budget
@@ -89,35 +90,49 @@ class Search:
         self._offer(chosen)
 
     def rounds(self, all_goals: bool) -> Iterator[None]:
-        large = len(self.program) > _LARGE
+        """Prove and improve in turn, with more effort each time. Other searches take their turn at each yield."""
         if self.answer.chosen is None:
             self.solve(core_guided=False, conflicts=_FIRST_CONFLICTS)
+        large = all_goals and len(self.program) > _LARGE
+        steps = (self._decimate, self._prove) if large else (self._prove, partial(self._improve, all_goals))
         for effort in count(1):
-            conflicts = _FIRST_CONFLICTS * 3 ** min(effort - 1, 10)
             if self.answer.proven:
-                if self.answer.chosen and self._rank(self.answer.chosen)[1]:
-                    self.solve(core_guided=True, conflicts=10 * _FIRST_CONFLICTS)  # only the preference is left
-                return
-            if all_goals and large and effort == 1:
-                with self._budget.share(0.1):
-                    widths = (6, 24, 96, 1_000) if len(self.program) < 20 * _LARGE else (1_000,)
-                    self._raise_bound(packing_bound(self.program, widths, self._budget.spent))
-            if all_goals and large:
-                self.relax(effort, self._budget.spent)
+                return self._prefer_upstream()
+            for step in steps:
+                if step(effort):
+                    return None
                 yield
+
+    def _decimate(self, effort: int) -> bool:
+        """For a large part: a bound from disjoint cycles, and an answer by mean-field decimation."""
+        if effort == 1:
+            with self._budget.share(0.1):
+                widths = (6, 24, 96, 1_000) if len(self.program) < 20 * _LARGE else (1_000,)
+                self._raise_bound(packing_bound(self.program, widths, self._budget.spent))
+        self.relax(effort, self._budget.spent)
+        return False
+
+    def _prove(self, effort: int) -> bool:
+        with self._budget.share(0.5):
+            return self.solve(core_guided=True, conflicts=_conflicts(effort))
+
+    def _improve(self, all_goals: bool, effort: int) -> bool:
+        """Exchange pins, then ask the solver for a cheaper answer."""
+        if all_goals and not self.answer.proven:
+            self.relax(effort, self._budget.spent)
             with self._budget.share(0.5):
-                if self.solve(core_guided=True, conflicts=conflicts):
-                    return
-            yield
-            if all_goals and not large and not self.answer.proven:
-                self.relax(effort, self._budget.spent)
-                with self._budget.share(0.5):
-                    self._offer(exchanged(self.program, self.answer.chosen or (), conflicts // 20, self._budget.spent))
-            if not (self.answer.proven or (all_goals and large)):
-                with self._budget.share(0.5 if self.answer.chosen else 1):
-                    if self.solve(core_guided=False, conflicts=conflicts // 2):
-                        return
-            yield
+                tries = _conflicts(effort) // 20
+                self._offer(exchanged(self.program, self.answer.chosen or (), tries, self._budget.spent))
+        with self._budget.share(0.5 if self.answer.chosen else 1):
+            return not self.answer.proven and self.solve(core_guided=False, conflicts=_conflicts(effort) // 2)
+
+    def _prefer_upstream(self) -> None:
+        if self.answer.chosen and self._rank(self.answer.chosen)[1]:
+            self.solve(core_guided=True, conflicts=10 * _FIRST_CONFLICTS)
+
+
+def _conflicts(effort: int) -> int:
+    return int(_FIRST_CONFLICTS * 3 ** min(effort - 1, 10))
 
 
 def optimise(program: Program, budget: Budget, report: Report, start: list[int] | None = None) -> Answer:

@@ -6,6 +6,7 @@ from typing import Any
 
 import clingo
 
+from pbn_sbml.analysis.solving import solve
 from pbn_sbml.control.budget import Budget
 from pbn_sbml.control.search.program import Program
 
@@ -70,9 +71,5 @@ class Solver:
             if any(self._program.costs):  # else the first bound could be that of the preference
                 outcome.lower_bound = max(outcome.lower_bound, lower[0])
 
-        with self._control.solve(on_model=found, on_unsat=bounded, async_=True) as handle:
-            while not handle.wait(min(0.05, budget.remaining + 1e-3)):
-                if budget.spent():
-                    handle.cancel()
-            outcome.finished = handle.get().exhausted
+        outcome.finished = solve(self._control, budget.spent, on_model=found, on_unsat=bounded)
         return outcome

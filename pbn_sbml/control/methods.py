@@ -1,0 +1,30 @@
+"""The methods: which options each takes, and what it guarantees. The command line reads this, so it loads little."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+
+class Method(NamedTuple):
+    """`module` has `designs(problem, budget)`, which yields the best first.
+
+    It finds the fewest pins `among` some designs. `takes` are its options, of those that not every method has.
+    """
+
+    module: str
+    among: str
+    guarantee: str
+    takes: tuple[str, ...] = ()
+
+
+METHODS: Mapping[str, Method] = {
+    "minimal": Method("minimal", "designs that force the target", "a proof for every update scheme"),
+    "fas": Method(
+        "fas.method", "designs that leave the wiring acyclic", "the same, by the paper's steps", ("arcs", "reduced")
+    ),
+    "exact": Method("exact.method", "constant pins", "a proof for one update mode, with fewer pins", ("update",)),
+}
+
+
+def taking(option: str) -> list[str]:
+    """The methods that have an option. Empty if all do."""
+    return [name for name, method in METHODS.items() if option in method.takes]
