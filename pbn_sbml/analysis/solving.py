@@ -12,4 +12,4 @@ def solve(control: clingo.Control, give_up: Callable[[], bool], **callbacks: Any
         while not handle.wait(0.02):
             if give_up():
                 handle.cancel()
-        return handle.get().exhausted
+        return bool(handle.get().exhausted)

@@ -5,11 +5,8 @@ The usual process pools cannot cap memory, and cannot start inside a Dask worker
 """
 
 import contextlib
-import os
 import pickle
 import queue
-import subprocess
-import sys
 import threading
 import time
 

@@ -16,12 +16,10 @@ from pbn_sbml.batch.jobs import Job, Options, Outcome, Task, with_page
 from pbn_sbml.batch.ledger import Ledger
 from pbn_sbml.batch.target_table import TargetTable
 from pbn_sbml.control.request import Request, takes_options
-from pbn_sbml.formats.catalogue import Variants
-from pbn_sbml.processes import cores
 from pbn_sbml.errors import InputError, counted
 from pbn_sbml.files import PathLike
-from pbn_sbml.formats.catalogue import format_for
-from pbn_sbml.model.designs.design import Update, check_update
+from pbn_sbml.formats.catalogue import Variants, format_for
+from pbn_sbml.processes import cores
 from pbn_sbml.report.html import template
 
 

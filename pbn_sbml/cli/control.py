@@ -10,7 +10,7 @@ import click
 import pbn_sbml
 from pbn_sbml.cli import shared
 from pbn_sbml.control.request import Request, flag
-from pbn_sbml.errors import InputError, NoDesignError, counted, located, warn
+from pbn_sbml.errors import InputError, NoDesignError, counted, warn
 
 if TYPE_CHECKING:
     from pbn_sbml.model.networks.network import PBN
@@ -51,7 +51,10 @@ def command(model: str, output: str | None, as_json: bool, **options: Any) -> No
     try:
         with shared.progress_line(bar=False) as show:
             design = answer(
-                network, target, request, lambda cost, bound: show(description=f"best {cost:g}, lower bound {bound:g}; Ctrl-C stops")
+                network,
+                target,
+                request,
+                lambda cost, bound: show(description=f"best {cost:g}, lower bound {bound:g}; Ctrl-C stops"),
             )
     except NoDesignError as error:
         if as_json:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import os
 import sys
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
@@ -14,12 +14,13 @@ import click
 import pbn_sbml
 from pbn_sbml.control.request import DEFAULTS, OPTIONS, flag
 from pbn_sbml.errors import InputError, located
+from pbn_sbml.formats import catalogue
 
 if TYPE_CHECKING:
     from pbn_sbml.model.networks.network import PBN
 
 UPDATES = click.Choice(["asynchronous", "synchronous"])
-FORMATS = click.Choice(["sbml", "zginml", "ginml", "boolnet", "bnet", "primes"])
+FORMATS = click.Choice(list(catalogue.FORMATS))
 SECONDS = click.FloatRange(min=0)
 
 as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
@@ -45,7 +46,10 @@ variants = click.option(
 def design_options(command: Callable[..., None]) -> Callable[..., None]:
     """A flag for each option of a request."""
     for name, (kind, metavar, text, *_) in reversed(list(OPTIONS.items())):
-        how: dict[str, Any] = {"default": DEFAULTS[name], "type": click.Choice(kind) if isinstance(kind, tuple) else kind}
+        how: dict[str, Any] = {
+            "default": DEFAULTS[name],
+            "type": click.Choice(kind) if isinstance(kind, tuple) else kind,
+        }
         how = {list: {"multiple": True}, bool: {"is_flag": True}}.get(kind, how)
         if kind is not None:
             command = click.option(flag(name), metavar=metavar, help=text, **how)(command)

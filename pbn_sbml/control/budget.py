@@ -6,8 +6,6 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from pbn_sbml.errors import InputError
-
 Progress = Callable[[float, float], None]
 
 

@@ -66,7 +66,9 @@ class Request:
                 _check_value(name, declared, value)
         for name in self.chosen:
             if name == "update" and self.method not in taking(name):
-                warn([f"method {self.method} covers every update mode; only method exact can save pins by trusting one"])
+                warn(
+                    [f"method {self.method} covers every update mode; only method exact can save pins by trusting one"]
+                )
             elif taking(name) and self.method not in taking(name):
                 raise InputError(
                     f"{flag(name)} does not go with method {self.method}", f"Use --method {' or '.join(taking(name))}."

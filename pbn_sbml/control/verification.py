@@ -11,7 +11,7 @@ from pbn_sbml.control import targets
 from pbn_sbml.control.budget import Budget
 from pbn_sbml.control.request import Request
 from pbn_sbml.errors import InputError, listing, located
-from pbn_sbml.model.designs.design import UPDATES, Design, Update, check_update, guarantee
+from pbn_sbml.model.designs.design import UPDATES, Design, Update, guarantee
 from pbn_sbml.model.networks.levels import LevelSpec
 from pbn_sbml.model.networks.network import PBN
 from pbn_sbml.model.networks.node import Levels
@@ -74,9 +74,7 @@ def verify(
     if not levels:
         raise InputError("there is no target to verify", "Name one; only a controlled SBML or GINsim file has its own.")
     update = update or (design.update if design else None)
-    network = network.holding(
-        network.levels([*network.levels(pins or {}).items(), *given.items()])
-    )
+    network = network.holding(network.levels([*network.levels(pins or {}).items(), *given.items()]))
     rules = upstream_rules(network, levels)
     settled = settle(rules, network.max_levels)
     unsettled = tuple(node for node, level in levels.items() if settled.levels.get(node) != level)

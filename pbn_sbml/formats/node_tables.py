@@ -137,13 +137,17 @@ def read_levels(network: PBN, path: PathLike) -> dict[str, int]:
 
 def read_costs(network: PBN, path: PathLike) -> dict[str, Fraction]:
     """Read a JSON object or a two-column table of costs, by node id or name."""
-    costs: dict[str, Fraction] = {}
     with located(os.fspath(path)):
-        for place, name, text in _entries(network, read_text(path)):
-            with located(place):
-                cost = parse_number(text)
-                if cost is None or cost < 0:
-                    raise InputError(f"the cost of {name} is {text!r}", "Use a number from 0 up.")
-                if costs.setdefault(network.names.resolve(name), cost) != cost:
-                    raise InputError(f"{name} is given two costs", "Keep one.")
+        return parse_costs(network, read_text(path))
+
+
+def parse_costs(network: PBN, table: str) -> dict[str, Fraction]:
+    costs: dict[str, Fraction] = {}
+    for place, name, text in _entries(network, table):
+        with located(place):
+            cost = parse_number(text)
+            if cost is None or cost < 0:
+                raise InputError(f"the cost of {name} is {text!r}", "Use a number from 0 up.")
+            if costs.setdefault(network.names.resolve(name), cost) != cost:
+                raise InputError(f"{name} is given two costs", "Keep one.")
     return costs

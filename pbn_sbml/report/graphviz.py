@@ -3,7 +3,6 @@
 It keeps global state between drawings, which can crash a later one, and it writes remarks to standard error.
 """
 
-import os
 import subprocess
 import sys
 

@@ -118,7 +118,7 @@ def test_combine(saved, model, tmp_path):
         (["control", CELL_CYCLE], "steady:K"),
         (["control", CELL_CYCLE, "-t", STATE, "--explain"], "--method fas"),
         (["control", CELL_CYCLE, "-t", STATE, "--figure", "x.gif"], "no image format"),
-        (["control", CELL_CYCLE, "-t", STATE, "--time-limit", "nan"], "time limit"),
+        (["control", CELL_CYCLE, "-t", STATE, "--time-limit", "nan"], "--time-limit is nan"),
         (["control", CELL_CYCLE, "-t", STATE, "-t", "Rb=1"], "two targets"),
         (["control", CELL_CYCLE, "-t", STATE, "--report", CELL_CYCLE], "would overwrite"),
         (["simulate", CELL_CYCLE], "suffix does not fit"),

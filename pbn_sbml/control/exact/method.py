@@ -19,7 +19,7 @@ from pbn_sbml.model.rules.diagram import forced_level
 
 
 def designs(problem: Problem, budget: Budget) -> Iterator[Design]:
-    update = problem.request.update or "asynchronous"
+    update: Update = problem.request.update or "asynchronous"
     start, obstacle = None, None
     try:
         with budget.share(0.3):

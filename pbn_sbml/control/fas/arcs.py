@@ -1,7 +1,6 @@
 """Step 2: a feedback arc set."""
 
 from collections.abc import Iterable, Mapping
-from typing import Literal
 
 from pbn_sbml.errors import InputError, listing
 from pbn_sbml.model.graph import components

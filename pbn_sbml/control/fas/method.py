@@ -7,14 +7,14 @@ from pbn_sbml.control import feedback, targets
 from pbn_sbml.control.budget import Budget
 from pbn_sbml.control.choice import Choice, as_design, forcing_choices
 from pbn_sbml.control.fas import arcs as arc_sets
-from pbn_sbml.control.fas.arcs import Arcs, Cuts
+from pbn_sbml.control.fas.arcs import Arcs
 from pbn_sbml.control.fas.stage import FirstStage, Reduced, cutting
 from pbn_sbml.control.problem import Problem, posed
 from pbn_sbml.control.request import Request
-from pbn_sbml.model.networks.network import PBN
 from pbn_sbml.errors import InputError, NoDesignError, listing
 from pbn_sbml.model.designs.design import Design
 from pbn_sbml.model.designs.pin import Controller, Pin
+from pbn_sbml.model.networks.network import PBN
 from pbn_sbml.model.networks.node import Levels
 from pbn_sbml.model.rules import formula as fm
 from pbn_sbml.model.rules.diagram import forced_level
