@@ -12,8 +12,8 @@ import pbn_sbml
 
 from support import ROOT
 
-LAYERS = {"model": 1, "formats": 2, "analysis": 2, "algebra": 3, "control": 4, "curation": 4}
-LAYERS |= {"report": 5, "batch": 6, "cli": 7, "__init__": 8, "__main__": 8}
+LAYERS = {"model": 1, "formats": 2, "analysis": 2, "algebra": 3, "control": 4, "curation": 5}
+LAYERS |= {"report": 6, "batch": 7, "cli": 8, "__init__": 9, "__main__": 9}
 
 
 def imports():

@@ -29,7 +29,7 @@ def join(shown: PBN, annotation: Element | None, source: Source, notices: list[N
         if node.unknown:
             message = "the rule is unknown, so nothing is assumed of this node"
             notices.append(Notice("unknown-rule", message, f"node {network.label(node.id)}"))
-    return _restored(network, record, notices) if record else network
+    return replayed(network, record, notices) if record else network
 
 
 def _record(shown: PBN, annotation: Element | None, notices: list[Notice]) -> Record:
@@ -82,7 +82,7 @@ def _valid(levels: Levels, network: PBN) -> dict[str, int]:
     return {node: level for node, level in levels.items() if level <= network.max_levels.get(node, -1)}
 
 
-def _restored(network: PBN, record: Record, notices: list[Notice]) -> PBN:
+def replayed(network: PBN, record: Record, notices: list[Notice]) -> PBN:
     steps: dict[str, list[Pin | int]] = {}
     for design in record.designs:
         for node, level in design.given.items():

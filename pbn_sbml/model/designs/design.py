@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
@@ -11,7 +12,7 @@ from pbn_sbml.errors import InputError, counted
 from pbn_sbml.model import display
 from pbn_sbml.model.designs.pin import REASONS, Pin
 from pbn_sbml.model.frozen import FrozenDict
-from pbn_sbml.model.networks.network import PBN
+from pbn_sbml.model.networks.network import PBN, rekeyed
 from pbn_sbml.model.networks.node import Levels
 from pbn_sbml.model.rules.rule import Rule
 
@@ -27,6 +28,7 @@ class Design:
     constraints costs less than `lower_bound`, and `optimal` says that the two are proven to meet.
     `update` is None when the guarantee holds under every update scheme. `steps` bounds the synchronous
     steps to the target. `asked` is the partial target that the method completed, if it did.
+    `proven` is false once an edit of the network has cost the design its guarantee.
     """
 
     original: PBN
@@ -41,6 +43,7 @@ class Design:
     steps: int | None = None
     asked: Levels | None = None
     alternatives: tuple[Design, ...] = field(default=(), compare=False)
+    proven: bool = True
 
     def __post_init__(self) -> None:
         for name in ("target", "given", "asked"):
@@ -76,6 +79,18 @@ class Design:
         copy.__dict__["controlled"] = self.controlled.changed(applied=copy)
         return copy
 
+    def renamed(self, ids: Mapping[str, str]) -> Design:
+        """The same design, and those under it, for nodes with other ids."""
+        return replace(
+            self,
+            original=renamed(self.original, ids),
+            target=rekeyed(self.target, ids),
+            given=rekeyed(self.given, ids),
+            asked=self.asked and rekeyed(self.asked, ids),
+            pins=tuple(pin.renamed(ids) for pin in self.pins),
+            alternatives=(),
+        )
+
     @property
     def touched(self) -> list[str]:
         """The nodes whose rules change: the given ones and the pinned ones."""
@@ -97,6 +112,8 @@ class Design:
 
     @property
     def guarantee(self) -> str:
+        if not self.proven:
+            return "No guarantee: the model was edited after the design, which is not proved for it."
         return guarantee(self.update)
 
 
@@ -107,6 +124,13 @@ def history(network: PBN) -> list[Design]:
         found.insert(0, network.applied)
         network = network.applied.original
     return found
+
+
+def renamed(network: PBN, ids: Mapping[str, str]) -> PBN:
+    """`PBN.renamed`, with the designs."""
+    if not ids or network.applied is None:
+        return network.renamed(ids)
+    return network.renamed(ids).changed(applied=network.applied.renamed(ids))
 
 
 def check_update(update: str | None) -> None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from pbn_sbml.model.networks.node import Levels, Node
@@ -96,6 +96,15 @@ class Pin:
         if all(rule == Rule.constant(self.level) for rule in rules):
             return node.held_at(self.level)
         return node.with_rules(rules)
+
+    def renamed(self, ids: Mapping[str, str]) -> Pin:
+        return replace(
+            self,
+            node=ids.get(self.node, self.node),
+            controllers=tuple(replace(own, rule=own.rule.renamed(ids)) for own in self.controllers),
+            correction=self.correction and replace(self.correction, rule=self.correction.rule.renamed(ids)),
+            cut=tuple(ids.get(node, node) for node in self.cut),
+        )
 
     def text(self, name: Callable[[str], str] = str) -> str:
         """The controller for a person, with `f` for the node's own rule."""
