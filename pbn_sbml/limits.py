@@ -5,6 +5,7 @@ UNPACKED_BYTES = 64 * 2**20
 ARCHIVE_MEMBERS = 1_000
 XML_TAGS = 16_000_000
 XML_DEPTH = 1_000  # libsbml recurses, and crashes at about 20,000
+BND_DEPTH = 1_000  # of an expression; each level copies what it holds
 MAX_LEVEL = 100
 RULE_REGULATORS = 5_000  # the diagram library recurses on variables
 DIAGRAM_NODES = 200_000

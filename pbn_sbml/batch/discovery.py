@@ -11,7 +11,7 @@ from pathlib import Path, PurePosixPath
 
 from pbn_sbml.errors import InputError
 from pbn_sbml.files import PathLike, read_bytes
-from pbn_sbml.formats import archive
+from pbn_sbml.formats import archive, sets
 from pbn_sbml.formats.catalogue import FORMATS, HEAD, call, recognise
 from pbn_sbml.formats.decoding import decode
 
@@ -29,9 +29,9 @@ class Input:
 class Discovery:
     """Iterates over the models in a fixed order, and counts the other files."""
 
-    def __init__(self, paths: Sequence[PathLike], output: Path) -> None:
+    def __init__(self, paths: Sequence[PathLike], output: Path, cfg: Sequence[PathLike] = ()) -> None:
         self.passed_over = 0
-        self._output = output
+        self._output, self._cfg = output, cfg
         self._starts = [start for path in paths for start in _expanded(os.fspath(path))]
         if not self._starts:
             raise InputError("no path was given", "Name folders, files, globs or zip archives.")
@@ -44,8 +44,11 @@ class Discovery:
 
     def __iter__(self) -> Iterator[Input]:
         taken: set[str] = set()
-        for file in dict.fromkeys(file for _, path in self._starts for file in self._files(path)):
-            for found in self._inputs(file, _safe(file.relative_to(self._root).as_posix())):
+        files = dict.fromkeys(file for _, path in self._starts for file in self._files(path))
+        folders = {file.parent for file in files if sets.part_of(file.as_posix())}
+        whole = _by_file(sets.sets_in(name for folder in folders for name in sets.listed(folder.as_posix())))
+        for names in dict.fromkeys(whole.get(file.as_posix(), (file.as_posix(),)) for file in files):
+            for found in self._inputs(names, names[0] in whole):
                 name, number = found.name, 1
                 while name.casefold() in taken:  # some file systems ignore case
                     name = f"{found.name}~{(number := number + 1)}"
@@ -63,8 +66,12 @@ class Discovery:
             folders[:] = sorted(name for name in outside if not name.startswith("."))
             yield from (Path(folder, name) for name in sorted(files))
 
-    def _inputs(self, file: Path, name: str) -> Iterator[Input]:
-        if file.is_file() and file.suffix.lower() == ".zip":
+    def _inputs(self, names: Sequence[str], is_set: bool) -> Iterator[Input]:
+        file = Path(names[0])
+        name = _safe(file.relative_to(self._root).as_posix())
+        if is_set and file.is_file():
+            yield Input(name, partial(sets.bundle, names, read_bytes, self._cfg))
+        elif file.is_file() and file.suffix.lower() == ".zip":
             yield from self._members(file, name)
         elif (
             file.is_file() and not file.resolve().is_relative_to(self._output) and _is_model(name, partial(_head, file))
@@ -81,12 +88,23 @@ class Discovery:
         if members is None or recognise("zip", *(member.filename for member in members)):
             yield Input(name, partial(read_bytes, file))  # a GINsim model, or a row that says what is wrong
             return
+        by_name = {member.filename: member for member in members}
+        whole = _by_file(sets.sets_in(by_name))
         for member in sorted(members, key=lambda member: member.filename):
             read = partial(_member, file, member)
-            if _is_model(_safe(member.filename), read):
+            if names := whole.get(member.filename):
+                if names[0] == member.filename:
+                    read = partial(sets.bundle, names, lambda own: _member(file, by_name[own]), self._cfg)
+                    yield Input(name if len(names) == len(members) else f"{name}/{_safe(names[0])}", read)
+            elif _is_model(_safe(member.filename), read):
                 yield Input(f"{name}/{_safe(member.filename)}", read)
             else:
                 self.passed_over += 1
+
+
+def _by_file(found: dict[str, list[str]]) -> dict[str, tuple[str, ...]]:
+    """The whole set of each file that is in one."""
+    return {name: (main, *others) for main, others in found.items() for name in (main, *others)}
 
 
 def _expanded(text: str) -> list[tuple[Path, Path]]:

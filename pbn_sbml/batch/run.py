@@ -19,6 +19,7 @@ from pbn_sbml.control.request import Request, takes_options
 from pbn_sbml.errors import InputError, counted
 from pbn_sbml.files import PathLike
 from pbn_sbml.formats.catalogue import Variants, format_for
+from pbn_sbml.formats.reading import Cfg, cfg_files
 from pbn_sbml.processes import cores
 from pbn_sbml.report.html import template
 
@@ -52,6 +53,7 @@ def run_batch(
     targets: PathLike | None = None,
     format: str = "sbml",
     variants: Variants = "annotation",
+    cfg: Cfg = None,
     jobs: int | None = None,
     timeout: float = 300,
     memory_mb: int = 4096,
@@ -70,6 +72,8 @@ def run_batch(
     target, targets
         One target for all models, or the path of a table with a `model,target` row for each job.
     {options}
+    cfg
+        The .cfg files for every MaBoSS model, in place of the one beside each.
     jobs, timeout, memory_mb
         Workers, by default one for each core; and the seconds and memory after which a job is stopped.
         A search gets at most half of `timeout`, so that its best design is not lost.
@@ -87,7 +91,7 @@ def run_batch(
     folder = Path(output).resolve()
     if targets is not None and Path(targets).resolve() in (folder / "results.csv", folder / "results.jsonl"):
         raise InputError("the results would overwrite this table", "Move it.", place=os.fspath(targets))
-    discovery = Discovery([paths] if isinstance(paths, str | os.PathLike) else paths, folder)
+    discovery = Discovery([paths] if isinstance(paths, str | os.PathLike) else paths, folder, cfg_files(cfg))
     try:
         inputs = list(discovery)
         with _executor(jobs, scheduler) as (executor, slots), closing(Ledger(folder)) as ledger:

@@ -15,12 +15,13 @@ from pbn_sbml.errors import InputError
 @click.option("--output", "-o", required=True, metavar="OUT", help="Write the PBN; the suffix picks the format.")
 @shared.output_format
 @shared.variants
+@shared.cfg
 def command(models: tuple[str, ...], mutation: tuple[str, ...], output: str, to: str | None, variants: Any) -> None:
     """Build a PBN from models and mutations.
 
     Models without a probability share equally what the others leave.
     """
-    weighted = [(pbn_sbml.read(path), chance) for path, chance in map(_split, models)]
+    weighted = [(shared.read(path), chance) for path, chance in map(_split, models)]
     mutations = [_mutation(text) for several in mutation for text in re.findall(r"(.+?:[^,]*|.+)(?:,|$)", several)]
     pbn_sbml.write(pbn_sbml.combine(weighted, mutations), output, format=to, variants=variants)
 

@@ -29,6 +29,7 @@ if TYPE_CHECKING:
 @shared.output_format
 @shared.variants
 @shared.as_json
+@shared.cfg
 def command(model: str, output: str | None, as_json: bool, **options: Any) -> None:
     """Design and verify the fewest pins that drive MODEL to a target."""
     from pbn_sbml.control.designer import answer
@@ -39,7 +40,7 @@ def command(model: str, output: str | None, as_json: bool, **options: Any) -> No
     request = Request(**shared.request_options(options))
     _check_flags(request, output, options)
     shared.check_extra_output(options["report"], (".html", ".htm"), model, output, options["figure"])
-    network = pbn_sbml.read(model)
+    network = shared.read(model)
     target = shared.chosen_target(network, options["target"], options["target_file"])
     if options["first_stage"]:
         return _first_stage(network, target or ANY, request, output, as_json, options)

@@ -13,9 +13,10 @@ from pbn_sbml.errors import warn
 @click.option("--uncontrolled", is_flag=True, help="Remove the controllers, which gives the original model back.")
 @shared.output_format
 @shared.variants
+@shared.cfg
 def command(model: str, output: str, uncontrolled: bool, to: str | None, variants: Any) -> None:
     """Write a model in another format, and say what that drops."""
-    network = pbn_sbml.read(model)
+    network = shared.read(model)
     if uncontrolled and network.applied is None:
         warn(["records no controllers, so there are none to remove"], model)
     pbn_sbml.write(network.uncontrolled() if uncontrolled else network, output, format=to, variants=variants)

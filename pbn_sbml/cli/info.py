@@ -1,6 +1,5 @@
 import click
 
-import pbn_sbml
 from pbn_sbml.cli import shared
 
 
@@ -8,11 +7,12 @@ from pbn_sbml.cli import shared
 @click.argument("model")
 @click.option("--rules", is_flag=True, help="Print every node's rules too.")
 @shared.as_json
+@shared.cfg
 def command(model: str, rules: bool, as_json: bool) -> None:
     """Show the nodes, wiring, stability and controllers of MODEL."""
     from pbn_sbml.report import summary, text
 
-    network = pbn_sbml.read(model)
+    network = shared.read(model)
     described = {node.id: network.describe(node.id) for node in network} if rules else {}
     if as_json:
         shared.print_json(summary.summary_json(network) | ({"rules": described} if rules else {}))

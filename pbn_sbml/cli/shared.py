@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from pbn_sbml.model.networks.network import PBN
 
 UPDATES = click.Choice(["asynchronous", "synchronous"])
-FORMATS = click.Choice(list(catalogue.FORMATS))
+FORMATS = click.Choice(list(catalogue.WRITTEN))
 SECONDS = click.FloatRange(min=0)
 
 as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
@@ -41,6 +41,25 @@ variants = click.option(
     default="annotation",
     help="selectors writes every variant behind selector inputs, for GINsim.",
 )
+
+cfg = click.option(
+    "--cfg",
+    multiple=True,
+    metavar="FILE",
+    expose_value=False,
+    callback=lambda context, _, paths: context.meta.update(cfg=paths),
+    help="A MaBoSS model's .cfg, if not the one beside it.",
+)
+
+
+def cfg_files() -> tuple[str, ...]:
+    """The value of --cfg."""
+    return tuple(click.get_current_context().meta.get("cfg", ()))
+
+
+def read(model: str) -> PBN:
+    """Every command reads its models here."""
+    return pbn_sbml.read(model, cfg=cfg_files())
 
 
 def design_options(command: Callable[..., None]) -> Callable[..., None]:

@@ -28,6 +28,7 @@ if TYPE_CHECKING:
 @click.option("--plot", metavar="FILE", help="Plot the share of runs at the target, as .svg, .png or .pdf.")
 @click.option("--exact", is_flag=True, help="Solve the Markov chain of a small network instead.")
 @shared.as_json
+@shared.cfg
 def command(model: str, as_json: bool, **options: Any) -> None:
     """Simulate MODEL, and print a CSV table with a row for each step.
 
@@ -39,7 +40,7 @@ def command(model: str, as_json: bool, **options: Any) -> None:
     from pbn_sbml.report import convergence_plot, data
 
     shared.check_extra_output(options["output"], (".csv", ".txt"), model, options["plot"])
-    network = pbn_sbml.read(model)
+    network = shared.read(model)
     design = network.applied
     given, pins = (shared.levels(network, f"--{flag}", options[flag]) for flag in ("given", "pins"))
     spec = shared.chosen_target(network, options["target"], options["target_file"])

@@ -15,11 +15,12 @@ from pbn_sbml.errors import counted, located
 @click.option("--trap-spaces", is_flag=True, help="List the minimal trap spaces instead.")
 @shared.given
 @shared.as_json
+@shared.cfg
 def command(model: str, given: tuple[str, ...], limit: int, trap_spaces: bool, as_json: bool) -> None:
     """List the steady states of MODEL, which no variant leaves."""
     from pbn_sbml.report import text
 
-    network = pbn_sbml.read(model)
+    network = shared.read(model)
     network = network.holding(shared.levels(network, "--given", given))
     noun = "minimal trap space" if trap_spaces else "steady state"
     found: Iterator[Mapping[str, Any]]

@@ -15,6 +15,7 @@ from pbn_sbml.cli import shared
 @click.option("--update", type=shared.UPDATES, help="The one mode to check where forcing gives no proof.")
 @click.option("--time-limit", type=shared.SECONDS, default=60, metavar="S", help="Seconds for that check.")
 @shared.as_json
+@shared.cfg
 def command(model: str, as_json: bool, **options: Any) -> None:
     """Prove or refute that MODEL reaches a target and stays there.
 
@@ -22,7 +23,7 @@ def command(model: str, as_json: bool, **options: Any) -> None:
     """
     from pbn_sbml.report import data, text
 
-    network = pbn_sbml.read(model)
+    network = shared.read(model)
     verdict = pbn_sbml.verify(
         network,
         shared.chosen_target(network, options["target"], options["target_file"]),

@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple
 from pbn_sbml.errors import Fault, Notice, listing, located
 from pbn_sbml.files import PathLike
 from pbn_sbml.formats.decoding import decode
-from pbn_sbml.formats.reading import Loaded, content, load
+from pbn_sbml.formats.reading import Cfg, Loaded, content, load
 from pbn_sbml.formats.text.lines import departures
 from pbn_sbml.formats.text.writer import RESERVED
 from pbn_sbml.model.networks.names import IDENTIFIER
@@ -49,6 +49,9 @@ KINDS: Mapping[str, Kind] = {
     "boolnet-incompatible": Kind("info", "Try `check --fix`; a .bnet file also booleanises levels."),
     "interval-gap": Kind("warning", "Add an edge for the levels above the interval."),
     "encoding-guessed": Kind("warning", "Save the file as UTF-8."),
+    "cfg-guessed": Kind("warning", "Give the .cfg the name of its .bnd."),
+    "setting-ignored": Kind("info", "Model it as nodes if it matters."),
+    "letter-case": Kind("warning", "Spell it as the format does."),
     "ranks-ignored": Kind("info", "Model the ranks as delays if they matter."),
     "named-states-unreadable": Kind("warning", "Save the model again in GINsim."),
     "annotation-stale": Kind("warning", "Control the original model again."),
@@ -72,12 +75,12 @@ class Finding:
         return f"{self.severity} [{self.code}] {self.place}: {self.message}. {self.remedy}"
 
 
-def check(path: PathLike) -> list[Finding]:
+def check(path: PathLike, *, cfg: Cfg = None) -> list[Finding]:
     """List what a curator would fix in a model file, errors first.
 
     Raises `InputError` if the file cannot be read as a model at all.
     """
-    data = content(path)
+    data = content(path, cfg)
     with located(os.fspath(path)):
         return findings_of(data, load(data, with_faults=True))
 

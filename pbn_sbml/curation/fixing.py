@@ -7,7 +7,7 @@ from pbn_sbml.curation.findings import Finding, findings_of
 from pbn_sbml.errors import InputError, located, warn
 from pbn_sbml.files import PathLike, write_atomically
 from pbn_sbml.formats.catalogue import format_for
-from pbn_sbml.formats.reading import content, load
+from pbn_sbml.formats.reading import Cfg, content, load
 from pbn_sbml.formats.writing import dump
 from pbn_sbml.model.designs.design import history
 from pbn_sbml.model.networks.network import PBN
@@ -35,12 +35,12 @@ class Fixed:
     remaining: tuple[Finding, ...]
 
 
-def fix(path: PathLike, output: PathLike) -> Fixed:
+def fix(path: PathLike, output: PathLike, *, cfg: Cfg = None) -> Fixed:
     """Write the model with its findings repaired, where that leaves the dynamics as they are.
 
     Nothing is written unless the output, read back, has the same functions and probabilities at every node.
     """
-    to, data = format_for(output), content(path)
+    to, data = format_for(output), content(path, cfg)
     with located(os.fspath(path)):
         loaded = load(data)
         before = findings_of(data, loaded)

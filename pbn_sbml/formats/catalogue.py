@@ -22,7 +22,8 @@ class Written:
 
 class Format(NamedTuple):
     """`family` is shared by formats that keep each other's documents. `marks` is a pattern for a zip's member, an XML
-    root's name or the head of a text; where it is loose, `confirm` tells a batch whether a text is meant as a model."""
+    root's name or the head of a text; where it is loose, `confirm` tells a batch whether a text is meant as a model.
+    `parts` are patterns for how the names of a model's several files end, the main one first."""
 
     title: str
     family: str
@@ -33,6 +34,7 @@ class Format(NamedTuple):
     writer: str
     holds: frozenset[Feature] = frozenset()
     confirm: str = ""
+    parts: tuple[str, ...] = ()
 
 
 _ALL: frozenset[Feature] = frozenset(get_args(Feature))
@@ -45,11 +47,15 @@ FORMATS = {
                      "ginsim.reader:read_archive", "ginsim.writer:write_archive", _ALL),
     "ginml": Format("GINML", "ginsim", (".ginml",), "xml", "gxl",
                     "ginsim.reader:read_graph", "ginsim.writer:write_graph", _ALL - {"states"}),
+    "maboss": Format("MaBoSS", "maboss", (".bnd",), "text", r"(?im)^[ \t]*node\s+\w+\s*(//.*\s*)?\{",
+                     "maboss.reader:read", "", frozenset(["variants", "names"]), parts=(r"\.bnd", r"(\.bnd)?\.cfg")),
     "boolnet": _RULES,
     "bnet": _RULES._replace(suffixes=(".bnet",), writer="text.writer:write_bnet"),
     "primes": Format("pyboolnet primes", "primes", (".primes", ".json"), "text", r"\A\s*\{",
                      "primes:read", "primes:write", confirm="primes:has_primes"),
 }  # fmt: skip
+
+WRITTEN = {name: entry for name, entry in FORMATS.items() if entry.writer}
 
 
 def call(function: str, *arguments: Any) -> Any:
@@ -65,10 +71,10 @@ def recognise(container: Container, *clues: str) -> Format | None:
 def format_for(path: str | os.PathLike[str], name: str | None = None) -> Format:
     """The named format, or else the one that the suffix of `path` picks."""
     if name is not None:
-        if name not in FORMATS:
-            raise InputError(f"there is no format {name!r}", f"Use one of {', '.join(FORMATS)}.")
+        if name not in WRITTEN:
+            raise InputError(f"there is no format {name!r} to write", f"Use one of {', '.join(WRITTEN)}.")
         return FORMATS[name]
-    by_suffix = {suffix: entry for entry in FORMATS.values() for suffix in entry.suffixes}
+    by_suffix = {suffix: entry for entry in WRITTEN.values() for suffix in entry.suffixes}
     if (suffix := os.path.splitext(path)[1].lower()) not in by_suffix:
         raise InputError("the suffix names no format", f"Use one of {', '.join(by_suffix)}.", place=str(path))
     return by_suffix[suffix]

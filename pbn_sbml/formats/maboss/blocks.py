@@ -1,0 +1,71 @@
+"""A .bnd file cut into its nodes."""
+
+import re
+from dataclasses import dataclass, field
+
+from pbn_sbml.errors import InputError, Notice
+from pbn_sbml.formats.maboss.grammar import Expression, Tokens, expression, population_model
+from pbn_sbml.formats.text.comments import is_ours, title_end
+
+OWN = ("logic", "rate_up", "rate_down")
+
+
+@dataclass
+class Block:
+    """`spans` are where the attributes stand in the text, and `span` is where the whole node does."""
+
+    place: str
+    notes: list[str]
+    span: tuple[int, int] = (0, 0)
+    attributes: dict[str, Expression] = field(default_factory=dict)
+    places: dict[str, str] = field(default_factory=dict)
+    spans: dict[str, tuple[int, int]] = field(default_factory=dict)
+
+
+def summed(level: int, variants: int) -> str:
+    """The probability that the variant which is drawn gives `level`, from the attributes that our writer sets."""
+    term = "(@variant{0} ? @probability{0} : 0)" if level else "(@variant{0} ? 0 : @probability{0})"
+    return " + ".join(map(term.format, range(1, variants + 1)))
+
+
+def blocks_of(text: str, notices: list[Notice]) -> dict[str, Block]:
+    tokens = Tokens(text, title_end(text, r"(?i)\s*(node\s+\w+\s*($|[{/])|node\s*$|\w+\s*:|/[/*]|#)"))
+    blocks: dict[str, Block] = {}
+    while tokens.word:
+        before = text[tokens.previous_stop : tokens.start].split("\n")
+        notes = [note for line in before if (note := line.strip(" \t/*#")) and not is_ours(note)]
+        block, start, name = Block(tokens.place, notes), tokens.start, tokens.name()
+        if name.lower() in ("division", "death") and tokens.word == "{":
+            raise population_model(block.place)
+        if name.lower() == "node":
+            name = tokens.name()
+            tokens.expect("{")
+            while not tokens.skip("}"):
+                _attribute(tokens, block, notices)
+        else:
+            if not tokens.skip(","):
+                tokens.expect(":")
+            block.attributes["logic"], block.places["logic"] = expression(tokens), block.place
+            tokens.skip(";")
+            if name == "targets" and block.attributes["logic"] == (("factors", 0),):
+                continue
+        block.span = start, tokens.previous_stop
+        if blocks.setdefault(name, block) is not block:
+            raise InputError(f"{name} is defined at {blocks[name].place} too", "Keep one.", place=block.place)
+    return blocks
+
+
+def _attribute(tokens: Tokens, block: Block, notices: list[Notice]) -> None:
+    place, start, name = tokens.place, tokens.start, tokens.name()
+    if name.lower() in OWN and name not in OWN:
+        notices.append(Notice("letter-case", f"{name} is read as {name.lower()}, which MaBoSS does not do", place))
+        name = name.lower()
+    tokens.expect("=")
+    if tokens.word.startswith('"') and name not in OWN:
+        block.notes.append(re.sub(r'\\(["\\])', r"\1", tokens.take()[1:-1]))
+    elif name in block.attributes:
+        raise InputError(f"{name} is set at {block.places[name]} too", "Keep one.", place=place)
+    else:
+        block.attributes[name], block.places[name] = expression(tokens), place
+    tokens.expect(";")
+    block.spans[name] = start, tokens.previous_stop

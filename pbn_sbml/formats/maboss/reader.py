@@ -1,0 +1,147 @@
+"""A MaBoSS model to a PBN. A node can rise where `rate_up` is positive, and fall where `rate_down` is."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from fractions import Fraction
+from itertools import count, takewhile
+
+from pbn_sbml.errors import InputError, Notice, located
+from pbn_sbml.formats.decoding import decode
+from pbn_sbml.formats.maboss.blocks import OWN, Block, blocks_of, summed
+from pbn_sbml.formats.maboss.grammar import Step, Tokens, expression
+from pbn_sbml.formats.maboss.settings import TRUTHS, Settings
+from pbn_sbml.formats.maboss.values import Cases, Value, condition, evaluate
+from pbn_sbml.formats.text.comments import with_own_ids
+from pbn_sbml.model.networks.network import PBN, Source
+from pbn_sbml.model.networks.node import Node, Remarks, Variant
+from pbn_sbml.model.networks.stochastics import Stochastics
+from pbn_sbml.model.rules import compiler
+from pbn_sbml.model.rules import formula as fm
+from pbn_sbml.model.rules.formula import Atom
+from pbn_sbml.model.rules.rule import Rule
+
+_DEEPEST_ALIAS = 50
+
+
+class _Attributes:
+    """The values of one node's attributes."""
+
+    def __init__(self, block: Block, settings: Settings) -> None:
+        self.block, self._settings = block, settings
+        self._known: dict[str, Value] = {}
+        self._depth = 0
+
+    def __getitem__(self, name: str) -> Value:
+        name = name.lower() if name.lower() in OWN else name
+        if name not in self.block.attributes:
+            raise InputError(f"the node has no attribute @{name}", "Define it, or correct the name.")
+        if name not in self._known:
+            self._depth += 1
+            if self._depth > _DEEPEST_ALIAS:
+                raise InputError(f"@{name} refers to itself, or through over {_DEEPEST_ALIAS} others", "Spell it out.")
+            try:
+                self._known[name] = evaluate(self.block.attributes[name], self.operand)
+            except InputError as error:
+                error.place = error.place or self.block.places[name]
+                raise
+            self._depth -= 1
+        return self._known[name]
+
+    def operand(self, word: str) -> Value:
+        if word in self._settings.nodes:
+            return (Atom(word),)
+        if word.startswith("@"):
+            return self[word[1:]]
+        if word.startswith("$") or word.lower() in TRUTHS:
+            return self._settings.parameter(word)
+        raise InputError(f"{word} is used, but is no node", f"Correct the name, or add `node {word} {{}}`.")
+
+    def rate(self, level: int) -> Value:
+        """Of the move to `level`. Without a rate the logic decides, and without that the node stays."""
+        if (name := "rate_up" if level else "rate_down") in self.block.attributes:
+            return self[name]
+        return Rule.boolean(condition(self["logic"])).condition(level) if "logic" in self.block.attributes else 0.0
+
+
+def read(text: str, members: Mapping[str, bytes], notices: list[Notice]) -> PBN:
+    blocks = blocks_of(text, notices)
+    settings = Settings(blocks)
+    configuration = _configure(settings, members, notices)
+    tops = dict.fromkeys(blocks, 1)
+    nodes, rates, varying = {}, {}, []
+    for node, block in blocks.items():
+        variants, own = _dynamics(node, _Attributes(block, settings), tops)
+        draw = settings.draws.get(node)
+        starts = {levels[draw.nodes.index(node)] for levels, _ in draw.outcomes} if draw else set()
+        initial = min(starts) if len(starts) == 1 else None
+        nodes[node] = Node(node, variants, initial=initial, remarks=Remarks("\n".join(block.notes)))
+        if own is None:
+            varying.append(node)
+        elif own != (1, 1):
+            rates[node] = own
+    start = tuple({id(draw): draw for draw in settings.draws.values()}.values())
+    source = Source("maboss", text.encode(), nodes, members={".cfg": configuration.encode()})
+    stochastics = Stochastics(rates=rates, varying=tuple(varying), start=start)
+    return with_own_ids(PBN(tuple(nodes.values()), source=source, stochastics=stochastics), text)
+
+
+def _configure(settings: Settings, members: Mapping[str, bytes], notices: list[Notice]) -> str:
+    """Read the files after the .bnd, and give their joint text. Those that the user named lie in folders."""
+    texts = []
+    model, *others = members or [""]
+    for path in others:
+        name = path.rpartition("/")[2]
+        if path == name and not name.lower().startswith(model[:-3].lower()):
+            notices.append(Notice("cfg-guessed", f"read with {name}, the only .cfg beside it; --cfg names another"))
+        own: list[Notice] = []
+        with located(name):
+            texts.append(decode(members[path], own))
+            settings.read(texts[-1], own)
+        notices += (replace(notice, place=f"{name}, {notice.place}") for notice in own)
+    return "\n".join(texts)
+
+
+def _dynamics(
+    node: str, attributes: _Attributes, tops: Mapping[str, int]
+) -> tuple[tuple[Variant, ...], tuple[float, float] | None]:
+    """The variants, and the rates up and down unless they depend on the state."""
+    if stated := _stated_variants(attributes):
+        return stated
+    values = [attributes.rate(level) for level in (0, 1)]
+    with located(attributes.block.place):
+        down, up = map(Cases, values)
+        speeds = [up.given({node: 0}) - {0}, down.given({node: 1}) - {0}]
+        if not all(0 < speed < math.inf for own in speeds for speed in own):
+            raise InputError(f"a rate of {node} is negative, or divides by 0", "Correct it, or its parameters.")
+    rates = (max(speeds[0], default=1.0), max(speeds[1], default=1.0)) if max(map(len, speeds)) < 2 else None
+    if not any(speeds) and "logic" not in attributes.block.attributes:
+        return (), rates
+    rises, stays = up.nonzero, fm.negate(down.nonzero)
+    if rises != stays and not compiler.equivalent(Rule.boolean(rises), Rule.boolean(stays), tops):
+        rises, stays = fm.restrict(rises, {node: 0}), fm.restrict(stays, {node: 1})
+        on = (Atom(node),)
+        rises = fm.any_of([fm.all_of([fm.negate(on), rises]), fm.all_of([on, stays])])
+    return (Variant(Rule.boolean(rises)),), rates
+
+
+def _stated_variants(attributes: _Attributes) -> tuple[tuple[Variant, ...], tuple[float, float]] | None:
+    """The variants that our writer names, provided that the rates still follow from them."""
+    present = attributes.block.attributes
+    variants = []
+    for number in takewhile(lambda n: f"variant{n}" in present and f"probability{n}" in present, count(1)):
+        share = attributes[f"probability{number}"]
+        if not isinstance(share, float) or not 0 < share <= 1:
+            return None
+        variants.append(Variant(Rule.boolean(condition(attributes[f"variant{number}"])), Fraction(repr(share))))
+    if not math.isclose(sum(share for _, share in variants), 1):
+        return None
+    factors = []
+    for level, name in ((1, "rate_up"), (0, "rate_down")):
+        plain, found = expression(Tokens(summed(level, len(variants)))), present.get(name, ())
+        scaled = found[:-2] == plain and found[-1] == Step("*", 2)
+        factor = evaluate(found[-2:-1], attributes.operand) if scaled else float(found == plain)
+        if not isinstance(factor, float) or not 0 < factor < math.inf:
+            return None
+        factors.append(factor)
+    return tuple(variants), (factors[0], factors[1])

@@ -1,0 +1,105 @@
+"""The parameters and initial states of .cfg files."""
+
+import math
+from collections.abc import Collection
+from dataclasses import dataclass, field
+
+from pbn_sbml.errors import InputError, Notice, located
+from pbn_sbml.formats.maboss.grammar import Tokens, expression, population_model
+from pbn_sbml.formats.maboss.values import evaluate
+from pbn_sbml.model.networks.stochastics import Draw
+
+TRUTHS = {"true": 1.0, "false": 0.0}
+
+
+@dataclass
+class Settings:
+    """Each file that is read overrides those before it, as in MaBoSS."""
+
+    nodes: Collection[str]
+    parameters: dict[str, float] = field(default_factory=dict)
+    draws: dict[str, Draw] = field(default_factory=dict)
+
+    def read(self, text: str, notices: list[Notice]) -> None:
+        tokens = Tokens(text)
+        while tokens.word:
+            if not tokens.skip(";"):
+                self._statement(tokens, notices)
+                if tokens.word:
+                    tokens.expect(";")
+
+    def parameter(self, word: str) -> float:
+        if (value := self.parameters.get(word, TRUTHS.get(word.lower()))) is None:
+            remedy = "Set it in a .cfg file of the same name beside the .bnd, or name that file with --cfg."
+            raise InputError(f"{word} has no value", remedy)
+        return value
+
+    def _statement(self, tokens: Tokens, notices: list[Notice]) -> None:
+        place = tokens.place
+        if tokens.word.startswith("$"):
+            name = tokens.take()
+            tokens.expect("=")
+            self.parameters[name] = self._number(tokens)
+            return
+        joint = tokens.skip("[")
+        nodes = [tokens.name()]
+        while joint and tokens.skip(","):
+            nodes.append(tokens.name())
+        if joint:
+            tokens.expect("]")
+        attribute = tokens.name().lower() if tokens.skip(".") else ""
+        tokens.expect("=")
+        if attribute == "pop_istate":
+            raise population_model(place)
+        if attribute == "istate":
+            if joint:
+                outcomes = self._outcomes(tokens)
+            else:
+                level = self._number(tokens)
+                outcomes = [((0,), 1.0), ((1,), 1.0)] if level < 0 else [((int(level > 0),), 1.0)]
+            with located(place):
+                self._start(tuple(nodes), outcomes)
+        elif attribute == "schedule":
+            notices.append(Notice("setting-ignored", f"the scheduled flips of {nodes[0]} are ignored", place))
+            while tokens.word not in ("", ";"):
+                tokens.take()
+        elif attribute in ("", "is_internal", "refstate", "in_graph"):  # they only shape MaBoSS's run and output
+            expression(tokens)
+        else:
+            raise InputError(f"a node has no attribute {attribute}", "Use istate or is_internal.", place=place)
+
+    def _number(self, tokens: Tokens) -> float:
+        place, read = tokens.place, expression(tokens)
+        with located(place):
+            value = evaluate(read, self.parameter)
+        assert isinstance(value, float)
+        return value
+
+    def _outcomes(self, tokens: Tokens) -> list[tuple[tuple[int, ...], float]]:
+        outcomes: list[tuple[tuple[int, ...], float]] = []
+        while not outcomes or tokens.skip(","):
+            weight = self._number(tokens)
+            tokens.expect("[")
+            levels = [self._number(tokens)]
+            while tokens.skip(","):
+                levels.append(self._number(tokens))
+            tokens.expect("]")
+            outcomes.append((tuple(int(level != 0) for level in levels), weight))
+        return outcomes
+
+    def _start(self, nodes: tuple[str, ...], outcomes: list[tuple[tuple[int, ...], float]]) -> None:
+        for node in nodes:
+            if node not in self.nodes:
+                raise InputError(f"{node} is no node of the .bnd", "Name the .cfg of this model with --cfg.")
+            if nodes.count(node) > 1 or (node in self.draws and not set(self.draws[node].nodes) <= set(nodes)):
+                raise InputError(f"{node} is in two initial states", "Keep one.")
+        if any(len(levels) != len(nodes) for levels, _ in outcomes):
+            raise InputError("the initial state has not one level for each of its nodes", "Correct it.")
+        total = sum(weight for _, weight in outcomes)
+        if not 0 < total < math.inf or any(weight < 0 for _, weight in outcomes):
+            raise InputError("the weights of the initial state are negative, or all 0", "Correct them.")
+        shares: dict[tuple[int, ...], float] = {}
+        for levels, weight in outcomes:
+            if weight:
+                shares[levels] = shares.get(levels, 0) + weight / total
+        self.draws.update(dict.fromkeys(nodes, Draw(nodes, tuple(shares.items()))))

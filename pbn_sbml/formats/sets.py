@@ -1,0 +1,96 @@
+"""Models that lie in several files. Such a set travels as one zip, so that every reader starts from bytes."""
+
+import os
+import re
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+
+from pbn_sbml.errors import InputError, counted, located
+from pbn_sbml.files import PathLike, read_bytes
+from pbn_sbml.formats import archive
+from pbn_sbml.formats.catalogue import FORMATS, Format
+
+
+def part_of(name: str) -> tuple[Format, str, bool] | None:
+    """The format whose sets have such a file, the stem that its files share, and whether this is the main one."""
+    for entry in FORMATS.values():
+        for index, ending in enumerate(entry.parts):
+            if match := re.fullmatch(f"(.*?)(?:{ending})", name, re.IGNORECASE):
+                return entry, match[1], index == 0
+    return None
+
+
+def sets_in(names: Iterable[str]) -> dict[str, list[str]]:
+    """For each main file among these paths, the other files of its model."""
+    mains: dict[tuple[str, str], str] = {}
+    others: dict[tuple[str, str], list[str]] = {}
+    maboss: dict[str, list[tuple[bool, str]]] = {}
+    for name in sorted(names):
+        folder, _, file = name.rpartition("/")
+        if not file.startswith(".") and (part := part_of(name)):
+            entry, stem, is_main = part
+            if is_main:
+                mains[entry.title, stem] = name
+            else:
+                others.setdefault((entry.title, stem), []).append(name)
+            if entry.family == "maboss":
+                maboss.setdefault(folder, []).append((is_main, name))
+    found = {name: others.get(key, []) for key, name in mains.items()}
+    for own in maboss.values():  # a lone pair belongs together, whatever its names
+        if len(own) == 2 and own[0][0] != own[1][0]:
+            found[max(own)[1]] = [min(own)[1]]
+    return found
+
+
+def bundle(names: Sequence[str], read: Callable[[str], bytes], cfg: Sequence[PathLike] = ()) -> bytes:
+    """A set as one zip, with the main file first. `cfg` takes the place of a MaBoSS model's own."""
+    main, *others = names
+    members = {main.rpartition("/")[2]: read(main)}
+    is_maboss = (part := part_of(main)) is not None and part[0].family == "maboss"
+    for number, path in enumerate(cfg if is_maboss else ()):
+        with located(os.fspath(path)):
+            members[f"{number}/{os.path.basename(path)}"] = read_bytes(path)
+    for name in () if cfg and is_maboss else others:
+        with located(file := name.rpartition("/")[2]):
+            members[file] = read(name)
+    return archive.pack(members)
+
+
+def opened(data: bytes) -> tuple[Format, dict[str, bytes]] | None:
+    """The format and the files of the one set in a zip, the main file first."""
+    if not (found := sets_in(names := archive.names(data))):
+        return None
+    main = _only(found)
+    part, members = part_of(main), archive.unpack(data)
+    assert part is not None
+    given = [name for name in names if re.match(r"[0-9]+/", name) and "/" not in main]
+    own = {name.rpartition("/")[2]: members[name] for name in (main, *([] if given else found[main]))}
+    return part[0], own | {name: members[name] for name in given}
+
+
+def on_disk(path: PathLike) -> list[str]:
+    """The files of the set that `path` stands for, if it does: one of them, their folder, or their common start."""
+    name = Path(os.path.abspath(path)).as_posix()
+    if os.path.isdir(name):
+        found = sets_in([*listed(name), *listed(f"{name}/expr")])
+        return [_only(found), *found[_only(found)]] if found else []
+    if os.path.exists(name) and not part_of(name):
+        return []
+    stems = () if os.path.exists(name) else (f"{name}_", f"{os.path.splitext(name)[0]}_")
+    for main, others in sets_in(listed(os.path.dirname(name))).items():
+        if name in (main, *others) or ((part := part_of(main)) and part[1] in stems):
+            return [main, *others]
+    return []
+
+
+def listed(folder: str) -> list[str]:
+    try:
+        return [f"{folder.rstrip('/')}/{name}" for name in os.listdir(folder)]
+    except OSError:
+        return []
+
+
+def _only(found: dict[str, list[str]]) -> str:
+    if len(found) > 1:
+        raise InputError(f"holds {counted(len(found), 'model')}", "Name one file, or use `pbn-sbml batch`.")
+    return next(iter(found))

@@ -1,0 +1,84 @@
+"""What the text formats keep beside their rules: a title, and our own comments, which hold the ids."""
+
+import json
+import re
+from collections.abc import Container, Mapping
+from dataclasses import replace
+
+from pbn_sbml.errors import InputError, Notice, listing
+from pbn_sbml.model.networks.names import safe_ids
+from pbn_sbml.model.networks.network import PBN
+
+ALIAS = "pbn-sbml node:"  # then a JSON list: the name in this file, the id, the display name
+REMARK = "pbn-sbml:"  # a comment of ours, which the writer makes afresh
+
+
+def is_ours(comment: str) -> bool:
+    return comment.startswith((ALIAS, REMARK))
+
+
+def title_end(text: str, content: str) -> int:
+    """Past the first lines that neither match `content` nor hold a sign of any rule."""
+    end = 0
+    for line in text.split("\n", 20)[:-1]:
+        if re.match(content, line) or re.search(r"[&|!={}$]|-[>?]", line):
+            break
+        end += len(line) + 1
+    return end
+
+
+class Spelling:
+    """The names that a network's nodes get in a text: valid ids, and names in place of serial numbers."""
+
+    def __init__(self, network: PBN, reserved: Container[str]) -> None:
+        self._network = network
+        self.changed = safe_ids({node.id: network.names.opaque.get(node.id, node.id) for node in network}, reserved)
+
+    def __call__(self, node: str) -> str:
+        return self.changed.get(node, node)
+
+    def comments(self, mark: str) -> list[str]:
+        named = (node for node in self._network if node.id in self.changed or node.name)
+        return [f"{mark} {ALIAS} {json.dumps([self(node.id), node.id, node.name])}" for node in named]
+
+    def pinned(self, mark: str) -> dict[str, list[str]]:
+        """The comment above each pinned node."""
+        pins = self._network.applied.pins if self._network.applied else ()
+        return {pin.node: [f"{mark} {REMARK} pinned at {pin.level}"] for pin in pins}
+
+    @property
+    def notices(self) -> list[Notice]:
+        renames = listing((f"{node} as {written}" for node, written in self.changed.items()), 4)
+        return [Notice("renamed", f"wrote {renames}; comments keep the ids")] if self.changed else []
+
+
+class Caseless(frozenset[str]):
+    """Keywords in lower case, which stand for every case."""
+
+    def __contains__(self, word: object) -> bool:
+        return super().__contains__(str(word).lower())
+
+
+def with_own_ids(network: PBN, text: str) -> PBN:
+    """The network under the ids and names that `Spelling.comments` left in its text."""
+    aliases: dict[str, tuple[str, str]] = {}
+    for number, line in enumerate(text.split("\n") if ALIAS in text else (), 1):
+        if comment := re.search(rf"(?:#|//)\s*{ALIAS}(.*)", line):
+            aliases |= _alias(comment[1], number)
+    aliases = {written: own for written, own in aliases.items() if written in network}
+    if not aliases:
+        return network
+    ids = {node: written for written, (node, _) in aliases.items() if written != node}
+    named = (replace(network[written], name=name) for written, (_, name) in aliases.items() if name)
+    network = network.changed(named, source=network.source and replace(network.source, ids=ids))
+    return network.renamed({written: node for node, written in ids.items()})
+
+
+def _alias(comment: str, number: int) -> Mapping[str, tuple[str, str]]:
+    try:
+        written, node, name = json.loads(comment)
+        if node and f"{written + node}{' '.join(name.split())}".isprintable():
+            return {written: (node, name)}
+    except (ValueError, TypeError, AttributeError, RecursionError):
+        pass
+    raise InputError("the comment that gives a node's id is damaged", "Delete it.", place=f"line {number}")

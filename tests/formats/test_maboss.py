@@ -1,0 +1,142 @@
+import random
+import zipfile
+from itertools import product
+
+import pytest
+
+import pbn_sbml
+from pbn_sbml.model.networks.stochastics import Draw
+
+from support import caught, run
+
+BND = """// A toy
+Node A {
+  description = "a \\"kinase\\"";
+  logic = B AND NOT C;
+  rate_up = @logic ? $fast : 0;
+  rate_down = @logic ? 0 : 1/$fast;
+}
+/* No logic: it rises with A, and falls with C */
+node B { rate_up = $off ? 0 : 3 * A; rate_down = C ? 1 : 0; }
+node C { rate_up = (A ? 1 : 0) + (B ? 2 : 0); rate_down = !(A | B); }
+node In {}
+D : A XOR B OR In
+"""
+CFG = """$fast = 2 * 5; $off = FALSE;
+A.istate = TRUE; D.istate = -1; A.is_internal = 1;
+[B, C].istate = 1 [0, 1], ($fast - 7) [1, 1], 0 [0, 0];
+max_time = 5;
+"""
+RULES = "A, B & !C\nB, (!B & A) | (B & !C)\nC, A | B\nD, A ^ (B | In)"
+
+
+@pytest.fixture
+def toy(saved):
+    saved(CFG, "toy.cfg")
+    return saved(BND, "toy.bnd")
+
+
+def test_rules_rates_and_start(toy, model):
+    network, warnings = caught(pbn_sbml.read, toy)
+    assert (network, warnings) == (model(RULES), "")
+    assert network.describe("A") == ["B & !C"]
+    assert network["A"].remarks.notes == 'A toy\na "kinase"'
+    assert network.stochastics.rates == {"A": (10, 0.1), "B": (3, 1)}
+    assert network.stochastics.varying == ("C",)
+    assert network.stochastics.start == (
+        Draw(("A",), (((1,), 1),)),
+        Draw(("D",), (((0,), 0.5), ((1,), 0.5))),
+        Draw(("B", "C"), (((0, 1), 0.25), ((1, 1), 0.75))),
+    )
+    assert [node.initial for node in network] == [1, None, 1, None, None]
+
+
+def test_the_cfg_is_found_or_named(toy, saved, tmp_path):
+    off = saved("$off = 1;", "other/off.txt")
+    assert pbn_sbml.read(toy, cfg=[toy.with_suffix(".cfg"), off]).describe("B") == ["B & !C"]
+    assert "B & !C" in run("info", "--rules", saved(BND), "--cfg", toy.with_suffix(".cfg"), "--cfg", off).stdout
+    with pytest.raises(pbn_sbml.InputError, match=r"line 6: \$fast has no value.*--cfg"):
+        pbn_sbml.read(toy, cfg=off)
+    saved(CFG, "pair/run.cfg")
+    assert "read with run.cfg" in caught(pbn_sbml.read, saved(BND, "pair/toy.bnd"))[1]
+    with zipfile.ZipFile(tmp_path / "toy.zip", "w") as packed:
+        packed.writestr("toy/toy.cfg", CFG)
+        packed.writestr("toy/toy.bnd", BND)
+    assert pbn_sbml.read(tmp_path / "toy.zip") == pbn_sbml.read(tmp_path / "pair") == pbn_sbml.read(toy)
+    assert "is not used" in caught(pbn_sbml.read, saved(RULES), cfg=off)[1]
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda text: text.encode("utf-16"),
+        lambda text: text.replace("\n", "\r\n\r\n").encode("utf-8-sig"),
+        str.upper,
+        lambda text: text if "istate" in text else f"My model, version 2\n\n{text}",
+    ],
+)
+def test_files_as_saved(toy, saved, change):
+    saved(change(CFG), "saved.cfg")
+    network = pbn_sbml.read(saved(change(BND), "saved.bnd")).renamed({"IN": "In"})
+    assert (network, network.stochastics) == (pbn_sbml.read(toy), pbn_sbml.read(toy).stochastics)
+
+
+@pytest.mark.parametrize(
+    ("bnd", "cfg", "message"),
+    [
+        ("node A {\nlogic = B; }", "", "line 2: B is used, but is no node"),
+        ("node A { logic = A }", "", "line 1: ';' is missing before '}'"),
+        ("node A { logic = (A; }", "", r"'\)' is missing"),
+        ("node A { logic = A ? 1; }", "", "':' is missing"),
+        ("node A { logic = @logic; }", "", "refers to itself"),
+        ("node A { logic = __import__(A); }", "", "no function __import__"),
+        ("node A { rate_up = 1 / $t; }", "$t = 0;", "divides by 0"),
+        ("node A { rate_up = A - 1; }", "", "negative"),
+        ("node A {}\n\nnode A {}", "", "line 3: A is defined at line 1 too"),
+        ("node A {} /* ", "", "never closed"),
+        (f"node A {{ logic = {'(' * 2000}A{')' * 2000}; }}", "", "limit of 1,000"),
+        ("node A {}\ndivision { rate = 1; }", "", "line 2: .*PopMaBoSS"),
+        ("node A { logic = #cell(A) > 2; }", "", "PopMaBoSS"),
+        ("node A {}", "[A].pop_istate = 1 [{[1]: 2}];", "PopMaBoSS"),
+        ("node A {}", "\nB.istate = 1;", r"bad\.cfg, line 2: B is no node"),
+        ("node A {}", "[A].istate = 1 [0, 1];", "one level for each"),
+        ("node A {}", "[A].istate = 0 [0];", "weights"),
+        ("node A {} node B {}", "[A, B].istate = 1 [0, 1]; A.istate = 1;", "two initial states"),
+    ],
+    ids=lambda text: text[:30],
+)
+def test_bad_files_are_refused_with_their_line(saved, bnd, cfg, message):
+    saved(cfg, "bad.cfg")
+    with pytest.raises(pbn_sbml.InputError, match=message):
+        pbn_sbml.read(saved(bnd, "bad.bnd"))
+
+
+def random_rate(draw, depth):
+    """An expression that is never negative, and its value as a function of the state."""
+    if not depth:
+        word = draw.choice(["A", "B", "C", "0", "2", "0.5"])
+        return word, lambda state: state[word] if word in state else float(word)
+    (a, f), (b, g), (c, h) = (random_rate(draw, draw.randrange(depth)) for _ in range(3))
+    return draw.choice(
+        [
+            (f"({a} ? {b} : {c})", lambda s: g(s) if f(s) else h(s)),
+            (f"({a} + {b} * {c})", lambda s: f(s) + g(s) * h(s)),
+            (f"({a} || {b} && !{c})", lambda s: bool(f(s) or (g(s) and not h(s)))),
+            (f"({a} ^ {b} | {c})", lambda s: bool(f(s)) != bool(g(s) or h(s))),
+            (f"({a} > {b} / 2 ? {c} : {a} == {b} ? 3 : 0)", lambda s: h(s) if f(s) > g(s) / 2 else 3 * (f(s) == g(s))),
+        ]
+    )
+
+
+def test_a_node_moves_where_its_rate_is_positive(model):
+    for draw in map(random.Random, range(150)):
+        (up, rise), (down, fall) = random_rate(draw, 3), random_rate(draw, 3)
+        network = model(f"node A {{ rate_up = {up}; rate_down = {down}; }} node B {{}} node C {{}}")
+        states = [dict(zip("ABC", levels, strict=True)) for levels in product((0, 1), repeat=3)]
+        for state in states:
+            assert network["A"].rules[0](state) == (not fall(state) if state["A"] else rise(state) > 0)
+        speeds = [{rate(state) for state in states if state["A"] == at} - {0} for at, rate in enumerate((rise, fall))]
+        if max(map(len, speeds)) > 1:
+            assert network.stochastics.varying == ("A",)
+        else:
+            assert network.stochastics.rates.get("A", (1, 1)) == tuple(max(own, default=1) for own in speeds)
