@@ -163,4 +163,4 @@ def _is_model(name: str, read: Callable[[], bytes]) -> bool:
     if text.startswith("<"):
         return recognise("xml", *re.findall(r"<(?:\w+:)?(\w+)[\s>]", text)) is not None
     found = None if path.suffix.lower() in (".md", ".py", ".r", ".m", ".html", ".sh") else recognise("text", text)
-    return found is not None and call(found.confirm, text)
+    return found is not None and bool(found.reader) and (not found.confirm or call(found.confirm, text))

@@ -49,6 +49,9 @@ KINDS: Mapping[str, Kind] = {
     "boolnet-incompatible": Kind("info", "Try `check --fix`; a .bnet file also booleanises levels."),
     "interval-gap": Kind("warning", "Add an edge for the levels above the interval."),
     "encoding-guessed": Kind("warning", "Save the file as UTF-8."),
+    "reading-guessed": Kind("warning", "Rewrite it so that it has one reading."),
+    "overlapping-levels": Kind("info", "Make the conditions exclude each other."),
+    "constant-level": Kind("warning", "Give it a transition, or remove its initialLevel."),
     "cfg-guessed": Kind("warning", "Give the .cfg the name of its .bnd."),
     "setting-ignored": Kind("info", "Model it as nodes if it matters."),
     "letter-case": Kind("warning", "Spell it as the format does."),
@@ -141,8 +144,18 @@ def _of_node(network: PBN, node: Node, family: str) -> Iterator[tuple[str, str]]
             yield "unused-regulator", f"{label(regulator)} is a regulator, but has no effect on the rule"
         if node.declared is not None and regulator not in declared:
             yield "undeclared-regulator", f"the rule reads {label(regulator)}, which is not among its inputs"
+    step_signs = network.step_signs(node.id) if declared else {}
+    swapped = set()
+    for link in node.declared or ():
+        for level, said in link.steps if len(link.steps) > 1 else ():
+            if said != "unknown" and (sign := step_signs.get((link.regulator, level), said)) != said:
+                swapped.add(link.regulator)
+                yield (
+                    "wrong-sign",
+                    f"{label(link.regulator)} at level {level} is declared {said}, but its effect is {sign}",
+                )
     for regulator, sign in network.signs(node.id).items() if declared else ():
-        stated = declared.get(regulator, {"unknown"})
+        stated = {"unknown"} if regulator in swapped else declared.get(regulator, {"unknown"})
         if "unknown" not in stated and sign != (said := next(iter(stated)) if len(stated) == 1 else "dual"):
             yield "wrong-sign", f"{label(regulator)} is declared {said}, but its effect is {sign}"
     if len(functional) > _BOOLNET_REGULATORS:

@@ -6,7 +6,7 @@ import re
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple, get_args
 
-from pbn_sbml.errors import InputError, Notice
+from pbn_sbml.errors import InputError, NotAModelError, Notice
 
 Feature = Literal["levels", "variants", "design", "unknown", "names", "curation", "layout", "states"]
 Variants = Literal["annotation", "selectors"]
@@ -30,15 +30,38 @@ class Format(NamedTuple):
     suffixes: tuple[str, ...]
     container: Container
     marks: str
-    reader: str
-    writer: str
+    reader: str = ""
+    writer: str = ""
     holds: frozenset[Feature] = frozenset()
     confirm: str = ""
     parts: tuple[str, ...] = ()
+    advice: str = ""
+
+    def refusal(self, code: str = "not-read") -> InputError:
+        return NotAModelError(f"this is {self.title}", self.advice, code=code)
+
+
+def _named(title: str, container: Container, marks: str, advice: str) -> Format:
+    """A format that is recognised but not read. One without `marks` is told apart by another's reader."""
+    return Format(title, "", (), container, marks or "(?!)", advice=advice)
 
 
 _ALL: frozenset[Feature] = frozenset(get_args(Feature))
-_RULES = Format("BoolNet text", "text", (".bn", ".txt", ".boolnet"), "text", r"\A\s*[^\s{]", "text.reader:read",
+_START = r"\A(?:\s*+(?:#|//).*+|\s*+/\*[\s\S]*?\*/)*+\s*+"  # past the comments at the top
+_NO_LOGIC = r"(?![\s\S]*(?:[&!=]|\| *[\w(]|\b(?:factors?|rules?|functions?|logic|formula|expression)\b))"
+_SIF = (
+    rf"(?i){_START}\S++[ \t]++(?:[-+]?1|p[pdm]|(?:activat|inhibit|repress|stimulat|interact|controls)[\w-]*)"
+    rf"[ \t]++[^\W\d]{_NO_LOGIC}(?![\s\S]*(?:,|\s(?:and|or|not)\s))"
+)
+_EDGES = (
+    rf"(?i)\A{_NO_LOGIC}(?:.*+\n){{0,10}}?(?=.*\b(?:from|source|src|regulator|tf|node ?1)\b)"
+    r'(?=.*\b(?:to|target|dst|node ?2)\b)(?:[\w "]*+[,;\t])++[\w "]*+\n'
+)
+_CFG = r"(?m)^[ \t]*(?:[\w\[\], ]++\.(?:istate|is_internal)|time_tick|max_time|sample_count|\$\w+)[ \t]*=.*;"
+_NO_RULES = "CellNOptR derives a logical model from interactions. Or write a rule for each node, as `target, rule`."
+_FROM_BMA = "AEON (biodivine_aeon) converts it: BooleanNetwork.from_file, then to_sbml."
+_FROM_MAP = "Import it into CellDesigner or Minerva; CaSQ converts their map to SBML-qual."
+_RULES = Format("BoolNet text", "text", (".bn", ".txt", ".boolnet"), "text", r"\S", "text.reader:read",
                 "text.writer:write_boolnet", frozenset(["variants", "names"]), "text.lines:has_rules")  # fmt: skip
 FORMATS = {
     "sbml": Format("SBML-qual", "sbml", (".sbml", ".xml"), "xml", "sbml",
@@ -49,10 +72,24 @@ FORMATS = {
                     "ginsim.reader:read_graph", "ginsim.writer:write_graph", _ALL - {"states"}),
     "maboss": Format("MaBoSS", "maboss", (".bnd",), "text", r"(?im)^[ \t]*node\s+\w+\s*(//.*\s*)?\{",
                      "maboss.reader:read", "", frozenset(["variants", "names"]), parts=(r"\.bnd", r"(\.bnd)?\.cfg")),
-    "boolnet": _RULES,
-    "bnet": _RULES._replace(suffixes=(".bnet",), writer="text.writer:write_bnet"),
-    "primes": Format("pyboolnet primes", "primes", (".primes", ".json"), "text", r"\A\s*\{",
+    "bma": _named("a BioModelAnalyzer (BMA) model in JSON, which is not read", "text",
+                  _START + r'\{(?=[\s\S]*"(?i:variables)"\s*:)[\s\S]*"(?i:rangeFrom)"', _FROM_BMA),
+    "bma-xml": _named("a BioModelAnalyzer (BMA) model in XML, which is not read", "xml", "AnalysisInput", _FROM_BMA),
+    "cnet": _named("a CNET file of BNS, which is not read", "text", r"(?m)^\.v[ \t]+[0-9]+\s*$",
+                   "CANA's BooleanNetwork.from_file reads it; write its rules out as `target, rule`."),
+    "sif": _named("a SIF file, which lists interactions and has no rules", "text", _SIF, _NO_RULES),
+    "edges": _named("an edge list, which has no rules", "text", _EDGES, _NO_RULES),
+    "sbgn": _named("an SBGN map, which has no rules", "xml", "sbgn", _FROM_MAP),
+    "celldesigner": _named("a CellDesigner map: SBML without the qual package, so no logical model", "xml", "",
+                           "CaSQ converts it to SBML-qual."),
+    "kinetic": _named("kinetic SBML: it does not use the qual package, so it is no logical model", "xml", "",
+                      "CaSQ derives an SBML-qual model from a reaction map drawn in CellDesigner."),
+    "cfg": _named("the .cfg of a MaBoSS model, which has no rules", "text", _CFG,
+                  "Give the .bnd file, and this one with --cfg."),
+    "primes": Format("pyboolnet primes", "primes", (".primes", ".json"), "text", _START + r"\{",
                      "primes:read", "primes:write", confirm="primes:has_primes"),
+    "boolnet": _RULES,  # any other text, so it comes last
+    "bnet": _RULES._replace(suffixes=(".bnet",), writer="text.writer:write_bnet"),
 }  # fmt: skip
 
 WRITTEN = {name: entry for name, entry in FORMATS.items() if entry.writer}

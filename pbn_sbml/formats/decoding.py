@@ -14,6 +14,7 @@ _MARKS = (
 )
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""")
 _CONTROL = re.compile(r"[\x00-\x08\x0b\x0e-\x1f\ufffe\uffff]")
+_FENCED = re.compile(r"(\s*+```[\w -]*\n)([^`]*+)```\s*+")
 _SAVE_AS_UTF8 = "Save the file as UTF-8."
 
 
@@ -30,6 +31,8 @@ def decode(data: bytes, notices: list[Notice]) -> str:
     if "\r" in text:
         text = re.sub(r"\r+\n|\r", "\n", text)
     text = text.lstrip("\ufeff").rstrip("\x1a\x00").replace("\f", " ")
+    if "```" in text and (fenced := _FENCED.fullmatch(text)):
+        text = "\n" * fenced[1].count("\n") + fenced[2]  # as pasted from a chat or a page; lines keep their numbers
     if control := _CONTROL.search(text):
         raise NotAModelError(
             f"holds the control character U+{ord(control[0]):04X}, so it is not plain text",

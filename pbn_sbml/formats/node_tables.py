@@ -23,6 +23,21 @@ def parse_number(text: str) -> Fraction | None:
     return Fraction(text.replace(",", ".")) if _NUMBER.fullmatch(text) else None
 
 
+def plain_json(text: str) -> str:
+    """Without the comments and the last commas that people add. Lines keep their numbers."""
+
+    def kept(match: re.Match[str]) -> str:
+        return match[0] if match[0][0] == '"' else "\n" * match[0].count("\n")
+
+    string = r'"(?:[^"\\]|\\.)*+"?'
+    return re.sub(rf"{string}|,(?=\s*[}}\]])", kept, re.sub(rf"{string}|(?://|#).*|/\*[\s\S]*?(?:\*/|\Z)", kept, text))
+
+
+def is_unit(cell: str) -> bool:
+    """Whether a cell below a heading gives only its unit."""
+    return re.fullmatch(r"\([^()&|!]*\)|\[[^\[\]&|!]*\]|[-–—:=%]*|units?", cell, re.IGNORECASE) is not None
+
+
 def _value(text: str) -> Fraction | None:
     text = text.strip()
     return Fraction(WORDS[text.lower()]) if text.lower() in WORDS else parse_number(text)
@@ -72,16 +87,19 @@ def rows(text: str, separators: str = "\t;,|=: ") -> Iterator[tuple[str, list[st
 
 def _entries(network: PBN, text: str) -> Iterator[tuple[str, str, str]]:
     """Place, node and value of each entry."""
-    if text.lstrip().startswith(("{", "[")):
-        yield from _json_entries(text)
+    if (bare := plain_json(text)).lstrip().startswith(("{", "[")):
+        yield from _json_entries(bare)
         return
     table = list(rows(text))
     index, columns = _first_entry(network, [cells for _, cells in table])
+    width = len(table[index - 1][1]) if columns else 0
+    if columns and index < len(table) and is_unit([*table[index][1], *[""] * width][columns[0]]):
+        index += _value([*table[index][1], *[""] * width][columns[1]]) is None
     if index == len(table):
         raise InputError("no row gives a node and a number", "Write one `node,number` row for each node.")
     for place, cells in table[index:]:
         filled = [cell for cell in cells if cell]
-        if columns and len(cells) > max(columns) and not any(cells[len(table[index - 1][1]) :]):
+        if columns and len(cells) > max(columns) and not any(cells[width:]):
             yield place, cells[columns[0]], cells[columns[1]]
         elif len(filled) == 2 and not columns:
             yield place, filled[0], filled[1]
@@ -123,7 +141,7 @@ def read_levels(network: PBN, path: PathLike) -> dict[str, int]:
     """Read a target from a JSON object or a two-column table, by node id or name."""
     with located(os.fspath(path)):
         text = read_text(path)
-        if "\n" not in text.strip() and "=" in text and not text.lstrip().startswith("{"):
+        if "\n" not in text.strip() and "=" in text and "{" not in text:
             return network.levels(text.strip())
         pairs = []
         for place, name, value in _entries(network, text):

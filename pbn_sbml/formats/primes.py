@@ -10,6 +10,7 @@ from typing import Any
 from pbn_sbml.errors import InputError, LimitError, NotAModelError, listing, located
 from pbn_sbml.formats.catalogue import Variants, Written
 from pbn_sbml.formats.flatten import flatten, selectors_for
+from pbn_sbml.formats.node_tables import plain_json
 from pbn_sbml.model.networks.implicants import Primes, primes_of
 from pbn_sbml.model.networks.network import PBN
 from pbn_sbml.model.networks.node import Node, Variant
@@ -75,12 +76,12 @@ def to_primes(network: PBN) -> Primes:
 
 
 def has_primes(text: str) -> bool:
-    return re.match(r'\{\s*"[^"]+"\s*:\s*\[\s*\[\s*(\{|\]\s*,\s*\[\s*\{)', text) is not None
+    return re.match(r'\{\s*"[^"]+"\s*:\s*\[\s*\[\s*(\{|\]\s*,\s*\[\s*\{)', plain_json(text).lstrip()) is not None
 
 
 def read(text: str, *_: object) -> PBN:
     try:
-        return from_primes(json.loads(text))
+        return from_primes(json.loads(plain_json(text)))
     except json.JSONDecodeError as error:
         raise NotAModelError(f"not valid JSON ({error.msg})", "Correct it.", place=f"line {error.lineno}") from error
     except RecursionError as error:

@@ -9,7 +9,7 @@ from typing import Any
 from pbn_sbml.errors import Fault, InputError, NotAModelError, Notice, located, warn
 from pbn_sbml.files import PathLike, read_bytes
 from pbn_sbml.formats import archive, primes, sets
-from pbn_sbml.formats.catalogue import FORMATS, HEAD, call, recognise
+from pbn_sbml.formats.catalogue import FORMATS, HEAD, Format, call, recognise
 from pbn_sbml.formats.decoding import decode
 from pbn_sbml.memory import collector_paused
 from pbn_sbml.model.designs.design import Design
@@ -51,13 +51,19 @@ def _network(data: bytes, notices: list[Notice]) -> Any:
     if not (text := decode(data, notices)).lstrip().startswith("<"):
         if not (found := recognise("text", text.lstrip()[:HEAD])):
             raise NotAModelError("the file is empty", "Check that this is the right file.")
-        return call(found.reader, text, {}, notices)
+        return _read(found, text, {}, notices)
     from pbn_sbml.formats import markup
 
     root = markup.parse(text)
     if not (found := recognise("xml", markup.local(root))):
         raise NotAModelError(f"XML with the root <{markup.local(root)}> is no model", "Give SBML-qual or GINML.")
-    return call(found.reader, root, {}, notices)
+    return _read(found, root, {}, notices)
+
+
+def _read(entry: Format, *arguments: Any) -> Any:
+    if not entry.reader:
+        raise entry.refusal()
+    return call(entry.reader, *arguments)
 
 
 def cfg_files(cfg: Cfg) -> list[PathLike]:

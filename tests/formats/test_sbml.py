@@ -233,3 +233,44 @@ def test_unusual_transitions_come_back_whole(saved, tmp_path, text, target):
     assert libsbml_errors(controlled) == []
     pbn_sbml.write(pbn_sbml.read(controlled).uncontrolled(), back)
     assert canonical(back) == canonical(original)
+
+
+K = '<listOfParameters><parameter id="k" value="2" constant="{}"/></listOfParameters>'
+
+
+@pytest.mark.parametrize(
+    ("test", "top"),
+    [
+        (op("geq", "A", "k"), 2),
+        (op("lt", "k", "A"), 3),
+        (op("geq", "A", op("plus", "k", 1)), 3),
+        (op("geq", op("plus", "A", "B"), op("times", 2, "k")), 3),
+        (op("gt", op("minus", "A", "k"), 0), 3),
+        (op("geq", op("plus", "A", "B"), "k"), 1),
+    ],
+)
+def test_a_level_is_told_apart_by_parameters_and_in_sums(model, test, top):
+    nodes = [species("A", None, constant=True), species("B")]
+    assert model(sbml(nodes, [transition("B", "AB", [(1, test)])], K.format("1")))["A"].max_level == top
+
+
+@pytest.mark.parametrize("spelt", ["false", "0", " 0 "])
+def test_a_parameter_that_may_change_is_refused(model, spelt):
+    with pytest.raises(pbn_sbml.InputError, match="fixed number"):
+        model(sbml([species("A")], [transition("A", "A", [(1, op("geq", "A", "k"))])], K.format(spelt)))
+
+
+def test_fixed_genes_are_constant_only_where_boolnet_wrote_them(model, again):
+    on, off = 'qual:initialLevel="1"', 'qual:initialLevel="0"'
+    nodes = [species("A", constant=True, extra=on), species("B", "0", constant=True, extra=off), species("C")]
+    text = sbml(nodes, [transition("C", "AB", [(1, op("gt", "A", "B"))])])
+    network, warnings = caught(model, text)
+    assert (network, "--given A=1" in warnings) == (model("B, 0\nC, A & !B"), True)
+    network, warnings = caught(
+        model, text.replace("<qual:transition>", '<qual:transition qual:name="Interactions targeting C">')
+    )
+    assert (network, warnings) == (model("A, 1\nB, 0\nC, A & !B"), "")
+    for target in ({"C": 1}, {"C": 0}, {"A": 0, "B": 1}):
+        design = pbn_sbml.design(network, target)
+        assert again(design) == design.controlled
+        assert again(again(design).uncontrolled()) == network

@@ -132,6 +132,9 @@ def test_damaged_text_never_crashes(model):
         "Gene\tValue\nA\tTRUE\nB\tFALSE",
         "level,node,comment\n1,A,up\n0,B,down",
         "# note\nA 1\nB  0",
+        ",node,level\n,(name),(0 or 1)\n,A,1\n,B,0",
+        '```json\n{"A": 1, "B": 0}\n```',
+        '// wanted\n{"A": 1, /* off */ "B": 0,}',
     ],
 )
 def test_target_tables_as_saved(model, saved, table):
@@ -163,3 +166,113 @@ def test_cost_tables(model, saved):
     assert pbn_sbml.read_costs(model(CLEAN), saved("node;cost\nA;2,5\nB;0")) == {"A": 2.5, "B": 0}
     with pytest.raises(pbn_sbml.InputError, match="line 1: the cost of A"):
         pbn_sbml.read_costs(model(CLEAN), saved("A,-1"))
+
+
+TABLE = "A, B & !C\nB, !A\nC, B"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Gene,Update function\n" + TABLE,
+        "Species,Logic\n" + TABLE,
+        "Node name,Boolean rule (wild type)\n(symbol),(formula)\n" + TABLE,
+        "targets, factors\nA, B & !C\nTargets, Factors\nB, !A\nC, B",
+        ",gene,rule\n0,A,B & !C\n1,B,!A\n2,C,B",
+        ",A,B & !C\n,B,!A\n,C,B",
+        "Gene;Function;Rule;Fit\nA;kinase;B & !C;0,9\nB;;!A;1\nC;ligand (free;B;0,7",
+        "A, B & !C;1\nB, !A;1\nC, B;",
+        "A* = {B and [not C]}\nB* = not[A]\nC* = B",
+        "A(t+1) = B(t) & !C(t)\nB(t+1) = !A(t)\nC(t+1) = B(t)",
+        "A: B & !C\nB: !A\nC: B",
+        f"```text\n{TABLE}\n```\n",
+    ],
+)
+def test_tables_as_papers_print_them(model, text):
+    assert caught(model, text) == (model(TABLE), "")
+
+
+def test_other_columns_are_notes(model):
+    network = model('targets,factors,reference\nA,B & !C,PMID 1\nB,!A,"See #3, ""Review""\nof 2019"\nC,B,')
+    assert network == model(TABLE)
+    assert [node.remarks.notes for node in network] == ["reference: PMID 1", 'reference: See #3, "Review"\nof 2019', ""]
+
+
+def test_a_level_column_gives_levels(model):
+    network = model("Target,Level,Rule\nA,1,B & !C\n,2,B & C\nB,1,A < 2\nC,1,In:3 | A == 1")
+    assert network.max_levels == {"A": 2, "B": 1, "C": 1, "In": 3}
+    assert not network.is_probabilistic
+    assert [network["A"].rules[0]({"B": b, "C": c}) for b, c in ((0, 1), (1, 0), (1, 1))] == [0, 1, 2]
+    assert [network["B"].rules[0]({"A": level}) for level in range(3)] == [1, 1, 0]
+    network, warnings = caught(model, "Target,Level,Rule\nA,1,B\nA,2,B & C")
+    assert (network["A"].rules[0]({"B": 1, "C": 1}), "highest level wins" in warnings) == (2, True)
+
+
+def test_a_defined_name_is_that_name_wherever_it_stands(model):
+    network = model("PI(3)P, [Ca2+] & !PI(4,5)P2\n[Ca2+], (PI(3)P)\nPI(4,5)P2, 14-3-3\n14-3-3, PI")
+    assert network.regulators("PI(3)P") == ("[Ca2+]", "PI(4,5)P2")
+    assert network.inputs == ("PI",)
+    assert model("Gene,Rule\nGrowth and repair,not Cell death\nCell death,0").describe("Growth and repair") == [
+        "!Cell death"
+    ]
+
+
+@pytest.mark.parametrize("header", ["targets, factors\n", ""])
+def test_a_rule_that_looks_like_a_header_stays(model, header):
+    assert len(model(f"{header}Target, Factor\nFactor, Signal\nSignal, 1\nOut, Target")) == 4
+
+
+@pytest.mark.parametrize(
+    ("text", "same", "warning"),
+    [
+        ("EGF = input\nTNF = Input\nA = EGF and TNF", "A, EGF & TNF", "declaring an input"),
+        ("A<-B+!C\nA<-D\nB<-!A", "A, (B & !C) | D\nB, !A", "caspo"),
+        ("Gene,Rule (old),Rule (new)\nA,B,!B", "A, B", "not from 'Rule (new)'"),
+        ("Knoten,Regel\nA,B\nB,A", "A, B\nB, A\nKnoten, Regel", "if this is a header"),
+        ("A, sumgt(A, A, B, 1)", "A, A\nB, B", "BoolNet does not"),
+        ("A, sumlt(A, B, 0)", "A, 0\nB, B", "BoolNet does not"),
+    ],
+)
+def test_a_guess_is_said(model, text, same, warning):
+    network, warnings = caught(model, text)
+    assert (network, warning in warnings) == (model(same), True)
+
+
+def test_near_misses_are_named_and_relatives_are_not(model):
+    rules = "PTEN, 1\nNF-kB, 1\nCycE, 1\nIL2, 1\nEGFR, 1\nSTAT3, 1\nX, "
+    for typo, meant in [
+        ("NOTPTEN", "not PTEN"),
+        ("PTENandIL2", "PTEN and IL2"),
+        ("NFkB", "NF-kB"),
+        ("PTEM", "PTEN"),
+        ("PTN", "PTEN"),
+        ("SATT3", "STAT3"),
+    ]:
+        assert f"meant to be {meant}?" in caught(model, rules + typo)[1]
+    assert caught(model, rules + "CycD | IL4 | EGF | STAT1 | NOTCH")[1] == ""
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("from,to\nA,B\nB,A\n", "edge list"),
+        ('My network\n"Source";"Sign";"Target"\nA;+;B\n', "edge list"),
+        ("A\t1\tB\nB\t-1\tA\n", "SIF.*CellNOptR"),
+        ("A activates B\n", "SIF"),
+        ("A.istate = 1;\nmax_time = 5;", r"\.cfg of a MaBoSS.*\.bnd"),
+        ('{"Model": {"Variables": [{"Id": 1, "RangeFrom": 0}]}}', "BMA.*AEON"),
+        ("# net\n.v 2\n.n 1 1 2\n1 1\n", "CNET.*CANA"),
+        ('<sbgn xmlns="http://sbgn.org/libsbgn/0.2"/>', "SBGN.*CaSQ"),
+        ('<sbml xmlns:c="http://www.sbml.org/2001/ns/celldesigner"><model/></sbml>', "CellDesigner map.*CaSQ"),
+        ("<sbml><model><listOfReactions/></model></sbml>", "kinetic SBML"),
+        ("Gene,Rule\n2-Sep,A", "line 2: .*date.*SEPT2"),
+        ("Gene,Rule\nA,Mar-01", "line 2: .*date.*MARCH1"),
+        ("Gene,Rule,Value\nA,B,0", "for level 0"),
+        ("A, (B]", "another shape"),
+        ("A, B > 1", "Level column"),
+        ("Title: toy\nA, B", "line 1: .*not a rule"),
+    ],
+)
+def test_other_kinds_of_file_are_named(model, text, message):
+    with pytest.raises(pbn_sbml.InputError, match=message):
+        model(text)

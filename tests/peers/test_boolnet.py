@@ -1,5 +1,6 @@
 """R's BoolNet as the judge."""
 
+import random
 import subprocess
 
 import numpy as np
@@ -8,6 +9,7 @@ import pytest
 import pbn_sbml
 from pbn_sbml import algebra
 
+from brute import Tables
 from support import CELL_CYCLE, CORPUS, PAPER_TARGET, corpus_tasks, need, need_program
 
 ONLY_ATTRACTOR = """
@@ -101,3 +103,42 @@ def test_transition_probabilities_equal_markov_simulation(r, tmp_path, own_examp
     for before, after, chance in map(str.split, lines):
         theirs[tuple(algebra.state_to_index(list(map(int, state))) - 1 for state in (after, before))] += float(chance)
     assert np.allclose(ours, theirs, rtol=0, atol=1e-9)
+
+
+def random_rules(draw):
+    """Nodes named like keywords, and sums with repeated, nested and constant operands and any bound."""
+    names = draw.sample(["ALL", "Any", "Maj", "sumGT", "TimeIs", "TRue", "if", "T", "c", "4EBP1", "A"], 4)
+
+    def rule(depth):
+        if not depth:
+            return draw.choice(["", "!"]) + draw.choice(names)
+        parts = [rule(draw.randrange(depth)) for _ in range(draw.randint(2, 4))]
+        total = f"{draw.choice(['sumgt', 'sumlt', 'sumis'])}({', '.join(parts)}, {draw.randint(0, 3)})"
+        return draw.choice([total, f"!{total}", f"maj({', '.join(parts)})", f"({draw.choice('&|^').join(parts)})"])
+
+    shares = [[0.25, 0.75] if draw.random() < 0.15 else [1] for _ in names]
+    return "\n".join(f"{name}, {rule(2)}, {p}" for name, own in zip(names, shares, strict=True) for p in own)
+
+
+def test_random_controlled_text_has_the_same_transitions(r, model, tmp_path):
+    script = """for (file in commandArgs(TRUE)) {
+      net <- loadNetwork(file)
+      for (number in 0:15) {
+        state <- number %/% 2^(3:0) %% 2
+        if (inherits(net, "BooleanNetwork")) cat(unlist(stateTransition(net, state)), "") else for (gene in 1:4) {
+          own <- net$interactions[[gene]]
+          cat(sum(sapply(seq_along(own), function(k) own[[k]]$probability *
+            stateTransition(net, state, "probabilistic", chosenFunctions = replace(rep(1, 4), gene, k))[gene])), "") } }
+      cat("\\n") }"""
+    networks = []
+    for seed in range(60):
+        draw = random.Random(seed)
+        network = model(random_rules(draw))
+        target = {node.id: draw.randint(0, 1) for node in network}
+        networks.append(
+            pbn_sbml.design(network, target, ["minimal", "fas"][seed % 2]).controlled if seed % 3 else network
+        )
+        pbn_sbml.write(networks[-1], tmp_path / f"{seed}.bn")
+    for network, line in zip(networks, r(script, *(tmp_path / f"{seed}.bn" for seed in range(60))), strict=True):
+        ours = [float(own.get(1, 0)) for chances in Tables(network).headings.values() for own in chances]
+        assert list(map(float, line.split())) == pytest.approx(ours)

@@ -6,8 +6,9 @@ from typing import Any
 
 import libsbml
 
-from pbn_sbml.errors import Fault, InputError, NotAModelError, Notice, located
+from pbn_sbml.errors import Fault, InputError, Notice, located
 from pbn_sbml.formats import markup
+from pbn_sbml.formats.catalogue import FORMATS
 from pbn_sbml.formats.markup import Element, where, whole_number
 from pbn_sbml.formats.node_tables import parse_number
 from pbn_sbml.formats.record import schema
@@ -16,33 +17,32 @@ from pbn_sbml.formats.sbml import remarks, validation
 from pbn_sbml.formats.sbml import vocabulary as sbml
 from pbn_sbml.formats.sbml.math_reader import MathReader, Name
 from pbn_sbml.formats.sbml.repair import repair
-from pbn_sbml.formats.sbml.species import level_of, read_species
-from pbn_sbml.formats.sbml.vocabulary import MATHML, QUAL, core, qual
+from pbn_sbml.formats.sbml.species import read_species, with_fixed_genes
+from pbn_sbml.formats.sbml.vocabulary import MATHML, QUAL, core, level_of, qual
 from pbn_sbml.model.networks.network import PBN, Source
 from pbn_sbml.model.networks.node import Node, Regulation, Variant, same_dynamics
 from pbn_sbml.model.networks.validation import check_node, check_terms
 from pbn_sbml.model.rules.rule import Rule
 
 _LISTS = ("listOfQualitativeSpecies", "listOfTransitions")
+_SETTERS = ("initialAssignment", "assignmentRule", "rateRule", "eventAssignment")
 
 
 def read_document(root: Element, _: object, notices: list[Notice]) -> PBN:
     model = root.find(core(root, "model"))
     _refuse_other_namespaces(root)
     if model is None or not sbml.species_in(model):
-        raise NotAModelError(
-            "this SBML has no qualitative species: it does not use the qual package, so it is no logical model",
-            "CaSQ derives an SBML-qual model from a reaction map.",
-            code="not-qual",
-        )
+        kind = "celldesigner" if any("celldesigner" in uri for uri in root.nsmap.values()) else "kinetic"
+        raise FORMATS[kind].refusal("not-qual")
     repairs = repair(root, model)
     transitions = sbml.transitions_in(model)
-    nodes = read_species(model, transitions)
+    constants = _constants(model)
+    nodes = read_species(model, constants)
     _refuse_petri_nets(transitions, nodes)
     document = markup.serialise(root)
     parsed = validation.parse(document)
     tops = {node.id: node.max_level for node in nodes.values()}
-    math_reader = MathReader(tops, _constants(model), parsed.getModel())
+    math_reader = MathReader(tops, {name: Name(None, number) for name, number in constants.items()}, parsed.getModel())
     ruled: dict[str, Element] = {}
     for transition, trees in zip(transitions, _syntax_trees(parsed, transitions), strict=True):
         rule = _rule(transition, trees, math_reader, notices)
@@ -69,6 +69,7 @@ def read_document(root: Element, _: object, notices: list[Notice]) -> PBN:
             except InputError as error:
                 notices.append(Fault(error.code, error.cause, where(transition), error.remedy))
                 nodes[output] = replace(node, variants=(), declared=())
+    nodes = with_fixed_genes(model, nodes, notices)
     shown = PBN(tuple(nodes.values()), model.get("name", ""), remarks=remarks.read_remarks(model))
     annotation = model.find(f"{core(root, 'annotation')}/{schema.ROOT}")
     return join(
@@ -102,13 +103,13 @@ def _refuse_petri_nets(transitions: list[Element], nodes: dict[str, Node]) -> No
                 raise InputError(cause, "Declare it, or correct the id.", place=where(link))
 
 
-def _constants(model: Element) -> dict[str, Name]:
+def _constants(model: Element) -> dict[str, Fraction]:
     parameters = model.iterfind(f"{core(model, 'listOfParameters')}/{core(model, 'parameter')}")
-    fixed = {p.get("id", ""): p.get("value", "") for p in parameters if p.get("constant") != "false"}
-    for assignment in model.iterfind(f"{core(model, 'listOfInitialAssignments')}/*"):
-        fixed.pop(assignment.get("symbol", ""), None)  # its value is not the one written
+    fixed = {p.get("id", ""): p.get("value", "") for p in parameters if sbml.is_true(p, "constant", "true")}
+    for setter in model.iter(*(core(model, tag) for tag in _SETTERS)):
+        fixed.pop(setter.get("symbol") or setter.get("variable", ""), None)  # its value is not the one written
     numbers = {name: parse_number(value.strip()) for name, value in fixed.items()}
-    return {name: Name(None, number) for name, number in numbers.items() if number is not None}
+    return {name: number for name, number in numbers.items() if number is not None}
 
 
 def _syntax_trees(parsed: Any, transitions: list[Element]) -> list[list[Any]]:

@@ -194,7 +194,7 @@ class _Repairs:
                 self.note("took out a transition's terms, since an empty formula leaves its rule unknown", terms)
             for output in sbml.outputs_of(transition):
                 owner = species.get(sbml.species_of(output))
-                if owner is not None and owner.get(qual("constant")) in ("true", "1"):
+                if owner is not None and sbml.is_true(owner, qual("constant")):
                     owner.set(qual("constant"), "false")
                     self.note("cleared `constant` on a species that has a transition", owner)
 

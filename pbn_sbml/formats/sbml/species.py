@@ -1,29 +1,22 @@
 """Qualitative species to nodes without rules."""
 
-import math
-from collections.abc import Iterator
-from itertools import pairwise
+from collections.abc import Mapping
+from fractions import Fraction
 
 from pbn_sbml import limits
-from pbn_sbml.errors import InputError, LimitError
-from pbn_sbml.formats.markup import Element, coordinate, local, where, whole_number
+from pbn_sbml.errors import InputError, LimitError, Notice
+from pbn_sbml.formats.markup import Element, where
 from pbn_sbml.formats.sbml import remarks
 from pbn_sbml.formats.sbml import vocabulary as sbml
-from pbn_sbml.formats.sbml.vocabulary import MATHML, qual
+from pbn_sbml.formats.sbml.levels_in_use import levels_in_use
+from pbn_sbml.formats.sbml.vocabulary import level_of, qual
 from pbn_sbml.model.networks.node import Node
 
-_MIRRORED = {"gt": "lt", "lt": "gt", "geq": "leq", "leq": "geq", "eq": "eq", "neq": "neq"}
 
-
-def level_of(element: Element, attribute: str) -> int | None:
-    text = element.get(qual(attribute))
-    return None if text is None else whole_number(text, attribute, element)
-
-
-def read_species(model: Element, transitions: list[Element]) -> dict[str, Node]:
+def read_species(model: Element, constants: Mapping[str, Fraction]) -> dict[str, Node]:
     boxes = remarks.read_boxes(model)
     elements = sbml.species_in(model)
-    needed = _levels_in_use(transitions) if any(qual("maxLevel") not in e.attrib for e in elements) else {}
+    needed = levels_in_use(model, constants) if any(qual("maxLevel") not in e.attrib for e in elements) else {}
     nodes: dict[str, Node] = {}
     for element in elements:
         node = element.get(qual("id"))
@@ -43,30 +36,19 @@ def read_species(model: Element, transitions: list[Element]) -> dict[str, Node]:
     return nodes
 
 
-def _levels_in_use(transitions: list[Element]) -> dict[str, int]:
-    """The highest level that a rule gives each species; for one without a rule, that a rule tells apart."""
-    given: dict[str, int] = {}
-    tested: dict[str, int] = {}
-    for transition in transitions:
-        terms = transition.iterfind(f"{qual('listOfFunctionTerms')}/{qual('*')}")
-        if levels := [level_of(term, "resultLevel") or 0 for term in terms]:
-            given.update(dict.fromkeys(map(sbml.species_of, sbml.outputs_of(transition)), max(levels)))
-        for species, level in _tests(transition):
-            tested[species] = max(level, tested.get(species, 0))
-    return tested | given
-
-
-def _tests(transition: Element) -> Iterator[tuple[str, int]]:
-    """Each tested species, with the lowest top level at which the test can go both ways."""
-    thresholds = {}
-    for link in sbml.inputs_of(transition):
-        threshold = level_of(link, "thresholdLevel")
-        thresholds[link.get(qual("id"))] = 1 if threshold is None else threshold
-        yield sbml.species_of(link), threshold or 0
-    for relation in transition.iter(*(f"{{{MATHML}}}{name}" for name in _MIRRORED)):
-        for left, right in pairwise(relation.itersiblings("{*}*")):
-            for species, bound, name in ((left, right, local(relation)), (right, left, _MIRRORED[local(relation)])):
-                text = (bound.text or "").strip()
-                if local(species) == "ci" and (local(bound) == "cn" or text in thresholds):
-                    number = thresholds.get(text, coordinate(text))
-                    yield (species.text or "").strip(), int(number) + 1 if name in ("gt", "leq") else math.ceil(number)
+def with_fixed_genes(model: Element, nodes: dict[str, Node], notices: list[Notice]) -> dict[str, Node]:
+    """BoolNet writes a fixed gene as a constant species with an initialLevel. For others, that is an input."""
+    transitions = sbml.transitions_in(model)
+    by_boolnet = any(own.get(qual("name"), "").startswith("Interactions targeting ") for own in transitions)
+    ruled = {sbml.species_of(output) for own in transitions for output in sbml.outputs_of(own)}
+    unruled = [element for element in sbml.species_in(model) if element.get(qual("id")) not in ruled]
+    fixed = {element.get(qual("id"), ""): 0 for element in unruled if level_of(element, "maxLevel") == 0}
+    constants = (nodes[element.get(qual("id"), "")] for element in unruled if sbml.is_true(element, qual("constant")))
+    started = {node.id: node.initial for node in constants if node.initial is not None}
+    if by_boolnet or (fixed and not transitions):
+        fixed |= started
+    elif free := [f"{node}={level}" for node, level in started.items() if node not in fixed]:
+        flag = f"--given {','.join(free[:8])}{',...' * (len(free) > 8)}"
+        message = f"a constant species with an initialLevel is read as a free input; `{flag}` holds the level"
+        notices.append(Notice("constant-level", message))
+    return nodes | {node: nodes[node].held_at(level) for node, level in fixed.items()}

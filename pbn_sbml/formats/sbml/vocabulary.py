@@ -54,6 +54,16 @@ def species_of(link: Element) -> str:
     return link.get(qual("qualitativeSpecies"), "")
 
 
+def level_of(element: Element, attribute: str) -> int | None:
+    text = element.get(qual(attribute))
+    return None if text is None else markup.whole_number(text, attribute, element)
+
+
+def is_true(element: Element, attribute: str, default: str = "false") -> bool:
+    """XML spells a Boolean as a word or as a digit."""
+    return element.get(attribute, default).strip().lower() in ("true", "1")
+
+
 def structure(root: Element) -> Iterator[Element]:
     """The SBML elements: all but the insides of formulas, notes and annotations."""
     pending = [root]

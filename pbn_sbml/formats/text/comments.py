@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Container, Mapping
+from collections.abc import Callable, Container, Mapping
 from dataclasses import replace
 
 from pbn_sbml.errors import InputError, Notice, listing
@@ -30,9 +30,11 @@ def title_end(text: str, content: str) -> int:
 class Spelling:
     """The names that a network's nodes get in a text: valid ids, and names in place of serial numbers."""
 
-    def __init__(self, network: PBN, reserved: Container[str]) -> None:
+    def __init__(self, network: PBN, reserved: Container[str], respelt: Callable[[str], str] = str) -> None:
         self._network = network
-        self.changed = safe_ids({node.id: network.names.opaque.get(node.id, node.id) for node in network}, reserved)
+        self.changed = safe_ids(
+            {node.id: respelt(network.names.opaque.get(node.id, node.id)) for node in network}, reserved
+        )
 
     def __call__(self, node: str) -> str:
         return self.changed.get(node, node)
@@ -41,22 +43,16 @@ class Spelling:
         named = (node for node in self._network if node.id in self.changed or node.name)
         return [f"{mark} {ALIAS} {json.dumps([self(node.id), node.id, node.name])}" for node in named]
 
-    def pinned(self, mark: str) -> dict[str, list[str]]:
-        """The comment above each pinned node."""
-        pins = self._network.applied.pins if self._network.applied else ()
-        return {pin.node: [f"{mark} {REMARK} pinned at {pin.level}"] for pin in pins}
-
     @property
     def notices(self) -> list[Notice]:
         renames = listing((f"{node} as {written}" for node, written in self.changed.items()), 4)
         return [Notice("renamed", f"wrote {renames}; comments keep the ids")] if self.changed else []
 
 
-class Caseless(frozenset[str]):
-    """Keywords in lower case, which stand for every case."""
-
-    def __contains__(self, word: object) -> bool:
-        return super().__contains__(str(word).lower())
+def pin_comments(network: PBN, mark: str) -> dict[str, list[str]]:
+    """The comment above each pinned node."""
+    pins = network.applied.pins if network.applied else ()
+    return {pin.node: [f"{mark} {REMARK} pinned at {pin.level}"] for pin in pins}
 
 
 def with_own_ids(network: PBN, text: str) -> PBN:

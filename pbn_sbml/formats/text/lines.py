@@ -1,106 +1,115 @@
 """Cutting a rule list into target, rule and probability, in every dialect."""
 
-import json
 import re
 import unicodedata
 from collections import Counter
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from pbn_sbml.errors import InputError, Notice
+from pbn_sbml.formats.text.columns import DEFINED, NAME, Header, Line
+from pbn_sbml.formats.text.comments import is_ours
 
-NAME = r"[^\s!~¬&∧|∨^(),;=*\"#\[\]<>:{}\\]+"
-ALIAS = "pbn-sbml node:"  # then a JSON list: the name in this file, the id, the display name
-REMARK = "pbn-sbml:"  # a comment of ours, which the writer makes afresh
-
-_HEADINGS = {
-    **dict.fromkeys(("target", "targets", "gene", "genes", "node", "nodes", "variable"), "target"),
-    **dict.fromkeys(("factor", "factors", "function", "functions", "rule", "rules", "formula", "expression"), "rule"),
-    **dict.fromkeys(("probability", "probabilities", "prob"), "probability"),
-}
-_ASSIGNMENT = re.compile(rf"(?:([0-9]+)\s*:\s*)?({NAME})\s*(\*?)\s*(?::=|=|<-)(?!=)(.*)")
-_ROW = re.compile(rf'"?({NAME})"? *([,;\t])')
+_JOIN = r"(\*?\s*(?::=|=|<-|←)|:(?=\s))(?!=)"
+_ASSIGNMENT = re.compile(rf"(?:([0-9]+)\s*:\s*)?({DEFINED}|{NAME}(?: {NAME})++(?= = \( ))\s*{_JOIN}(.*)")
+_ROW = re.compile(rf'"?({DEFINED})"? *([,;\t])')
+# A quoted cell may hold line ends and #.
+_LINE = re.compile(r'((?:(?<![^,;\t\n])"(?:[^"]|"")*+"(?![^,;\t\n])|[^\n#"]++|")*+)#?(.*)\n?')
+_LOGICAL = re.compile(r"[&|!]\s*[\w(!]|\w\s*\*\s*=|=.*\b(and|or|not)\b", re.IGNORECASE)
 _FORMS = "Write `target, rule` or `target = rule`, one to a line."
 
 
-@dataclass
-class Line:
+class _Text(NamedTuple):
     number: int
-    target: str
-    rule: str
-    probability: str = ""
-    starred: bool = False
-    notes: str = ""
+    content: str
+    comment: str
 
 
 @dataclass
 class RuleList:
     lines: list[Line] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
-    aliases: dict[str, tuple[str, str]] = field(default_factory=dict)
+    headed: bool = False
 
 
-def _cells(text: str, separators: str) -> list[str]:
+def _cells(text: str, separator: str) -> list[str]:
     """Split at the separators outside brackets and quotes."""
-    cells, start, quoted = [], 0, False
-    for mark in re.finditer(f'[{separators}"]', text):
+    cells, start, quoted, depth, seen = [], 0, False, 0, 0
+    for mark in re.finditer(f'[{separator}"]', text):
+        if not quoted and separator != ";":
+            depth += text.count("(", seen, mark.start()) - text.count(")", seen, mark.start())
+        seen = mark.start()
         if mark[0] == '"':
             quoted = not quoted
-        elif not quoted and _closed(text, start, mark.start(), mark[0]):
+        elif not quoted and depth <= 0:
             cells.append(text[start : mark.start()])
-            start = mark.end()
-    return [cell.strip().removeprefix('"').removesuffix('"').strip() for cell in (*cells, text[start:])]
+            start, depth = mark.end(), 0
+    return [_unquoted(cell.strip()) for cell in (*cells, text[start:])]
 
 
-def _closed(text: str, start: int, stop: int, mark: str) -> bool:
-    return mark == ";" or text.count("(", start, stop) <= text.count(")", start, stop)
+def _unquoted(cell: str) -> str:
+    whole = cell.startswith('"') and re.fullmatch(r'"((?:[^"]|"")*+)"', cell)
+    return whole[1].replace('""', '"').strip() if whole else cell
 
 
-def _header(text: str) -> tuple[str, list[str]] | None:
-    """The separator and the meaning of each column, if this line is a header."""
-    for separator in ",;\t" if len(text) < 200 else "":
-        columns = [_HEADINGS.get(cell.lower(), "") for cell in _cells(text, separator)]
-        if "target" in columns and "rule" in columns:
-            return separator, columns
-    return None
-
-
-def _uncommented(text: str) -> list[tuple[int, str, str]]:
-    """Number, content and comment of each line that has either."""
-    found = []
-    for number, line in enumerate(unicodedata.normalize("NFC", text).split("\n"), 1):
-        line = line.replace("\xa0", " ").replace("\ufeff", "").replace("\u200b", "")
-        content, _, comment = re.sub(r"^\s*//", "#", line).partition("#")
+def _uncommented(text: str) -> list[_Text]:
+    """Each line that has content or a comment."""
+    text = unicodedata.normalize("NFC", text).replace("\xa0", " ").replace("\ufeff", "").replace("\u200b", "")
+    found, number = [], 1
+    for content, comment in _LINE.findall(re.sub(r"(?m)^[ \t]*//", "#", text) if "//" in text else text):
         if not content.strip(' \t,;"') or re.fullmatch(r"sep=.\s*", content):
             content = ""
         if content or comment.strip():
-            found.append((number, content.rstrip().lstrip(" "), comment.strip()))
+            found.append(_Text(number, content.rstrip().lstrip(" "), comment.strip()))
+        number += 1 + content.count("\n")
     return found
+
+
+def _header(lines: list[_Text]) -> tuple[int, str, Header] | None:
+    """The header's line, its separator and its columns."""
+    for number, content, _ in lines[:1000]:
+        maybe = len(content) < 2000 and re.search(
+            "(?i)factor|rule|logic|formula|equation|function|express|cond", content
+        )
+        for separator in ",;\t" if maybe else "":
+            if separator in content and (header := Header(_cells(content, separator))):
+                others = (text for _, text, _ in lines if text.lower() != content.lower() and _is_rule(text))
+                spelt = {header.cells[index] for index in header.columns.values()}
+                near = (" ".join(_cells(text, separator)[:2]) for text in others if any(cell in text for cell in spelt))
+                if not header.is_rule({word for text in near for word in re.findall(NAME, text)}):
+                    return number, separator, header
+    return None
+
+
+def _is_rule(content: str) -> bool:
+    return bool(_ROW.match(content.strip()) or _ASSIGNMENT.fullmatch(content.strip()))
 
 
 def has_rules(text: str) -> bool:
     """Whether a file of unknown kind is meant as a rule list, rather than a table or prose."""
-    contents = [content.strip() for _, content, _ in _uncommented(text) if content]
-    if any(map(_header, contents[:20])):
-        return True
-    rules = [text for text in contents if (_ASSIGNMENT.fullmatch(text) or _ROW.match(text))]
-    logical = re.compile(r"[&|!]\s*[\w(!]|\w\s*\*\s*=|=.*\b(and|or|not)\b", re.IGNORECASE)
+    lines = [line for line in _uncommented(text) if line.content]
+    rules = [content.strip() for _, content, _ in lines if _is_rule(content)]
+    rules = [text for text in rules if not re.match(r"\S+ ?:\s[^&|!]*$", text)]  # a label, as in prose or YAML
     pairs = [re.split(r"\s*[,;=\t]\s*", text)[:2] for text in rules]
     sources, targets = ({pair[end] for pair in pairs} for end in (-1, 0))
     copies_only = bool(sources & targets) and all(re.fullmatch(NAME, source) for source in sources)
-    return 2 * len(rules) > len(contents) and (copies_only or any(logical.search(text) for text in rules))
+    if found := _header(lines[:20]):
+        heading = found[2].cells[found[2].columns["rule"]].lower()
+        logical = re.search(r"[&|!]\s*[\w(!]|\b(AND|OR|NOT)\b", text)
+        return bool(copies_only or logical or re.search("factors|rule|logic|boolean", heading))
+    return 2 * len(rules) > len(lines) and (
+        copies_only or any(_LOGICAL.search(text) or "<-!" in text for text in rules)
+    )
 
 
 def split(text: str, notices: list[Notice]) -> RuleList:
     lines = _uncommented(text)
-    header_at, header = next(
-        ((number, found) for number, content, _ in lines[:1000] if (found := _header(content))), (0, None)
-    )
-    result = RuleList()
+    header_at, separator, header = _header(lines) or (0, "", None)
+    notices += header.notices(f"line {header_at}") if header else ()
+    result = RuleList(headed=header is not None)
     comments: list[str] = []
     for number, content, comment in lines:
-        if comment.startswith(ALIAS):
-            result.aliases.update(_alias(comment, number))
-        elif comment and not comment.startswith(REMARK):
+        if comment and not is_ours(comment):
             comments.append(comment)
         if number <= header_at:
             if number < header_at and content:
@@ -108,11 +117,20 @@ def split(text: str, notices: list[Notice]) -> RuleList:
                 comments.append(content.strip(' \t,;"'))
             result.notes += comments
             comments = []
-        elif content and not _header(content):
-            line = _line(number, content, header, notices)
-            line.notes, comments = "\n".join(comments), []
-            result.lines.append(line)
+        elif content:
+            place, above = f"line {number}", result.lines[-1] if result.lines else None
+            cells = _cells(content, separator) if header else []
+            if header and header.is_furniture(cells, above is None):
+                continue
+            if header and len(cells) > 1 and not _ASSIGNMENT.fullmatch(cells[0]):
+                line = _headed(place, cells, header, separator, above)
+            else:
+                line = _free(place, content.strip(), notices)
+            line.notes, comments = "\n".join(filter(None, [*comments, line.notes])), []
+            result.lines.append(_checked(line))
     result.notes += comments
+    if 0 < len(labels := [line for line in result.lines if line.mark == ":"]) < len(result.lines):
+        raise InputError(f"'{labels[0].target}: ...' is not a rule like the others", _FORMS, place=labels[0].place)
     return result
 
 
@@ -122,48 +140,46 @@ def _check_title(content: str, number: int) -> None:
         raise InputError("a rule stands above the header", remedy, place=f"line {number}")
 
 
-def _alias(comment: str, number: int) -> dict[str, tuple[str, str]]:
-    try:
-        written, node, name = json.loads(comment.removeprefix(ALIAS))
-        if node and f"{written + node}{' '.join(name.split())}".isprintable():
-            return {written: (node, name)}
-    except (ValueError, TypeError, AttributeError, RecursionError):
-        pass
-    raise InputError("the comment that gives a node's id is damaged", "Delete it.", place=f"line {number}")
+def _headed(place: str, cells: list[str], header: Header, separator: str, above: Line | None) -> Line:
+    if separator == "\t" and len(header.columns) == len(header.cells) and "level" not in header.columns:
+        cells = cells[:1] + [cell for cell in cells[1:] if cell]  # tabs that only align the columns
+    line, more = header.line(place, cells, above), cells[len(header.cells) :]
+    if more and "probability" not in header.columns and len(header.columns) == len(list(filter(None, header.cells))):
+        line.probability = more.pop(0)
+    _refuse_more(more, place)
+    return line
 
 
-def _line(number: int, content: str, header: tuple[str, list[str]] | None, notices: list[Notice]) -> Line:
-    place = f"line {number}"
-    if assignment := _ASSIGNMENT.fullmatch(content.strip()):
-        rank, target, star, rest = assignment.groups()
+def _free(place: str, content: str, notices: list[Notice]) -> Line:
+    mark = ""
+    if assignment := _ASSIGNMENT.fullmatch(content):
+        rank, target, mark, rest = assignment.groups()
         if rank and not any(notice.code == "ranks-ignored" for notice in notices):
             notices.append(Notice("ranks-ignored", "the update ranks before the rules are ignored", place))
         rest = rest.strip().rstrip(";")
         cells = [target, *_cells(rest, ";" if ";" in rest else ",")]
-        columns = ["target", "rule", "probability"]
-    elif header and len(cells := _cells(content, header[0])) > 1:
-        columns = header[1] if "probability" in header[1] else [*_without_blank_end(header[1]), "probability"]
-    elif row := _ROW.match(re.sub(r"\s+(?=[,;])", "", content.strip(), count=1)):
-        cells, columns = _cells(content.strip(), row[2]), ["target", "rule", "probability"]
+    elif row := _ROW.match(re.sub(r"\s+(?=[,;])", "", content := content.lstrip(",; \t"), count=1)):
+        cells = _cells(content, row[2])
     else:
-        raise InputError(f"{content.strip()[:60]!r} is not a rule", _FORMS, place=place)
-    if "\t" in content and "" not in columns:
-        cells = [cell for cell in cells if cell]  # tabs that only align the columns
-    if any(cells[len(columns) :]):
+        raise InputError(f"{content[:60]!r} is not a rule", _FORMS, place=place)
+    target, rule, probability, *more = [cell for cell in cells if cell or "\t" not in content] + ["", "", ""]
+    _refuse_more(more, place)
+    return Line(place, target, rule, probability, mark=mark)
+
+
+def _refuse_more(cells: list[str], place: str) -> None:
+    if any(cells):
         remedy = "Write a probability with a decimal point, or separate the columns by semicolons."
         raise InputError("the line has more columns than target, rule and probability", remedy, place=place)
-    fields = dict(zip(columns, cells, strict=False))
-    target, rule = fields.get("target", ""), fields.get("rule", "")
-    if not re.fullmatch(NAME, target):
-        remedy = "A name holds no spaces, brackets or operators."
-        raise InputError(f"{target[:60]!r} is not a node name", remedy, place=place)
-    if not rule:
-        raise InputError(f"the rule of {target} is empty", "Write it, or delete the line for an input.", place=place)
-    return Line(number, target, rule, fields.get("probability", ""), bool(assignment and star))
 
 
-def _without_blank_end(columns: list[str]) -> list[str]:
-    return columns[: max(index for index, meaning in enumerate(columns) if meaning) + 1]
+def _checked(line: Line) -> Line:
+    if not line.probability and (tail := re.search(r"[;\t] *([0-9.]*)$", line.rule)):
+        line.rule, line.probability = line.rule[: tail.start()], tail[1]  # a second kind of separator
+    if not line.rule:
+        remedy = "Write it, or delete the line for an input."
+        raise InputError(f"the rule of {line.target} is empty", remedy, place=line.place)
+    return line
 
 
 def departures(text: str) -> list[Notice]:
@@ -177,7 +193,7 @@ def departures(text: str) -> list[Notice]:
     found = []
     for line in rules:
         if variants[line.target] > 1 and not re.fullmatch(r"[0-9.eE+-]+", line.probability):
-            found.append(Notice(code, f"BoolNet needs a decimal probability for {line.target}", f"line {line.number}"))
-        if re.search(r"[~¬∧∨^]|[\w)]\s+[\w!]", line.rule):
-            found.append(Notice(code, "BoolNet knows only the operators !, & and |", f"line {line.number}"))
+            found.append(Notice(code, f"BoolNet needs a decimal probability for {line.target}", line.place))
+        if re.search(r"[~¬∧∨^{\[]|[\w)]\s+[\w!]", line.rule):
+            found.append(Notice(code, "BoolNet knows only the operators !, & and |", line.place))
     return found

@@ -1,66 +1,76 @@
 """A Boolean PBN as BoolNet text."""
 
-import json
+import re
+from collections.abc import Callable
 from fractions import Fraction
 
-from pbn_sbml.errors import Notice, listing, located
+from pbn_sbml.errors import located
 from pbn_sbml.formats.catalogue import Variants, Written
 from pbn_sbml.formats.flatten import flatten, selectors_for
-from pbn_sbml.formats.text.lines import ALIAS, REMARK
-from pbn_sbml.model.networks.names import safe_ids
+from pbn_sbml.formats.text.comments import Spelling, pin_comments
 from pbn_sbml.model.networks.network import PBN
 from pbn_sbml.model.rules import formula as fm
+from pbn_sbml.model.rules.formula import Formula, Operator
 from pbn_sbml.model.rules.syntax import render
 
-# BoolNet evaluates a rule as R code, and the other readers have keywords too.
-RESERVED = frozenset(
-    "all any maj sumgt sumlt sumis timeis timelt timegt true false True False TRUE FALSE "  # noqa: SIM905
-    "if else in for while repeat break next function NA NaN Inf NULL".split()
-)
+_TEMPORAL = re.compile(r"(?i)(time)(?=is|lt|gt)")  # BoolNet finds these inside a name too
+
+
+class _Reserved:
+    """BoolNet's keywords ignore case. It evaluates a rule as R code, so R's are reserved too."""
+
+    def __contains__(self, name: object) -> bool:
+        caseless = "all any maj sumgt sumlt sumis timeis timelt timegt true false"
+        exact = "if else in for while repeat break next function NA NaN Inf NULL"
+        return f" {name} ".lower() in f" {caseless} " or f" {name} " in f" {exact} "
+
+
+RESERVED = _Reserved()
 
 
 def write_boolnet(network: PBN, variants: Variants) -> Written:
-    return _write(network, variants, keep=("sumgt", "sumlt", "sumis"))
+    return _write(network, variants, _with_safe_sums)
 
 
 def write_bnet(network: PBN, variants: Variants) -> Written:
     """pyboolnet, AEON and bioLQM know only `!`, `&` and `|`."""
-    return _write(network, variants, keep=())
+    return _write(network, variants, fm.plain)
 
 
-def _write(network: PBN, variants: Variants, keep: tuple[fm.Kind, ...]) -> Written:
-    design = network.applied
+def _with_safe_sums(formula: Formula) -> Formula:
+    """A sum stays where BoolNet reads it rightly: over distinct nodes, and with a bound that decides something."""
+
+    def spell(operator: Operator, parts: list[Formula]) -> Formula:
+        applied = fm.apply(operator, parts)
+        if operator.kind in ("and", "or", "not"):
+            return applied
+        literals = all(part[1:] in ((), (fm.NOT,)) for part in parts)
+        safe = operator.kind != "xor" and literals and len(fm.mentioned(applied)) == len(parts) and operator.bound > 0
+        return applied if safe else fm.plain(applied)
+
+    return formula if fm.is_plain(formula) else fm.fold(formula, lambda atom: (atom,), spell)
+
+
+def _write(network: PBN, variants: Variants, spell: Callable[[Formula], Formula]) -> Written:
+    pinned = pin_comments(network, "#")
     if selectors := selectors_for(network, variants):
         network = flatten(network, selectors)
-    names = safe_ids({node.id: network.names.opaque.get(node.id, node.id) for node in network}, RESERVED)
+    name = Spelling(network, RESERVED, lambda text: _TEMPORAL.sub(r"\1_", text))
     with_comments = network.source is not None and network.source.format == "text"
-
-    def name(node: str) -> str:
-        return names.get(node, node)
 
     def comments(notes: str) -> list[str]:
         return [f"# {line}" for line in notes.split("\n")] if notes and with_comments else []
 
     probabilistic = network.is_probabilistic
     lines = [*comments(network.remarks.notes), "targets, factors" + (", probabilities" if probabilistic else "")]
-    pins = {pin.node: pin for pin in design.pins} if design else {}
     for node in network:
-        lines += comments(node.remarks.notes)
-        if design and node.id in pins:
-            lines.append(f"# {REMARK} pinned at {pins[node.id].level}")
+        lines += comments(node.remarks.notes) + pinned.get(node.id, [])
         for rule, probability in node.choices:
             with located(f"node {node.id}"):
-                line = f"{name(node.id)}, {render(fm.plain(rule.condition(1), keep), name)}"
-            lines.append(f"{line}, {_decimal(probability)}" if probabilistic else line)
-    for node in network:
-        if node.id in names or node.name:
-            lines.append(f"# {ALIAS} {json.dumps([name(node.id), node.id, node.name])}")
-    notices = []
-    if names:
-        renames = listing((f"{node} as {written}" for node, written in names.items()), 4)
-        notices.append(Notice("renamed", f"wrote {renames}; comments keep the ids"))
-    return Written("\n".join([*lines, ""]).encode(), notices)
+                line = f"{name(node.id)}, {render(spell(rule.condition(1)), name)}"
+            lines.append(f"{line}, {decimal(probability)}" if probabilistic else line)
+    return Written("\n".join([*lines, *name.comments("#"), ""]).encode(), name.notices)
 
 
-def _decimal(probability: Fraction) -> str:
-    return "1" if probability == 1 else repr(float(probability))
+def decimal(number: Fraction | float) -> str:
+    return repr(float(number)).removesuffix(".0")

@@ -33,8 +33,12 @@ class _Group:
 
 def parse(text: str, operand: Callable[[str], Formula], words: Mapping[str, str] | None = None) -> Formula:
     """Parse `text`. `operand` reads a name or constant; `words` maps spelt-out operators to their kind."""
+    return parse_tokens(_TOKEN.findall(text), operand, words)
+
+
+def parse_tokens(tokens: list[str], operand: Callable[[str], Formula], words: Mapping[str, str] | None) -> Formula:
+    """As `parse`, for a dialect that cuts its own tokens. It uses them up."""
     signs = {**_SIGNS, **words} if words else _SIGNS
-    tokens = _TOKEN.findall(text)
     tokens.reverse()
     out: list[Symbol] = []
     groups = [_Group()]

@@ -1,0 +1,115 @@
+"""The header and the rows of a table of rules, in a text or in a sheet."""
+
+import re
+from collections.abc import Container, Mapping, Sequence
+from dataclasses import dataclass, field
+
+from pbn_sbml.errors import InputError, Notice
+from pbn_sbml.formats.node_tables import is_unit
+
+NAME = r"[^\s!~¬&∧|∨^(),;=*\"#\[\]<>:{}\\]+"
+# Where a line defines a name, it may hold closed brackets too, as PI(3)P does.
+DEFINED = rf"(?:(?:{NAME})?+(?:\({NAME}(?:,{NAME})*+\)|\[{NAME}\]))*+(?:{NAME})?+(?<=\S)"
+
+_NODE = r"(?:gene|node|variable|species|component|protein|element|molecule)s?"
+# For each meaning the patterns of its heading, surest first: beside "Rule", "Function" is the biological one.
+_HEADINGS = {
+    "target": (rf"(?:target|regulated)s?(?: {_NODE})?", rf"(?:{_NODE} )?(?:id|symbol)", _NODE, rf"(?:{_NODE} )?names?"),
+    "rule": (
+        r"factors?|(?:[\w-]+ ){0,2}(?:rules?|logic|formula[es]?|equations?)",
+        r"(?:boolean|logical|logic|update|updating|regulatory|transition|transfer|activation) (?:\w+ )?"
+        r"(?:function|expression|condition)s?",
+        r"functions?|expressions?",
+    ),
+    "probability": (r"(?:selection )?(?:probability|probabilities|prob\.?)", r"p|chance|weight"),
+    "level": (r"(?:target |result )?(?:level|value)",),
+    "variant": (r"variant",),
+}
+_DATE = re.compile(r"(?i)0?([0-9]{1,2})[-/. ](mar|sept?|oct|dec)|(mar|sep|oct|dec)[-/. ]0?([0-9]{1,2})")
+_FAMILIES = {"mar": "MARCH", "sep": "SEPT", "oct": "OCT", "dec": "DEC"}
+_ISO_DATE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}( 00:00:00)?|[0-9]{1,2}[/.][0-9]{1,2}[/.][0-9]{4}")
+
+
+@dataclass
+class Line:
+    """One rule as its file spells it. `level` is None where the file has no column for it."""
+
+    place: str
+    target: str
+    rule: str
+    probability: str = ""
+    level: str | None = None
+    variant: str = ""
+    mark: str = ""  # what joins target and rule, if they are no columns
+    notes: str = ""
+    cells: Mapping[str, str] = field(default_factory=dict)
+
+    def at(self, meaning: str) -> str:
+        """The place of one column: its cell in a sheet, and else the line."""
+        return self.cells.get(meaning, self.place)
+
+
+def plain_heading(cell: str) -> str:
+    return " ".join(re.sub(r"\(.*\)|\[.*\]|[_:*]", " ", cell.lower()).split())
+
+
+class Header:
+    """`columns` gives the index of each meaning. Any other column that has a heading is notes."""
+
+    def __init__(self, cells: Sequence[str]) -> None:
+        self.cells = list(cells)
+        while self.cells and not self.cells[-1]:
+            self.cells.pop()
+        self.columns: dict[str, int] = {}
+        self.rivals: list[str] = []
+        headings = [plain_heading(cell[:60]) for cell in self.cells]
+        for meaning, patterns in _HEADINGS.items():
+            fitting = ([i for i, heading in enumerate(headings) if re.fullmatch(p, heading)] for p in patterns)
+            if best := next(filter(None, fitting), None):
+                self.columns[meaning] = best[0]
+                self.rivals += [self.cells[index] for index in best[1:] if meaning == "rule"]
+            elif meaning in ("target", "rule"):
+                break
+
+    def __bool__(self) -> bool:
+        return "rule" in self.columns
+
+    def is_rule(self, words: Container[str]) -> bool:
+        """`Target, Factor` is a rule where other rules have these nodes."""
+        return any(self.cells[self.columns[meaning]] in words for meaning in ("target", "rule"))
+
+    def is_furniture(self, cells: Sequence[str], first: bool) -> bool:
+        """Whether a row repeats the header or, right below it, gives units."""
+        filled = [cell for cell in cells if cell]
+        if [cell.lower() for cell in filled] == [cell.lower() for cell in self.cells if cell]:
+            return True
+        target = cells[self.columns["target"]] if len(cells) > self.columns["target"] else ""
+        return first and is_unit(target) and all(is_unit(cell) or " " not in cell for cell in filled)
+
+    def notices(self, place: str) -> list[Notice]:
+        read = self.cells[self.columns["rule"]]
+        message = f"the rules are read from the column {read!r}, not from {', '.join(map(repr, self.rivals))}"
+        return [Notice("reading-guessed", message, place)] if self.rivals else []
+
+    def line(self, place: str, cells: Sequence[str], above: Line | None) -> Line:
+        fields = {meaning: cells[index] if index < len(cells) else "" for meaning, index in self.columns.items()}
+        if not fields["target"] and above and fields.keys() & {"level", "probability"}:
+            fields["target"] = above.target  # a merged cell, once it is saved as text
+        others = (
+            (h, c) for i, (h, c) in enumerate(zip(self.cells, cells, strict=False)) if i not in self.columns.values()
+        )
+        notes = (c if re.match("note|comment", h.lower()) else f"{h}: {c}" for h, c in others if h and c)
+        return Line(place, **fields, notes="\n".join(notes), cells={})
+
+
+def gene_of_date(cell: str) -> str | None:
+    """The gene that a spreadsheet may have turned into this date."""
+    if date := _DATE.fullmatch(cell):
+        return _FAMILIES[(date[2] or date[3])[:3].lower()] + (date[1] or date[4])
+    return "SEPT2 or MARCH1" if _ISO_DATE.fullmatch(cell) else None
+
+
+def refuse_date(cell: str, place: str) -> None:
+    if gene := gene_of_date(cell):
+        cause = f"{cell} is a date: a spreadsheet makes one of a gene such as {gene}"
+        raise InputError(cause, "Format the cells as text, and type the name again.", place=place)

@@ -1,0 +1,66 @@
+"""What some tools' rule lists mean beyond `target, rule`."""
+
+import re
+from dataclasses import replace
+
+from pbn_sbml.errors import InputError, Notice
+from pbn_sbml.formats.text.columns import NAME, Line
+
+_INITIAL = {"0": 0, "1": 1, "false": 0, "true": 1, "random": None}
+_NEXT, _NOW = re.compile(r"[(\[]t\+1[)\]]$"), re.compile(r"[(\[]t[)\]]")
+
+
+def without_next_state_marks(lines: list[Line]) -> list[Line]:
+    """`A' = B` and `A+ = B` mean the next state of A, if every target has the mark and no rule does."""
+    for mark in "'′+":
+        if all(line.target.endswith(mark) and line.target != mark and mark not in line.rule for line in lines):
+            return [replace(line, target=line.target.removesuffix(mark)) for line in lines]
+    if all(_NEXT.search(line.target, 1) for line in lines):
+        return [replace(line, target=_NEXT.sub("", line.target), rule=_NOW.sub("", line.rule)) for line in lines]
+    return lines
+
+
+def without_initial_state(lines: list[Line]) -> tuple[list[Line], dict[str, int | None]]:
+    """Beside `A* = ...` rules, BooleanNet writes the initial state as `A = B = True`."""
+    if not any("*" in line.mark for line in lines):
+        return lines, {}
+    initial: dict[str, int | None] = {}
+    for line in lines:
+        if "*" not in line.mark:
+            *more, value = (part.strip() for part in line.rule.split("="))
+            if value.lower() not in _INITIAL or not all(re.fullmatch(NAME, name) for name in more):
+                remedy = "Star it, or give an initial level: True, False or Random."
+                raise InputError(f"{line.target} has no *, unlike other rules", remedy, place=line.place)
+            initial.update(dict.fromkeys([line.target, *more], _INITIAL[value.lower()]))
+    return [line for line in lines if "*" in line.mark], initial
+
+
+def with_clauses_joined(lines: list[Line], notices: list[Notice]) -> list[Line]:
+    """caspo writes one line for each clause, as `A<-B+!C`."""
+    clause = re.compile(r"!?[^\s!&|+(),]+(?: ?\+ ?!?[^\s!&|+(),]+)*")
+    if not all(line.mark == "<-" and not line.probability and "+" not in line.target for line in lines):
+        return lines
+    by_target: dict[str, list[Line]] = {}
+    for line in lines:
+        by_target.setdefault(line.target, []).append(line)
+    telling = [line for line in lines if "+" in line.rule or len(by_target[line.target]) > 1]
+    if not telling or not all(clause.fullmatch(line.rule) for line in lines):
+        return lines
+    message = "read as caspo's clauses: + is `and`, and the lines of one target are joined by `or`"
+    notices.append(Notice("reading-guessed", message, telling[0].place))
+    rules = (" | ".join(line.rule.replace("+", " & ") for line in own) for own in by_target.values())
+    return [replace(own[0], rule=rule) for own, rule in zip(by_target.values(), rules, strict=True)]
+
+
+def with_declared_inputs(lines: list[Line], notices: list[Notice]) -> list[Line]:
+    """`EGF = input` leaves EGF without a rule, unless the list has a node of that name."""
+    word = re.compile(r"(?i)\b(?:input|external)\b")
+    using = [line for line in lines if word.search(line.rule)]
+    declaring = [
+        line for line in using if re.fullmatch(r"(?i)\(?(input|external|external input|input node)\)?", line.rule)
+    ]
+    if not using or len(using) > len(declaring) or any(word.fullmatch(line.target) for line in lines):
+        return lines
+    message = f"{using[0].rule!r} is read as declaring an input, not as a node; give such a node a line of its own"
+    notices.append(Notice("reading-guessed", message, using[0].place))
+    return [replace(line, rule="") if word.search(line.rule) else line for line in lines]
