@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from pbn_sbml.cli import batch, check, combine, control, convert, info, simulate, states, verify
+from pbn_sbml.cli import batch, check, combine, control, convert, diff, info, restore, simulate, states, verify
 from pbn_sbml.errors import InputError, ModelWarning, NoDesignError
 from pbn_sbml.version import VERSION
 
@@ -52,5 +52,5 @@ def main() -> None:
     """
 
 
-for _module in (control, verify, convert, info, states, simulate, combine, check, batch):
+for _module in (control, verify, convert, info, states, simulate, combine, check, diff, restore, batch):
     main.add_command(_module.command)

@@ -1,16 +1,26 @@
 """A PBN with one rule for each node, which is all that SBML-qual and GINsim can show."""
 
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Container, Mapping, Sequence
+from dataclasses import replace
+from decimal import Decimal
+from fractions import Fraction
 
+from pbn_sbml.errors import Notice, listing
 from pbn_sbml.formats.catalogue import Variants
 from pbn_sbml.model.networks.names import identifier, unused
 from pbn_sbml.model.networks.network import PBN
-from pbn_sbml.model.networks.node import Node, Variant
+from pbn_sbml.model.networks.node import Levels, Node, Variant, same_dynamics
+from pbn_sbml.model.rules import compiler
 from pbn_sbml.model.rules import formula as fm
 from pbn_sbml.model.rules.formula import Atom
 from pbn_sbml.model.rules.rule import Rule
 
 Selectors = Mapping[str, Sequence[str]]
+# `Rb_variant2 p=0.005` or `p=1/3`, and the id that BoolNet makes of it.
+_SELECTOR = re.compile(
+    r"(?P<stem>.+)_variant(?P<number>[0-9]{1,6})(_[0-9]+)?[ _]p[=_](?P<above>[0-9]{1,400})[./_](?P<below>[0-9]{1,400})"
+)
 
 
 def selectors_for(network: PBN, variants: Variants) -> dict[str, list[str]]:
@@ -42,4 +52,78 @@ def visible(node: Node, selectors: Sequence[str] = ()) -> Node:
 
 def flatten(network: PBN, selectors: Selectors) -> PBN:
     single = [visible(node, selectors.get(node.id, ())) for node in network if len(node.variants) > 1]
-    return network.changed(single + [Node(selector) for several in selectors.values() for selector in several])
+    switches = [
+        Node(selector, name=f"{selector} p={_spelt(chance)}")
+        for node, several in selectors.items()
+        for selector, chance in zip(several, network[node].probabilities[1:], strict=True)
+    ]
+    return network.changed(single + switches)
+
+
+def _spelt(chance: Fraction) -> str:
+    decimal = format(Decimal(repr(float(chance))), "f")
+    return decimal if Fraction(decimal) == chance else str(chance)
+
+
+def unflatten(network: PBN, notices: list[Notice]) -> PBN:
+    """Turn selectors back into variants, from their names alone: other tools keep nothing else."""
+    groups: dict[str, dict[int, tuple[str, Fraction]]] = {}
+    for node in network:
+        if "_variant" in node.id and (found := _SELECTOR.fullmatch(node.name or node.id)):
+            chance = (
+                Fraction(f"0.{found['below']}") if found["above"] == "0" else _ratio(found["above"], found["below"])
+            )
+            groups.setdefault(found["stem"], {})[int(found["number"])] = node.id, chance
+    if not groups:
+        return network
+    readers: dict[str, set[str]] = {}
+    for node in network:
+        for regulator in {*node.likeliest.mentioned} - {node.id}:
+            readers.setdefault(regulator, set()).add(node.id)
+    folded: list[Node] = []
+    gone: set[str] = set()
+    for group in groups.values():
+        selectors, chances = zip(*(group[number] for number in sorted(group)), strict=True)
+        owners = {reader for selector in selectors for reader in readers.get(selector, ())}
+        nodes = [_with_variants(network[owner], selectors, chances, network) for owner in owners]
+        is_whole = sorted(group) == list(range(2, len(group) + 2)) and sum(chances) < 1 and all(chances)
+        if (
+            is_whole
+            and len(nodes) < 2
+            and None not in nodes
+            and all(network.is_input(s) and network[s].max_level == 1 for s in selectors)
+        ):
+            folded += filter(None, nodes)
+            gone.update(selectors)
+        else:
+            message = f"{listing(selectors)} no longer select the variants of one node, so they are read as plain nodes"
+            notices.append(Notice("selectors-edited", message))
+    return without(network.changed(folded), gone)
+
+
+def _ratio(above: str, below: str) -> Fraction:
+    return Fraction(int(above), int(below) or 1)
+
+
+def _with_variants(node: Node, selectors: Sequence[str], chances: Sequence[Fraction], network: PBN) -> Node | None:
+    tops, off = network.max_levels, dict.fromkeys(selectors, 0)
+    rules = (node.likeliest.restricted(off | on) for on in ({}, *({selector: 1} for selector in selectors)))
+    variants = (
+        Variant(compiler.trimmed(r, tops), p)
+        for r, p in zip(rules, (1 - sum(chances, Fraction()), *chances), strict=True)
+    )
+    declared = node.declared and tuple(link for link in node.declared if link.regulator not in off)
+    folded = replace(node, variants=tuple(variants), declared=declared)
+    return folded if same_dynamics(visible(folded, selectors), node, tops) else None
+
+
+def without(network: PBN, selectors: Container[str]) -> PBN:
+    def rest(levels: Levels) -> Levels:
+        return {node: level for node, level in levels.items() if node not in selectors}
+
+    return replace(
+        network,
+        nodes=tuple(node for node in network if node.id not in selectors),
+        named_states={name: rest(state) for name, state in network.named_states.items()},
+        perturbations={n: own if own and rest(own) == own else None for n, own in network.perturbations.items()},
+    )

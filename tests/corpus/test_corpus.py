@@ -36,7 +36,9 @@ def curation(path):
     etree.strip_elements(root, "{*}math")
     texts = Counter(text.strip() for text in root.itertext() if text.strip())
     kept = ("resource", "name", "x", "y", "compartment", "initialLevel")
-    return texts + Counter(v for e in root.iter("{*}*") for k, v in e.items() if etree.QName(k).localname in kept)
+    return texts + Counter(
+        v.strip() for e in root.iter("{*}*") for k, v in e.items() if etree.QName(k).localname in kept
+    )
 
 
 @sliced

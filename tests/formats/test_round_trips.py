@@ -47,9 +47,9 @@ def test_text_round_trip(again, seed):
 
 def test_selectors_show_every_constituent_network(cell_cycle, model, tmp_path):
     pbn_sbml.write(cell_cycle, tmp_path / "out.sbml", variants="selectors")
-    seen = model(
-        re.sub(r"<notes>.*?</notes>", "", ANNOTATION.sub("", (tmp_path / "out.sbml").read_text()), flags=re.DOTALL)
-    )
+    bare = re.sub(r"<notes>.*?</notes>", "", ANNOTATION.sub("", (tmp_path / "out.sbml").read_text()), flags=re.DOTALL)
+    assert model(bare) == cell_cycle
+    seen = model(re.sub(r' qual:name="[^"]*"', "", bare))
     assert seen.inputs == ("Rb_variant2", "Rb_variant3", "E2F_variant2", "Cdh1_variant2")
     for rule, selected in zip(cell_cycle["Rb"].rules, [(0, 0), (1, 0), (0, 1)], strict=True):
         for state in map(Tables(cell_cycle).named, [(0,) * 9, (0, 0, 1, 0, 1, 0, 0, 0, 0)]):

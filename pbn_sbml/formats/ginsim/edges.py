@@ -1,11 +1,13 @@
 """GINML edges. Each splits its source's levels into intervals, and a rule can test only those."""
 
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 
 from pbn_sbml.errors import InputError
-from pbn_sbml.formats.markup import Element, where, whole_number
+from pbn_sbml.formats.markup import Element, coordinate, where, whole_number
 from pbn_sbml.model.networks.node import Levels
 from pbn_sbml.model.rules import formula as fm
+from pbn_sbml.model.rules.diagram import Diagram
 from pbn_sbml.model.rules.formula import Formula
 
 XLINK = "http://www.w3.org/1999/xlink"
@@ -27,6 +29,13 @@ class Regulator:
 
     def interval(self, threshold: int) -> Formula:
         return fm.among(self.source, self._levels(threshold), self.top)
+
+    def edge_id(self, threshold: int) -> str:
+        """What a parameter calls the edge."""
+        for edge in self.elements:
+            if any(effect.partition(":")[0] == str(threshold) for effect in edge.get("effects", "").split()):
+                return f"{edge.get('id')}:{threshold}"
+        return next(edge.get("id", "") for edge in self.elements if coordinate(edge.get("minvalue", "1")) == threshold)
 
     @property
     def active(self) -> Formula:
@@ -67,3 +76,21 @@ def read_edges(graph: Element, tops: Levels) -> dict[str, Incoming]:
                 regulator.ends[threshold] = whole_number(edge.get("maxvalue"), "the edge's maxvalue", edge)
             incoming[target].by_id[f"{name}:{threshold}" if effects else name] = source, threshold
     return incoming
+
+
+def parameters(rule: Diagram, regulators: Mapping[str, Regulator]) -> Iterator[tuple[int, tuple[tuple[str, int], ...]]]:
+    """Each combination of active edges, as sources and thresholds, at which the rule gives a level above 0."""
+    order = [*rule.regulators, *(source for source in regulators if source not in rule.regulators)]
+    pending: list[tuple[int, int, tuple[tuple[str, int], ...]]] = [(0, rule.root, ())]
+    while pending:
+        position, at, active = pending.pop()
+        if at == ~0:
+            continue
+        if position == len(order):
+            yield ~at, active
+            continue
+        source = order[position]
+        is_tested = at >= 0 and rule.branches[at][0] == position
+        for level in sorted({0, *regulators[source].signs}, reverse=True):
+            below = rule.branches[at][1][level] if is_tested else at
+            pending.append((position + 1, below, (*active, (source, level)) if level else active))

@@ -7,11 +7,12 @@ from dataclasses import replace
 from pbn_sbml.errors import InputError, NotAModelError, Notice, located
 from pbn_sbml.formats import archive, markup
 from pbn_sbml.formats.decoding import decode
-from pbn_sbml.formats.ginsim.edges import XLINK, Incoming, read_edges
-from pbn_sbml.formats.ginsim.members import graph_member
-from pbn_sbml.formats.markup import Element, coordinate, where, whole_number
+from pbn_sbml.formats.ginsim import lists, looks
+from pbn_sbml.formats.ginsim.annotations import absorb, read_remarks
+from pbn_sbml.formats.ginsim.edges import Incoming, read_edges
+from pbn_sbml.formats.ginsim.members import ANNOTATIONS, beside_graph, graph_member
+from pbn_sbml.formats.markup import Element, where, whole_number
 from pbn_sbml.formats.record.join import join
-from pbn_sbml.model.networks.names import unused
 from pbn_sbml.model.networks.network import PBN, Source
 from pbn_sbml.model.networks.node import Levels, Node, Regulation, Remarks, Variant
 from pbn_sbml.model.networks.validation import check_node, check_terms
@@ -35,6 +36,10 @@ def read_graph(root: Element, members: Mapping[str, bytes], notices: list[Notice
     graph = root.find("graph")
     if graph is None or graph.get("class", "regulatory") != "regulatory":
         raise NotAModelError("this GINML holds no regulatory graph", "Save the model itself from GINsim.")
+    members = dict(members)
+    if (name := beside_graph(members, ANNOTATIONS)) in members:
+        with located(name):
+            absorb(graph, decode(members.pop(name), notices), notices)
     elements: dict[str, Element] = {}
     for element in graph.iterfind("node"):
         if not element.get("id") or elements.setdefault(element.get("id", ""), element) is not element:
@@ -45,27 +50,12 @@ def read_graph(root: Element, members: Mapping[str, bytes], notices: list[Notice
     tops = {node: whole_number(element.get("maxvalue", "1"), "maxvalue", element) for node, element in elements.items()}
     incoming = read_edges(graph, tops)
     nodes = tuple(_node(element, incoming[node], tops, notices) for node, element in elements.items())
-    shown = PBN(nodes, graph.get("id", ""), _named_states(members, tops, notices), _remarks(graph))
+    states, perturbations = lists.read_states(members, tops, notices), lists.read_perturbations(members, tops, notices)
+    shown = PBN(nodes, graph.get("id", ""), states, read_remarks(graph), perturbations=perturbations)
     doctype = root.getroottree().docinfo.doctype
-    styled = next(graph.iter("nodestyle", "edgestyle", "rect", "ellipse", "edgevisualsetting"), None) is not None
-    native = ("colours, shapes and edge routes",) if styled else ()
+    native = ("colours, shapes and edge routes",) if looks.is_styled(graph) else ()
     source = Source("ginsim", markup.serialise(root, doctype), {}, members=members, native=native)
     return join(shown, None, source, notices)
-
-
-def _remarks(element: Element) -> Remarks:
-    links = (link.get(f"{{{XLINK}}}href", "").strip() for link in element.iterfind("annotation/linklist/link"))
-    return Remarks(element.findtext("annotation/comment", ""), tuple(dict.fromkeys(filter(None, links))))
-
-
-def _box(element: Element) -> tuple[float, float, float, float] | None:
-    shape = next(
-        (part for part in element.iter("nodevisualsetting", "rect", "ellipse", "point") if part.get("x")), None
-    )
-    if shape is None:
-        return None
-    width, height = coordinate(shape.get("width", "45")), coordinate(shape.get("height", "25"))
-    return coordinate(shape.get("x")), coordinate(shape.get("y")), width, height
 
 
 def _node(element: Element, incoming: Incoming, tops: Levels, notices: list[Notice]) -> Node:
@@ -75,11 +65,19 @@ def _node(element: Element, incoming: Incoming, tops: Levels, notices: list[Noti
         if regulator.has_gaps:
             message = f"{regulator.source} acts on {name} only up to maxvalue, which GINsim 3 ignores"
             notices.append(Notice("interval-gap", message, where(regulator.elements[0])))
-        remarks = [_remarks(edge) for edge in regulator.elements]
+        remarks = [read_remarks(edge) for edge in regulator.elements]
         notes, links = "\n".join(r.notes for r in remarks if r.notes), sum((r.links for r in remarks), ())
-        declared.append(Regulation(regulator.source, regulator.sign, Remarks(notes, links)))
+        declared.append(
+            Regulation(regulator.source, regulator.sign, Remarks(notes, links), tuple(regulator.signs.items()))
+        )
     node = Node(
-        name, (), tops[name], element.get("name", ""), box=_box(element), remarks=_remarks(element), declared=()
+        name,
+        (),
+        tops[name],
+        element.get("name", ""),
+        box=looks.read_box(element),
+        remarks=read_remarks(element),
+        declared=(),
     )
     is_input = element.get("input", "").lower() in ("true", "1")
     if not is_input:
@@ -163,21 +161,3 @@ def _operand(word: str, incoming: Incoming) -> Formula:
     if threshold is None or threshold not in regulator.signs:
         raise InputError(f"the expression reads {word!r}, but there is no such edge", "Correct the threshold.")
     return regulator.interval(threshold)
-
-
-def _named_states(members: Mapping[str, bytes], tops: Levels, notices: list[Notice]) -> dict[str, Levels]:
-    """A node that a state allows at several levels is left free."""
-    states: dict[str, Levels] = {}
-    for name in (name for name in members if name.rpartition("/")[2] == "initialState"):
-        try:
-            root = markup.parse(decode(members[name], notices))
-        except InputError as error:
-            notices.append(Notice("named-states-unreadable", f"the named states are not read: {error.cause}", name))
-            continue
-        for element in root.iter("initialState", "input"):
-            entries = (entry.split(";") for entry in element.get("value", "").split())
-            single = {entry[0]: entry[1] for entry in entries if len(entry) == 2 and entry[0] in tops}
-            levels = {n: str(tops[n]) if level.lower().startswith("m") else level for n, level in single.items()}
-            state = {n: int(level) for n, level in levels.items() if re.fullmatch(r"[0-9]{1,3}", level)}
-            states[unused(element.get("name", ""), states)] = state
-    return states

@@ -1,45 +1,34 @@
 """Writing rules into a GINML graph, as expressions over its edges."""
 
+import math
 import re
 from collections.abc import Mapping
+from itertools import islice
 
 from lxml import etree
 
-from pbn_sbml.errors import InputError, located
+from pbn_sbml.errors import InputError, Notice, listing, located
 from pbn_sbml.formats import markup
-from pbn_sbml.formats.ginsim.edges import XLINK, Regulator, read_edges
+from pbn_sbml.formats.ginsim.annotations import write_remarks
+from pbn_sbml.formats.ginsim.edges import Regulator, parameters, read_edges
 from pbn_sbml.formats.markup import Element, whole_number
 from pbn_sbml.model.networks.network import PBN
-from pbn_sbml.model.networks.node import Node, Remarks
+from pbn_sbml.model.networks.node import Node, Regulation, Remarks
 from pbn_sbml.model.rules import formula as fm
 from pbn_sbml.model.rules.formula import Atom, Formula
 from pbn_sbml.model.rules.syntax import render
 
 _NODE_ATTRIBUTES = ("basevalue", "input")
-
-
-def write_remarks(element: Element, remarks: Remarks) -> None:
-    """For an element that we made."""
-    if remarks.links:
-        listed = markup.add(annotation_of(element), "linklist")
-        for link in remarks.links:
-            markup.add(listed, "link", {f"{{{XLINK}}}href": link})
-    if remarks.notes:
-        markup.add(annotation_of(element), "comment").text = remarks.notes
-
-
-def annotation_of(element: Element) -> Element:
-    found = element.find("annotation")
-    if found is not None:
-        return found
-    look = next(element.iterchildren("nodevisualsetting", "edgevisualsetting"), None)
-    return markup.add(element, "annotation", at=None if look is None else element.index(look))
+# GINsim evaluates each operator on lists of all combinations of edges, in time that is their number squared.
+_SLOW_EXPRESSION = 2 * 10**8
+_MOST_PARAMETERS = 20_000
 
 
 class Rules:
     def __init__(self, graph: Element, nodes: Mapping[str, Element], shown: PBN) -> None:
         self._graph, self._nodes, self._shown = graph, nodes, shown
         self._incoming = read_edges(graph, shown.max_levels)
+        self._too_wide: list[str] = []
 
     def _edges(self, node: str) -> list[Element]:
         return [edge for regulator in self._incoming[node].regulators.values() for edge in regulator.elements]
@@ -56,6 +45,9 @@ class Rules:
 
     def restore(self, node: Node, text: str) -> None:
         saved = markup.parse(text)
+        if any(edge.get(end) not in self._shown for edge in saved.iterfind("edge") for end in ("from", "to")):
+            self.rewrite(node, True)  # GINsim has respelt an id since
+            return
         element = self._cleared(node.id)
         element.attrib.update(saved.items())
         for index, part in enumerate(list(saved.iterchildren("parameter", "value"))):
@@ -78,14 +70,40 @@ class Rules:
         regulators = self._write_edges(node, conditions)
         if not node.variants:
             element.set("input", "true")
-        for index, (level, when) in enumerate(item for item in conditions.items() if item[1] != fm.FALSE):
-            over_edges = fm.substitute(when, lambda atom: _over_edges(atom, regulators))
-            if over_edges == fm.TRUE and not regulators:
-                markup.add(element, "parameter", {"val": str(level)}, index)
-            elif over_edges != fm.FALSE:
-                anything = next(iter(regulators))
-                text = f"{anything} | !{anything}" if over_edges == fm.TRUE else render(over_edges)
-                markup.add(markup.add(element, "value", {"val": str(level)}, index), "exp", {"str": text})
+        over_edges = {n: fm.substitute(when, lambda a: _over_edges(a, regulators)) for n, when in conditions.items()}
+        over_edges = {level: when for level, when in over_edges.items() if when != fm.FALSE}
+        cases = math.prod(len(regulator.signs) + 1 for regulator in regulators.values())
+        if over_edges and (not regulators or sum(map(len, over_edges.values())) * cases**2 > _SLOW_EXPRESSION):
+            if self._write_parameters(element, node, regulators):
+                return
+            self._too_wide.append(node.id)
+        for index, (level, when) in enumerate(over_edges.items()):
+            anything = next(iter(regulators))
+            text = f"{anything} | !{anything}" if when == fm.TRUE else render(when)
+            markup.add(markup.add(element, "value", {"val": str(level)}, index), "exp", {"str": text})
+
+    def _write_parameters(self, element: Element, node: Node, regulators: Mapping[str, Regulator]) -> bool:
+        """One for each combination of edges that gives a level above 0, unless they are too many."""
+        rows = list(islice(parameters(self._shown.diagrams(node.id)[0], regulators), _MOST_PARAMETERS + 1))
+        if len(rows) > _MOST_PARAMETERS:
+            return False
+        for level, active in reversed(rows):
+            edges = " ".join(regulators[source].edge_id(threshold) for source, threshold in active)
+            markup.add(
+                element, "parameter", ({"idActiveInteractions": edges} if edges else {}) | {"val": str(level)}, 0
+            )
+        return True
+
+    def notices(self) -> list[Notice]:
+        if not self._too_wide:
+            return []
+        cause = f"GINsim lists every combination of a node's regulators, and {listing(self._too_wide)} have too many"
+        return [Notice("ginsim-incompatible", f"{cause}: it may never finish opening this file")]
+
+    def annotate(self, node: str, link: Regulation) -> None:
+        regulator = self._incoming[node].regulators.get(link.regulator)
+        if regulator is not None:
+            write_remarks(regulator.elements[0], link.remarks)
 
     def _cleared(self, node: str) -> Element:
         element = self._nodes[node]
@@ -126,6 +144,7 @@ class Rules:
     def _set_edges(self, regulator: Regulator, target: str, signs: dict[int, str]) -> None:
         """Old files have an element for each threshold, each with its own annotation, so these stay apart."""
         ends = {"from": regulator.source, "to": target}
+        regulator.ends.clear()
         name, regulator.signs = f"{regulator.source}:{target}", signs
         if len(regulator.elements) == 1:
             [(level, sign), *more] = signs.items()
@@ -138,6 +157,7 @@ class Rules:
         for level, sign in signs.items():
             if level not in by_level:
                 by_level[level] = markup.add(self._graph, "edge", {"id": f"{name}:{level}", **ends})
+                regulator.elements.append(by_level[level])
             by_level[level].attrib.pop("maxvalue", None)
             by_level[level].attrib.update({"minvalue": str(level), "sign": sign})
 

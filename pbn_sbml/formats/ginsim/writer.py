@@ -1,39 +1,39 @@
 """A PBN to GINML or a GINsim archive: the author's graph, edited, or a new one."""
 
-import math
-
 from lxml import etree
 
 from pbn_sbml.formats import archive, markup
 from pbn_sbml.formats.catalogue import Variants, Written
+from pbn_sbml.formats.ginsim import lists, looks
+from pbn_sbml.formats.ginsim.annotations import annotation_of, write_remarks
 from pbn_sbml.formats.ginsim.edges import XLINK
-from pbn_sbml.formats.ginsim.members import GRAPH, STATES, graph_member
-from pbn_sbml.formats.ginsim.rules import Rules, annotation_of, write_remarks
+from pbn_sbml.formats.ginsim.members import GRAPH, graph_member
+from pbn_sbml.formats.ginsim.rules import Rules
 from pbn_sbml.formats.markup import Element
 from pbn_sbml.formats.record import notes, schema
 from pbn_sbml.formats.record.split import Split, split
 from pbn_sbml.model.networks.names import identifier
-from pbn_sbml.model.networks.network import PBN
+from pbn_sbml.model.networks.network import PBN, rekeyed
+from pbn_sbml.model.networks.node import Levels
 
 _DOCTYPE = '<!DOCTYPE gxl SYSTEM "http://ginsim.org/GINML_2_2.dtd">'
-_MARGIN, _SPACING = 20, 90
 
 
 def write_graph(network: PBN, variants: Variants) -> Written:
-    return Written(_document(network, split(network, "ginsim", variants)))
+    return _document(network, split(network, "ginsim", variants))
 
 
 def write_archive(network: PBN, variants: Variants) -> Written:
     parts = split(network, "ginsim", variants)
     members = dict(parts.source.members) if parts.source else {}
-    is_new = not members
-    members[graph_member(members) or GRAPH] = _document(network, parts)
-    if is_new and (states := _named_states(parts.shown)):
-        members[STATES] = states
-    return Written(archive.pack(members))
+    graph = _document(network, parts)
+    members[graph_member(members) or GRAPH] = graph.data
+    states, perturbations = _lists(network, parts)
+    listed = lists.with_perturbations(lists.with_states(members, states, parts.shown), perturbations, parts.shown)
+    return Written(archive.pack(listed), graph.notices)
 
 
-def _document(network: PBN, parts: Split) -> bytes:
+def _document(network: PBN, parts: Split) -> Written:
     shown = parts.shown
     root = markup.parse(parts.source.document) if parts.source else _new_document(shown)
     graph = root.find("graph")
@@ -42,16 +42,20 @@ def _document(network: PBN, parts: Split) -> bytes:
         ends = [element.get("id")] if element.tag == "node" else [element.get("from"), element.get("to")]
         if any(end not in shown for end in ends):
             markup.remove(element)
-    nodes = _write_nodes(graph, shown)
+    nodes = _write_nodes(graph, parts)
     rules = Rules(graph, nodes, shown)
     parts.edit_rules(rules.save, rules.restore, rules.rewrite)
-    if parts.source is None:
+    for node, link in parts.recurated_edges():
+        rules.annotate(node, link)
+    if parts.remarks_differ():
         write_remarks(graph, shown.remarks)
+    looks.mark(graph, nodes, {parts.written_id(pin.node) for design in parts.record.designs for pin in design.pins})
     ours = {parts.written_id(node): lines for node, lines in notes.for_nodes(network).items()}
     for node, element in nodes.items():
         _set_our_notes(element, ours.get(node, []))
     _set_our_notes(graph, notes.for_model(network, schema.to_xml(parts.record)) if parts.record else [])
-    return markup.serialise(root, root.getroottree().docinfo.doctype if parts.source else _DOCTYPE)
+    doctype = root.getroottree().docinfo.doctype if parts.source else _DOCTYPE
+    return Written(markup.serialise(root, doctype), rules.notices())
 
 
 def _new_document(shown: PBN) -> Element:
@@ -60,29 +64,23 @@ def _new_document(shown: PBN) -> Element:
     return root
 
 
-def _write_nodes(graph: Element, shown: PBN) -> dict[str, Element]:
-    """New nodes keep their place in the layout, moved into view, or go on a grid below it."""
+def _write_nodes(graph: Element, parts: Split) -> dict[str, Element]:
     nodes = {element.get("id", ""): element for element in graph.iterfind("node")}
-    graph.set("nodeorder", " ".join(shown.max_levels))
-    boxes = [node.box for node in shown if node.box]
-    left, top = (min([0.0, *(box[axis] for box in boxes)]) for axis in (0, 1))
-    bottom = max([0.0, *(box[1] + box[3] - top for box in boxes)])
-    columns, unplaced = math.isqrt(len(shown)) + 1, 0
+    graph.set("nodeorder", " ".join(parts.shown.max_levels))
     first_edge = graph.find("edge")
-    for node in shown:
-        if node.id in nodes:
-            continue
-        named = {"name": node.name} if node.name else {}
-        at = None if first_edge is None else graph.index(first_edge)
-        element = markup.add(graph, "node", {"id": node.id, **named, "maxvalue": str(node.max_level)}, at)
-        if node.box:
-            x, y = node.box[0] - left, node.box[1] - top
-        else:
-            x, y = (_MARGIN + _SPACING * (unplaced % columns), _MARGIN + bottom + _SPACING * (unplaced // columns))
-            unplaced += 1
-        markup.add(element, "nodevisualsetting", {"x": str(round(x)), "y": str(round(y)), "style": ""})
-        write_remarks(element, node.remarks)
-        nodes[node.id] = element
+    for node in parts.shown:
+        old = parts.known.get(node.id)
+        if node.id not in nodes:
+            nodes[node.id] = markup.add(
+                graph, "node", {"id": node.id}, None if first_edge is None else graph.index(first_edge)
+            )
+        if node.name:
+            nodes[node.id].set("name", node.name)
+        if old is None or old.max_level != node.max_level:
+            nodes[node.id].set("maxvalue", str(node.max_level))
+        if old is None or old.remarks != node.remarks:
+            write_remarks(nodes[node.id], node.remarks)
+    looks.place(nodes, parts.shown, parts.known)
     return nodes
 
 
@@ -98,11 +96,16 @@ def _set_our_notes(element: Element, lines: list[str]) -> None:
         markup.remove(comment if len(annotation) > 1 else annotation)
 
 
-def _named_states(shown: PBN) -> bytes:
+def _lists(network: PBN, parts: Split) -> tuple[dict[str, Levels], dict[str, Levels | None]]:
+    """The named states with the target, and the perturbations with a design that only holds nodes."""
+    shown, design = parts.shown, network.applied
     initial = {node.id: node.initial for node in shown if node.initial is not None}
-    states = ({"initial": initial} if initial else {}) | dict(shown.named_states)
-    root = etree.Element("initialStates")
-    for name, state in states.items():
-        value = " ".join(f"{node};{level}" for node, level in state.items())
-        markup.add(root, "initialState", {"name": name, "value": value})
-    return markup.serialise(root) if states else b""
+    states: dict[str, Levels] = {"initial": initial} if initial else {}
+    states |= {name: state for name, state in shown.named_states.items() if not design or name != notes.TARGET_STATE}
+    perturbations = {name: own for name, own in shown.perturbations.items() if not design or name != notes.PINS}
+    if design and design.target:
+        states[notes.TARGET_STATE] = rekeyed(design.target, parts.record.ids)
+    if design and design.pins and all(map(design.is_constant, design.pins)):
+        held = {**design.given, **{pin.node: pin.level for pin in design.pins}}
+        perturbations[notes.PINS] = rekeyed(held, parts.record.ids)
+    return states, perturbations

@@ -4,12 +4,13 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from pbn_sbml.errors import InputError, LimitError, Notice, listing
-from pbn_sbml.formats.flatten import visible
+from pbn_sbml.formats.flatten import unflatten, visible, without
 from pbn_sbml.formats.markup import Element
 from pbn_sbml.formats.record import notes
 from pbn_sbml.formats.record.schema import NewerVersionError, Record, from_xml
 from pbn_sbml.model.designs.design import Design
 from pbn_sbml.model.designs.pin import Pin
+from pbn_sbml.model.networks.names import identifier
 from pbn_sbml.model.networks.network import PBN, Source
 from pbn_sbml.model.networks.node import Levels, Node, Variant, same_dynamics
 from pbn_sbml.model.networks.validation import check_node, check_terms
@@ -21,6 +22,7 @@ def join(shown: PBN, annotation: Element | None, source: Source, notices: list[N
     network = _without_our_notes(shown)
     ids = _document_ids(record, shown)
     source = replace(source, nodes={node.id: node for node in network}, ids=ids, replaced=record.replaced)
+    source = replace(source, remarks=network.remarks)
     network = network.renamed({written: node for node, written in ids.items()})
     unnamed = [replace(network[node], name="") for node in record.ids if node in ids and network[node].name == node]
     states = {name: _valid(state, network) for name, state in {**record.states, **network.named_states}.items()}
@@ -29,7 +31,7 @@ def join(shown: PBN, annotation: Element | None, source: Source, notices: list[N
         if node.unknown:
             message = "the rule is unknown, so nothing is assumed of this node"
             notices.append(Notice("unknown-rule", message, f"node {network.label(node.id)}"))
-    return replayed(network, record, notices) if record else network
+    return replayed(network, record, notices) if record else unflatten(network, notices)
 
 
 def _record(shown: PBN, annotation: Element | None, notices: list[Notice]) -> Record:
@@ -63,7 +65,7 @@ def _without_our_notes(shown: PBN) -> PBN:
 
 
 def _document_ids(record: Record, shown: PBN) -> dict[str, str]:
-    """Our ids to the document's. bioLQM and BoolNet strip a leading `s_`."""
+    """Our ids to the document's. bioLQM and BoolNet strip a leading `s_`, and GINsim turns `-` into `_`."""
     recorded = {*record.ids, *record.nodes, *(node for design in record.designs for node in design.target)}
     rules = [rule for node in record.nodes.values() for rule in node.rules]
     recorded.update(regulator for rule in rules for regulator in rule.mentioned)
@@ -71,8 +73,10 @@ def _document_ids(record: Record, shown: PBN) -> dict[str, str]:
     taken = {record.ids.get(node, node) for node in recorded}
     for node in sorted(recorded):
         written = record.ids.get(node, node)
-        if written not in shown and written.removeprefix("s_") not in taken:
-            written = written.removeprefix("s_")
+        if written not in shown:
+            respelt = (own for own in (written.removeprefix("s_"), identifier(written)) if own in shown)
+            written = next((own for own in respelt if own not in taken), written)
+            taken.add(written)
         if written != node and written in shown and node not in shown:
             ids[node] = written
     return ids
@@ -83,6 +87,7 @@ def _valid(levels: Levels, network: PBN) -> dict[str, int]:
 
 
 def replayed(network: PBN, record: Record, notices: list[Notice]) -> PBN:
+    """The network with the variants and designs of the record, wherever they give the rules that it shows."""
     steps: dict[str, list[Pin | int]] = {}
     for design in record.designs:
         for node, level in design.given.items():
@@ -102,10 +107,17 @@ def replayed(network: PBN, record: Record, notices: list[Notice]) -> PBN:
     )
     if selectors := {selector for node in intact for selector in record.selectors.get(node, ())}:
         read = {regulator for node in network for rule, _ in node.variants for regulator in rule.mentioned}
-        network = replace(network, nodes=tuple(n for n in network if n.id not in selectors - read))
+        network = without(network, selectors - read)
+    listed = network = unflatten(network, notices)
+    if not record.designs:
+        return network
+    network = network.changed(  # these two entries belong to the design, and go with it
+        named_states={name: own for name, own in listed.named_states.items() if name != notes.TARGET_STATE},
+        perturbations={name: own for name, own in listed.perturbations.items() if name != notes.PINS},
+    )
     for design in record.designs:
         network = _on(network, design, intact, notices).controlled
-    return network
+    return network.changed(named_states=listed.named_states, perturbations=listed.perturbations)
 
 
 def _matches(own: Node, steps: list[Pin | int], network: PBN, record: Record) -> bool:
@@ -147,5 +159,5 @@ def _on(network: PBN, design: Design, intact: Mapping[str, Node], notices: list[
     if gone := [node for node in design.target if node not in target]:
         notices.append(Notice("annotation-stale", f"the recorded target of {listing(gone)} is not in the model"))
     if (pins, given, target) != (design.pins, design.given, design.target):
-        design = replace(design, cost=len(pins), lower_bound=0, optimal=False, steps=None, asked=None)
+        design = replace(design, cost=len(pins), lower_bound=0, optimal=False, steps=None, asked=None, proven=False)
     return replace(design, original=network, pins=pins, given=given, target=target)

@@ -1,6 +1,6 @@
 """A network as a deterministic model that other tools open, and the record of the rest."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -10,7 +10,7 @@ from pbn_sbml.formats.record.schema import Record
 from pbn_sbml.model.designs.design import history
 from pbn_sbml.model.networks.names import safe_ids
 from pbn_sbml.model.networks.network import PBN, Source
-from pbn_sbml.model.networks.node import Node, Variant, same_dynamics
+from pbn_sbml.model.networks.node import Node, Regulation, Remarks, Variant, same_dynamics
 from pbn_sbml.model.rules.rule import Rule
 
 
@@ -25,6 +25,25 @@ class Split:
     def written_id(self, node: str) -> str:
         return self.record.ids.get(node, node)
 
+    @property
+    def known(self) -> Mapping[str, Node]:
+        """The nodes as the document shows them."""
+        return self.source.nodes if self.source else {}
+
+    def remarks_differ(self) -> bool:
+        """Whether the model's notes and links are other than the document's."""
+        return self.source is None or self.source.remarks != self.shown.remarks
+
+    def recurated_edges(self) -> Iterator[tuple[str, Regulation]]:
+        """The edges into the document's nodes whose notes and links are other than it shows."""
+        for node in self.shown:
+            old = self.known.get(node.id)
+            if old is not None and node.declared != old.declared:
+                there = {(link.regulator, link.remarks) for link in old.declared or ()}
+                for link in node.declared or ():
+                    if link.remarks != Remarks() and (link.regulator, link.remarks) not in there:
+                        yield node.id, link
+
     def edit_rules(
         self,
         save: Callable[[Node], str],
@@ -36,11 +55,11 @@ class Split:
         The author's markup under a controller is saved in the record, and restored once the controller goes.
         `rewrite` is told whether the rule itself changed, or only the regulators to declare.
         """
-        known = self.source.nodes if self.source else {}
-        saved = dict(self.source.replaced) if self.source else {}
+        replaced = self.source.replaced if self.source else {}
+        saved = {n: own for n, own in replaced.items() if not any(_names(own[1], n, o) for o in self._altered)}
         controlled = {self.written_id(node) for design in self.record.designs for node in design.touched}
         for node in self.shown:
-            old = known.get(node.id)
+            old = self.known.get(node.id)
             if old is None:
                 rewrite(node, True)
             elif node.declared is None:  # to be derived afresh
@@ -49,7 +68,7 @@ class Split:
                 restore(node, saved[node.id][1])
                 if node.unknown:
                     rewrite(node, True)
-            elif node.unknown or self._reads_removed(old) or not same_dynamics(node, old, self._tops):
+            elif node.unknown or self._reads_altered(old) or not same_dynamics(node, old, self._tops):
                 if node.id in controlled and node.id not in saved:
                     saved[node.id] = (old.rules[0] if old.variants else None), save(node)
                 rewrite(node, True)
@@ -60,8 +79,13 @@ class Split:
         old = self.source.nodes.values() if self.source else ()
         return {node.id: node.max_level for node in (*old, *self.shown)}
 
-    def _reads_removed(self, old: Node) -> bool:
-        return any(link.regulator not in self.shown for link in old.declared or ())
+    @cached_property
+    def _altered(self) -> set[str]:
+        """The nodes that are gone or have other levels, so that the markup which names them cannot stay."""
+        return {node for node, old in self.known.items() if self.shown.max_levels.get(node) != old.max_level}
+
+    def _reads_altered(self, old: Node) -> bool:
+        return old.id in self._altered or any(link.regulator in self._altered for link in old.declared or ())
 
     def _was(self, node: Node, rule: Rule | None) -> bool:
         """Whether the node has that rule. None stands for an input, which is how an unknown rule is shown too."""
@@ -70,17 +94,25 @@ class Split:
         return known and same_dynamics(replace(node, unknown=False), was, self._tops)
 
 
+def _names(markup: str, node: str, other: str) -> bool:
+    return node == other or f'"{other}"' in markup
+
+
+def record_of(network: PBN) -> Record:
+    """All that the network has beyond one rule for each node."""
+    designs = history(network)
+    touched = {node for design in designs for node in design.touched}
+    original = designs[0].original if designs else network
+    return Record({n.id: n for n in original if n.id in touched or n.unknown or len(n.variants) > 1}, list(designs))
+
+
 def split(network: PBN, family: str, variants: Variants) -> Split:
     source = network.source if network.source and network.source.format == family else None
     selectors = selectors_for(network, variants)
     shown = flatten(network, selectors)
-    designs = history(network)
-    touched = {node for design in designs for node in design.touched}
-    original = designs[0].original if designs else network
-    nodes = {node.id: node for node in original if node.id in touched or node.unknown or len(node.variants) > 1}
     ids = _document_ids(shown, source)
     named = [replace(shown[node], name=node) for node in ids if not shown[node].name]
-    return Split(shown.changed(named).renamed(ids), Record(nodes, list(designs), ids, selectors), source)
+    return Split(shown.changed(named).renamed(ids), replace(record_of(network), ids=ids, selectors=selectors), source)
 
 
 def _document_ids(shown: PBN, source: Source | None) -> dict[str, str]:

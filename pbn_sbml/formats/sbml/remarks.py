@@ -12,11 +12,10 @@ from pbn_sbml.formats.record import notes as our_notes
 from pbn_sbml.formats.record import schema
 from pbn_sbml.formats.sbml import vocabulary as sbml
 from pbn_sbml.formats.sbml.vocabulary import BIOLOGY, RDF, XHTML, core, layout
+from pbn_sbml.model.networks.layout import Box
 from pbn_sbml.model.networks.names import unused
-from pbn_sbml.model.networks.network import PBN
 from pbn_sbml.model.networks.node import Remarks
 
-Box = tuple[float, float, float, float]
 _BLOCKS = {"p", "div", "br", "li", "tr", "pre", "h1", "h2", "h3", "h4"}
 _ESCAPED_HTML = re.compile(r"</?(?:font|span|div|p|br|em|b|i|u|a|strong|sup|sub|ul|ol|li|h\d)\b[^<>]*>")
 
@@ -77,18 +76,32 @@ _BOX_PARTS = ("position", "dimensions")
 
 
 def write_remarks(element: Element, remarks: Remarks, taken: set[str]) -> None:
-    """For an element that we made."""
-    add_notes(element, filter(None, remarks.notes.split("\n")))
-    if remarks.links:
+    """Set the notes, keeping their markup if they only grew, and add the links that are missing."""
+    present = read_remarks(element)
+    old = our_notes.without_ours(present.notes)
+    if remarks.notes.startswith(old):
+        add_notes(element, filter(None, remarks.notes.removeprefix(old).split("\n")))
+    elif remarks.notes and remarks.notes.split() != old.split():
+        markup.remove(next(child for child in element if local(child) == "notes"))
+        add_notes(element, filter(None, remarks.notes.split("\n")))
+    if links := [link for link in remarks.links if link not in present.links]:
+        bag = markup.add(markup.add(_description(element, taken), f"{{{BIOLOGY}}}isDescribedBy"), f"{{{RDF}}}Bag")
+        for link in links:
+            markup.add(bag, f"{{{RDF}}}li", {f"{{{RDF}}}resource": link})
+
+
+def _description(element: Element, taken: set[str]) -> Element:
+    if not element.get("metaid"):
         metaid = unused(f"meta_{element.get(sbml.id_attribute(element) or 'id', local(element))}", taken)
         taken.add(metaid)
         element.set("metaid", metaid)
-        rdf = etree.Element(f"{{{RDF}}}RDF", nsmap={"rdf": RDF, "bqbiol": BIOLOGY})
-        markup.place(annotation_of(element), rdf)
-        description = markup.add(rdf, f"{{{RDF}}}Description", {f"{{{RDF}}}about": f"#{metaid}"})
-        bag = markup.add(markup.add(description, f"{{{BIOLOGY}}}isDescribedBy"), f"{{{RDF}}}Bag")
-        for link in remarks.links:
-            markup.add(bag, f"{{{RDF}}}li", {f"{{{RDF}}}resource": link})
+    annotation = annotation_of(element)
+    rdf = annotation.find(f"{{{RDF}}}RDF")
+    if rdf is None:
+        rdf = markup.place(annotation, etree.Element(f"{{{RDF}}}RDF", nsmap={"rdf": RDF, "bqbiol": BIOLOGY}))
+    found = rdf.find(f"{{{RDF}}}Description")
+    about = {f"{{{RDF}}}about": f"#{element.get('metaid')}"}
+    return markup.add(rdf, f"{{{RDF}}}Description", about) if found is None else found
 
 
 def carry_over(leaving: Element, staying: Element) -> None:
@@ -132,26 +145,3 @@ def remove_our_notes(element: Element) -> None:
                 markup.remove(part)
     if all(local(part) in ("notes", "body") for part in notes.iter()) and not _plain_text(notes):
         markup.remove(notes)
-
-
-def write_layout(root: Element, model: Element, network: PBN, taken: set[str]) -> None:
-    """General glyphs, as GINsim writes them."""
-    boxes = {node.id: node.box for node in network if node.box}
-    if not boxes:
-        return
-
-    def sized(parent: Element, width: float, height: float) -> None:
-        size = {layout("width"): markup.number(width), layout("height"): markup.number(height)}
-        markup.add(parent, layout("dimensions"), size)
-
-    root.set(layout("required"), "false")
-    drawings = markup.add(model, layout("listOfLayouts"))
-    drawing = markup.add(drawings, layout("layout"), {layout("id"): unused("layout", taken)})
-    sized(drawing, max(x + w for x, _, w, _ in boxes.values()), max(y + h for _, y, _, h in boxes.values()))
-    glyphs = markup.add(drawing, layout("listOfAdditionalGraphicalObjects"))
-    for node, (x, y, width, height) in boxes.items():
-        taken.add(glyph_id := unused(f"glyph_{node}", taken))
-        glyph = markup.add(glyphs, layout("generalGlyph"), {layout("id"): glyph_id, layout("reference"): node})
-        box = markup.add(glyph, layout("boundingBox"))
-        markup.add(box, layout("position"), {layout("x"): markup.number(x), layout("y"): markup.number(y)})
-        sized(box, width, height)

@@ -10,6 +10,7 @@ from pbn_sbml.formats.sbml import remarks
 from pbn_sbml.formats.sbml import vocabulary as sbml
 from pbn_sbml.formats.sbml.levels_in_use import levels_in_use
 from pbn_sbml.formats.sbml.vocabulary import level_of, qual
+from pbn_sbml.model.networks.names import unpadded
 from pbn_sbml.model.networks.node import Node
 
 
@@ -31,7 +32,7 @@ def read_species(model: Element, constants: Mapping[str, Fraction]) -> dict[str,
         if (initial or 0) > top:
             cause = f"{node} starts at level {initial}, above its maxLevel"
             raise InputError(cause, "Correct one of the two.", place=where(element), code="level-out-of-range")
-        name, own = element.get(qual("name"), ""), remarks.read_remarks(element)
+        name, own = unpadded(node, element.get(qual("name"), "")), remarks.read_remarks(element)
         nodes[node] = Node(node, (), top, name, initial=initial, box=boxes.get(node), remarks=own, declared=())
     return nodes
 

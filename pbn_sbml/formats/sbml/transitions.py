@@ -11,7 +11,7 @@ from pbn_sbml.formats.sbml.math_writer import to_mathml
 from pbn_sbml.formats.sbml.vocabulary import MATHML, layout, qual
 from pbn_sbml.model.networks.names import unused
 from pbn_sbml.model.networks.network import PBN
-from pbn_sbml.model.networks.node import Node, Remarks
+from pbn_sbml.model.networks.node import Node, Regulation, Remarks
 from pbn_sbml.model.rules import compiler
 from pbn_sbml.model.rules import formula as fm
 from pbn_sbml.model.rules.formula import Formula
@@ -108,6 +108,12 @@ class Transitions:
         terms = transition.find(qual("listOfFunctionTerms"))
         if rule_changed or dropped_input or terms is None or unportable:
             self._write_terms(transition, conditions)
+
+    def annotate(self, node: str, link: Regulation) -> None:
+        inputs = sbml.inputs_of(self._of[node]) if node in self._of else []
+        element = next((own for own in inputs if sbml.species_of(own) == link.regulator), None)
+        if element is not None:
+            remarks.write_remarks(element, link.remarks, self._taken)
 
     def _fresh(self, wanted: str) -> str:
         self._taken.add(new := unused(wanted, self._taken))

@@ -12,28 +12,34 @@ from pbn_sbml.formats.record import notes, schema
 from pbn_sbml.formats.record.split import Split, split
 from pbn_sbml.formats.sbml import remarks, validation
 from pbn_sbml.formats.sbml import vocabulary as sbml
+from pbn_sbml.formats.sbml.glyphs import is_drawn, write_layout
 from pbn_sbml.formats.sbml.transitions import Transitions
 from pbn_sbml.formats.sbml.vocabulary import CORE, LAYOUT, QUAL, core, layout, qual
-from pbn_sbml.model.networks.names import unused
+from pbn_sbml.model.networks.names import boolnet_name, unused
 from pbn_sbml.model.networks.network import PBN
+from pbn_sbml.model.networks.node import Remarks
 
 _CHECKED_BYTES = 4 * 2**20  # a larger document that is wholly ours would only make libsbml slow
 
 
 def write(network: PBN, variants: Variants) -> Written:
     parts = split(network, "sbml", variants)
-    parts.record.states = dict(network.named_states)
+    parts.record.states = {
+        name: state for name, state in network.named_states.items() if name != notes.TARGET_STATE or not network.applied
+    }
     root = markup.parse(parts.source.document) if parts.source else _new_document(parts.shown)
     model = root.find(core(root, "model"))
     assert model is not None
     taken = sbml.ids_in(root) | set(parts.shown.max_levels)
-    if parts.source is None:
+    if parts.remarks_differ():
         remarks.write_remarks(model, network.remarks, taken)
-        remarks.write_layout(root, model, parts.shown, taken)
     species = _write_species(model, parts, taken)
     transitions = Transitions(model, species, parts.shown, taken)
     parts.edit_rules(transitions.save, transitions.restore, transitions.rewrite)
     transitions.rejoin()
+    for node, link in parts.recurated_edges():
+        transitions.annotate(node, link)
+    write_layout(root, model, parts, taken)
     _remove_leftovers(model, species, parts.shown, transitions)
     _write_record(model, species, network, parts)
     document = markup.serialise(root)
@@ -48,7 +54,7 @@ def _repairs(parts: Split) -> list[tuple[str, str]]:
 
 
 def _new_document(shown: PBN) -> Element:
-    namespaces = {None: CORE, "qual": QUAL} | ({"layout": LAYOUT} if any(node.box for node in shown) else {})
+    namespaces = {None: CORE, "qual": QUAL} | ({"layout": LAYOUT} if is_drawn(shown) else {})
     root = etree.Element(f"{{{CORE}}}sbml", {"level": "3", "version": "1", qual("required"): "true"}, namespaces)
     named = {"name": shown.name} if shown.name else {}
     model = markup.add(root, core(root, "model"), {"id": unused("model", shown), **named})
@@ -63,17 +69,19 @@ def _write_species(model: Element, parts: Split, taken: set[str]) -> dict[str, E
     listed = model.find(qual("listOfQualitativeSpecies"))
     compartment = model.find(f"{core(model, 'listOfCompartments')}/{core(model, 'compartment')}")
     assert listed is not None and compartment is not None
+    is_boolean = parts.shown.is_boolean
     for node in parts.shown:
         element = species.get(node.id)
         if element is None:
             attributes = {qual("id"): node.id, qual("compartment"): compartment.get("id", "")}
             element = species[node.id] = markup.add(listed, qual("qualitativeSpecies"), attributes)
             element.set(qual("maxLevel"), str(node.max_level))
-            remarks.write_remarks(element, node.remarks, taken)
         elif node.max_level > 1 or node.declared is None or qual("maxLevel") in element.attrib:
             element.set(qual("maxLevel"), str(node.max_level))
-        if node.name:
-            element.set(qual("name"), node.name)
+        if node.remarks != (parts.known[node.id].remarks if node.id in parts.known else Remarks()):
+            remarks.write_remarks(element, node.remarks, taken)
+        if name := boolnet_name(node.id, node.name) if is_boolean else node.name:
+            element.set(qual("name"), name)
         if node.initial is not None:
             element.set(qual("initialLevel"), str(node.initial))
     return species

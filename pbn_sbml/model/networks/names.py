@@ -10,6 +10,7 @@ from functools import cached_property
 from pbn_sbml.errors import InputError, listing
 
 IDENTIFIER = re.compile(r"[A-Za-z_][A-Za-z0-9_]*")
+_BOOLNET_KEYWORDS = {"all", "any", "maj", "sumgt", "sumlt", "sumis", "timeis", "timelt", "timegt", "true", "false"}
 _SERIAL = re.compile(r"(\D*)\d+")
 _GENERATED = re.compile(r"(?i:s_?|c?sa|species_?|node_?|id_?|q?s_id_?)\d+|.*[0-9a-f]{8}[_-][0-9a-f]{4}[_-].*")
 
@@ -106,3 +107,22 @@ def safe_ids(wanted: Mapping[str, str], reserved: Container[str] = ()) -> dict[s
             changed[node] = unused(f"{near}_" if near in reserved else near, taken)
             taken.add(changed[node])
     return changed
+
+
+def boolnet_gene(node: str, name: str) -> str:
+    """What BoolNet's `loadSBML` calls a species, before it numbers duplicates."""
+    return re.sub(r"[^A-Za-z0-9_]+", "_", name) if name else node.removeprefix("s_")
+
+
+def boolnet_name(node: str, name: str) -> str:
+    """The name, with a space at one end if BoolNet would stop at it. BoolNet reads the space as `_`."""
+    gene = boolnet_gene(node, name)
+    if not gene or gene[0].isdigit():
+        return f" {name or node}"
+    return f"{name or node} " if gene.lower() in _BOOLNET_KEYWORDS else name
+
+
+def unpadded(node: str, name: str) -> str:
+    """The way back from `boolnet_name`."""
+    bare = name.strip(" ")
+    return next((own for own in ("", bare) if boolnet_name(node, own) == name), name) if bare != name else name

@@ -37,6 +37,7 @@ class Source:
     replaced: Mapping[str, tuple[Rule | None, str]] = field(default_factory=dict)  # markup under a pin
     repairs: tuple[Notice, ...] = ()
     native: tuple[str, ...] = ()  # what it holds that no other format does
+    remarks: Remarks = field(default_factory=Remarks)  # the model's, as the document shows them
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -46,6 +47,7 @@ class PBN:
     It iterates over its nodes and is indexed by node id. Two networks are equal when their nodes have the
     same levels and the same functions with the same probabilities, however these are written.
     `applied` is the `Design` that produced this network, if one did. Designs build on networks, so its type is open.
+    `perturbations` are GINsim's, as the levels that each holds; None if it does something else.
     """
 
     nodes: tuple[Node, ...]
@@ -55,11 +57,14 @@ class PBN:
     source: Source | None = None
     applied: Any = None
     stochastics: Stochastics = field(default_factory=Stochastics)
+    perturbations: Mapping[str, Levels | None] = field(default_factory=FrozenDict)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "nodes", tuple(self.nodes))
         states = FrozenDict({name: FrozenDict(state) for name, state in self.named_states.items()})
         object.__setattr__(self, "named_states", states)
+        held = FrozenDict({name: own and FrozenDict(own) for name, own in self.perturbations.items()})
+        object.__setattr__(self, "perturbations", held)
         if len(self._by_id) != len(self.nodes):
             twice = Counter(node.id for node in self.nodes).most_common(1)[0][0]
             raise InputError(f"two nodes have the id {twice!r}", "Give each node its own id.")
@@ -206,7 +211,10 @@ class PBN:
 
         states = {name: rekeyed(state, ids) for name, state in self.named_states.items()}
         nodes, stochastics = tuple(map(rename, self)), self.stochastics.renamed(ids)
-        return replace(self, nodes=nodes, named_states=states, applied=None, stochastics=stochastics)
+        held = {name: own and rekeyed(own, ids) for name, own in self.perturbations.items()}
+        return replace(
+            self, nodes=nodes, named_states=states, applied=None, stochastics=stochastics, perturbations=held
+        )
 
     def uncontrolled(self) -> PBN:
         """The network before any design was applied to it."""
@@ -216,9 +224,12 @@ class PBN:
         return network
 
     def levels(self, spec: LevelSpec) -> dict[str, int]:
-        """Check levels given by node id or name, and return them by id in node order."""
+        """Check levels given by node id or name, and return them by id in node order.
+
+        In text, `named:NAME` stands for a perturbation, or else a named state.
+        """
         found: dict[str, int] = {}
-        for name, given in pairs(spec, list(self._by_id)):
+        for name, given in pairs(spec, list(self._by_id), {**self.named_states, **self.perturbations}):
             node = self[self.names.resolve(name)]
             if given not in range(node.max_level + 1):
                 raise InputError(f"{name} has no level {given!r}", f"Its levels are 0 to {node.max_level}.")

@@ -1,0 +1,29 @@
+from typing import Any
+
+import click
+
+import pbn_sbml
+from pbn_sbml.cli import shared
+
+
+@click.command("restore")
+@click.argument("back")
+@click.option("--from", "sent", required=True, metavar="SENT", help="The file that went into the other tool.")
+@click.option("--output", "-o", required=True, metavar="OUT", help="Write the result; the suffix picks the format.")
+@shared.output_format
+@shared.variants
+@click.option("--time-limit", type=shared.SECONDS, default=60, metavar="S", help="Seconds to verify the design.")
+@shared.as_json
+def command(back: str, sent: str, output: str, to: str | None, variants: Any, time_limit: float, as_json: bool) -> None:
+    """Put back what GINsim or another tool dropped from BACK.
+
+    Your edits win, and are listed. Exit 1 if the design no longer holds.
+    """
+    from pbn_sbml.report import changes
+
+    restored = pbn_sbml.restore(back, sent, output, format=to, variants=variants, time_limit=time_limit)
+    if as_json:
+        shared.print_json(changes.restored_json(restored) | {"output": output})
+    else:
+        click.echo(f"{changes.restored_text(restored)}\nWrote {output}")
+    click.get_current_context().exit(0 if restored.holds else 1)

@@ -1,0 +1,184 @@
+"""What differs between two models: nodes, rules by their meaning, and curation."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Literal
+
+from pbn_sbml.curation.matching import Matching, match, shared_ids
+from pbn_sbml.errors import counted, listing, located
+from pbn_sbml.formats.record import notes
+from pbn_sbml.model.designs.design import Design, history, renamed
+from pbn_sbml.model.display import shortened
+from pbn_sbml.model.networks.network import PBN
+from pbn_sbml.model.networks.node import Levels, Node, Remarks, same_dynamics
+from pbn_sbml.model.rules import compiler
+
+Kind = Literal["added", "removed", "renamed", "ambiguous", "levels", "rule", "probabilities", "curation"]
+_DYNAMIC = ("added", "removed", "levels", "rule", "probabilities")
+
+
+@dataclass(frozen=True)
+class Change:
+    """One difference. `node` is an id of the second model, or of the first if the second lacks the node; it is empty
+    for the model as a whole. `was` is a renamed node's first id. At `state`, the two rules disagree."""
+
+    kind: Kind
+    node: str
+    message: str
+    was: str | None = None
+    state: Levels | None = None
+
+
+@dataclass(frozen=True)
+class Difference:
+    """The outcome of `diff`: its `changes`, each with `kind`, `node`, `message`, `was` and `state`."""
+
+    changes: tuple[Change, ...]
+
+    @property
+    def same_dynamics(self) -> bool:
+        return not any(change.kind in _DYNAMIC for change in self.changes)
+
+
+def diff(first: PBN | Design, second: PBN | Design) -> Difference:
+    """Compare two models: their nodes, the meaning of their rules, their probabilities and their curation.
+
+    Nodes are matched through renaming. The result has `changes` and `same_dynamics`.
+    """
+    one, other = (model.controlled if isinstance(model, Design) else model for model in (first, second))
+    return compare(one, other, match(one, other))
+
+
+def compare(first: PBN, second: PBN, matching: Matching) -> Difference:
+    pairs, taken = matching.pairs, set(matching.pairs.values())
+    changes = [Change("removed", n, first.label(n)) for n in first.max_levels if n not in pairs]
+    changes += [Change("added", n, second.label(n)) for n in second.max_levels if n not in taken]
+    changes += [Change("renamed", new, f"{old} is now {new}", old) for old, new in pairs.items() if old != new]
+    for own, other in matching.ambiguous:
+        changes.append(Change("ambiguous", other[0], f"nothing tells how {listing(own)} pair with {listing(other)}"))
+    first = renamed(first, shared_ids(first, pairs, second.max_levels))
+    tops = {**first.max_levels, **second.max_levels} | {n: min(first[n].max_level, second[n].max_level) for n in taken}
+    shared = [(first[node.id], node) for node in second if node.id in taken]
+    for old, new in shared:
+        with located(f"node {new.id}"):
+            changes += _dynamics(old, new, tops, second)
+    changes += (Change("curation", "", f"the model: {text}") for text in _model_curation(first, second))
+    for old, new in shared:
+        if texts := list(_node_curation(old, new, second)):
+            changes.append(Change("curation", new.id, f"{second.label(new.id)}: {'; '.join(texts)}"))
+    return Difference(tuple(changes))
+
+
+def _dynamics(old: Node, new: Node, tops: Levels, network: PBN) -> Iterator[Change]:
+    label = network.label
+    if old.max_level != new.max_level:
+        yield Change("levels", new.id, f"{label(new.id)}: 0..{old.max_level}, now 0..{new.max_level}")
+    if old.unknown != new.unknown:
+        yield Change("rule", new.id, f"{label(new.id)}: the rule is {'now' if new.unknown else 'no longer'} unknown")
+    elif not same_dynamics(old, new, tops):
+        state = _witness(old, new, tops)
+        if state is None:
+            yield Change("curation", new.id, f"{label(new.id)}: other variants, with the same chances in every state")
+            return
+        reweighted = all(
+            any(compiler.equivalent(rule, twin, tops) for twin in other.rules)
+            for own, other in ((old, new), (new, old))
+            for rule in own.rules
+        )
+        at = listing((f"{label(node)}={level}" for node, level in state.items()), 20) or "every state"
+        before, after = (_outcome(node, state) for node in (old, new))
+        message = f"{label(new.id)}: at {at} it gave {before}, and now gives {after}"
+        yield Change("probabilities" if reweighted else "rule", new.id, message, state=state)
+
+
+def _chances(node: Node, levels: list[int]) -> dict[int, Fraction]:
+    chances: dict[int, Fraction] = {}
+    for level, probability in zip(levels, node.probabilities, strict=True):
+        chances[level] = chances.get(level, Fraction(0)) + probability
+    return chances
+
+
+def _witness(old: Node, new: Node, tops: Levels) -> dict[str, int] | None:
+    """Levels of all their regulators, at which the two nodes give some level with different chances."""
+
+    def differs(levels: list[int]) -> bool:
+        one, other = _chances(old, levels[: len(old.choices)]), _chances(new, levels[len(old.choices) :])
+        return one.keys() != other.keys() or not all(math.isclose(one[n], other[n], abs_tol=1e-12) for n in one)
+
+    rules = (*old.rules, *new.rules)
+    path = compiler.joint_diagram(rules, tops, differs).path_to(1)
+    return None if path is None else {node: path.get(node, 0) for rule in rules for node in rule.mentioned}
+
+
+def _outcome(node: Node, state: Levels) -> str:
+    chances = _chances(node, [rule(state) for rule in node.rules])
+    if len(chances) == 1:
+        return str(*chances)
+    return " or ".join(f"{level} (p = {float(chance):g})" for level, chance in sorted(chances.items()))
+
+
+def _model_curation(first: PBN, second: PBN) -> Iterator[str]:
+    yield from _remarks(first.remarks, second.remarks)
+    designs = [[(d.target, d.given, {p.node: p.level for p in d.pins}) for d in history(n)] for n in (first, second)]
+    if designs[0] != designs[1]:
+        yield f"design {_fate(*designs)}"
+    elif first.applied and first.uncontrolled() != second.uncontrolled() and first == second:
+        yield "the original rules under the design changed"
+    yield from _entries("named state", first.named_states, second.named_states)
+    if first.stochastics != second.stochastics:
+        yield "noise, rates or start changed"
+    if moved := [n.id for n in second if n.id in first and _differ_in_place(first[n.id], n)]:
+        fate = _fate(any(node.box for node in first), any(node.box for node in second))
+        yield f"{counted(len(moved), 'position')} {fate} ({listing(map(second.label, moved), 4)})"
+
+
+def _differ_in_place(old: Node, new: Node) -> bool:
+    """GINsim rounds to whole pixels."""
+    if old.box is None or new.box is None:
+        return old.box != new.box
+    return max(abs(old.box[0] - new.box[0]), abs(old.box[1] - new.box[1])) >= 1
+
+
+def _entries(what: str, old: Mapping[str, object], new: Mapping[str, object]) -> Iterator[str]:
+    fates: dict[str, list[str]] = {}
+    for name in {**old, **new}:
+        if name != notes.TARGET_STATE and (name in old, old.get(name)) != (name in new, new.get(name)):
+            fates.setdefault(_fate(name in old, name in new), []).append(name)
+    return (f"{counted(len(names), what)} {fate} ({listing(names, 4)})" for fate, names in fates.items())
+
+
+def _node_curation(old: Node, new: Node, network: PBN) -> Iterator[str]:
+    if old.name != new.name:
+        yield f"name {shortened(old.name, 60)!r}, now {shortened(new.name, 60)!r}"
+    if old.initial != new.initial:
+        yield f"initial level {_fate(old.initial is not None, new.initial is not None)}"
+    yield from _remarks(old.remarks, new.remarks)
+    before, after = edge_remarks(old), edge_remarks(new)
+    for regulator in {**before, **after}:
+        source = network.label(regulator)
+        texts = _remarks(before.get(regulator, Remarks()), after.get(regulator, Remarks()))
+        yield from (f"{text} on the edge from {source}" for text in texts)
+
+
+def edge_remarks(node: Node) -> dict[str, Remarks]:
+    """By regulator. SBML may declare one several times."""
+    found: dict[str, Remarks] = {}
+    for link in node.declared or ():
+        known = found.get(link.regulator, Remarks())
+        text = "\n".join(filter(None, [known.notes, link.remarks.notes]))
+        found[link.regulator] = Remarks(text, tuple(dict.fromkeys(known.links + link.remarks.links)))
+    return found
+
+
+def _remarks(old: Remarks, new: Remarks) -> Iterator[str]:
+    if old.notes.split() != new.notes.split():
+        yield f"notes {_fate(old.notes.strip(), new.notes.strip())}"
+    for fate, links in (("removed", {*old.links} - {*new.links}), ("added", {*new.links} - {*old.links})):
+        if links:
+            yield f"{counted(len(links), 'link')} {fate}"
+
+
+def _fate(old: object, new: object) -> str:
+    return "changed" if old and new else "added" if new else "removed"

@@ -1,0 +1,130 @@
+"""Curation after a trip: what was sent, with what was changed or added on the way."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import replace
+from difflib import SequenceMatcher
+
+from pbn_sbml.curation.comparison import edge_remarks
+from pbn_sbml.formats.record.notes import PINS, TARGET_STATE
+from pbn_sbml.model.networks.layout import has_layout
+from pbn_sbml.model.networks.names import identifier
+from pbn_sbml.model.networks.network import PBN
+from pbn_sbml.model.networks.node import Levels, Node, Regulation, Remarks
+from pbn_sbml.model.networks.stochastics import Stochastics
+
+_WORD = re.compile(r"[^\W_]+")
+
+
+def with_curation(back: PBN, sent: PBN) -> PBN:
+    """`back`, which uses the ids of `sent`. What it lacks counts as dropped by a tool, since most tools drop it."""
+    is_drawn = has_layout(back)
+    nodes = []
+    for node in back:
+        was_placed = node.id in sent and sent[node.id].box is not None
+        placed = is_drawn and node.box is not None and (was_placed or any(node.box[:2]))  # GINsim's place for no place
+        own = node if placed else replace(node, box=None)
+        nodes.append(_node(own, sent[node.id], back) if node.id in sent else own)
+    return back.changed(
+        nodes,
+        name=sent.name or back.name * (back.name != "default_name"),
+        remarks=_remarks(back.remarks, sent.remarks),
+        named_states=_states(back, sent),
+        perturbations={**_usable(sent, back), **_new_perturbations(back, sent)},
+        stochastics=sent.stochastics
+        if back.stochastics == Stochastics() and _keeps_nodes(back, sent)
+        else back.stochastics,
+    )
+
+
+def _keeps_nodes(back: PBN, sent: PBN) -> bool:
+    return all(back.max_levels.get(node, -1) >= top for node, top in sent.max_levels.items())
+
+
+def _node(back: Node, sent: Node, network: PBN) -> Node:
+    box = sent.box or back.box
+    if back.box and sent.box and max(abs(back.box[axis] - sent.box[axis]) for axis in (0, 1)) >= 1:
+        box = (*back.box[:2], *sent.box[2:])
+    initial = (
+        sent.initial if back.initial is None or not back.rules[0].terms else back.initial
+    )  # BoolNet makes one up for a constant
+    edges, before = edge_remarks(back), edge_remarks(sent)
+    read = {regulator for rule in back.rules for regulator in rule.mentioned}
+    kept = [link for link in sent.declared or () if link.regulator in network]
+    for regulator in edges:
+        merged = _remarks(edges[regulator], before.get(regulator, Remarks()))
+        if merged != before.get(regulator):
+            kept = [link for link in kept if link.regulator != regulator] + [Regulation(regulator, remarks=merged)]
+    kept += [Regulation(regulator) for regulator in sorted(read - {link.regulator for link in kept}) if back.variants]
+    declared = tuple(link for link in kept if link.regulator in read or link.remarks != Remarks())
+    return replace(
+        back,
+        name=sent.name if _is_made_up(back.name, sent) else back.name,
+        initial=initial if (initial or 0) <= back.max_level else None,
+        box=box,
+        remarks=_remarks(back.remarks, sent.remarks),
+        declared=None if back.declared is None and sent.declared is None else declared,
+    )
+
+
+def _is_made_up(name: str, sent: Node) -> bool:
+    """Whether a tool made the name from the old name or id, and perhaps numbered it."""
+    if not name or name == sent.name:
+        return True
+    if identifier(name) != name and name != sent.id:
+        return False
+    olds = (_letters(text) for text in (sent.name, sent.id, sent.id.removeprefix("s_"), identifier(sent.id)))
+    return not {_letters(name), _letters(re.sub(r"_\d+$", "", name))}.isdisjoint(olds)
+
+
+def _letters(text: str) -> str:
+    return re.sub(r"[^A-Za-z0-9]", "", text)
+
+
+def _remarks(back: Remarks, sent: Remarks) -> Remarks:
+    return Remarks(_notes(back.notes, sent.notes), (*sent.links, *_new_links(back.links, sent.links)))
+
+
+def _notes(back: str, sent: str) -> str:
+    """An edit of the old text replaces it. Other text was written where the old one had been dropped."""
+    new, old = _WORD.findall(back), _WORD.findall(sent)
+    if not new or new == old:
+        return sent or back
+    shared = sum(block.size for block in SequenceMatcher(None, old, new).get_matching_blocks())
+    return back if 2 * shared >= len(old) else f"{sent}\n{back}"
+
+
+def _new_links(back: Iterable[str], sent: tuple[str, ...]) -> list[str]:
+    """GINsim respells the part before the colon."""
+    known = {link.partition(":")[2] or link for link in sent}
+    return [link for link in back if (link.partition(":")[2] or link) not in known]
+
+
+def _fits(levels: Levels, network: PBN) -> dict[str, int]:
+    return {node: level for node, level in levels.items() if level <= network.max_levels.get(node, -1)}
+
+
+def _states(back: PBN, sent: PBN) -> dict[str, Levels]:
+    """GINsim keeps inputs and other nodes in separate states, and drops a level that is in the wrong kind."""
+    states = {name: _fits(state, back) for name, state in sent.named_states.items()}
+    inputs = {node.id for network in (back, sent.uncontrolled()) for node in network if not node.variants}
+    initial = {node.id: node.initial for node in sent if node.initial is not None}
+    for name, state in back.named_states.items():
+        dropped = {node: level for node, level in states.get(name, {}).items() if node in inputs}
+        if name in states or name != "initial" or not state.items() <= initial.items():
+            states[name] = dropped | dict(state)
+    return {name: state for name, state in states.items() if name != TARGET_STATE}
+
+
+def _usable(sent: PBN, back: PBN) -> dict[str, Levels | None]:
+    return {
+        name: own
+        for name, own in sent.perturbations.items()
+        if name != PINS and (own is None or _fits(own, back) == own)
+    }
+
+
+def _new_perturbations(back: PBN, sent: PBN) -> dict[str, Levels | None]:
+    """GINsim renames them after what they do."""
+    known = set(sent.perturbations.values()) - {None}
+    return {name: own for name, own in back.perturbations.items() if own not in known and name != PINS}

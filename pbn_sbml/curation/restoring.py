@@ -1,0 +1,184 @@
+"""A model that came back from another tool, with all that the trip dropped."""
+
+import os
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+from pbn_sbml.control.verification import Verdict, verify
+from pbn_sbml.curation.comparison import Change, compare
+from pbn_sbml.curation.matching import Matching, are_related, match, shared_ids
+from pbn_sbml.curation.merging import with_curation
+from pbn_sbml.curation.side_effects import in_the_shape_of, undone
+from pbn_sbml.errors import InputError, Notice, listing, located, warn
+from pbn_sbml.files import PathLike
+from pbn_sbml.formats.catalogue import Variants, format_for
+from pbn_sbml.formats.flatten import visible
+from pbn_sbml.formats.reading import read
+from pbn_sbml.formats.record.join import replayed
+from pbn_sbml.formats.record.split import record_of
+from pbn_sbml.formats.writing import write
+from pbn_sbml.model.designs.design import Design, history, renamed
+from pbn_sbml.model.networks.network import PBN, Source
+from pbn_sbml.model.networks.node import Node, same_dynamics
+
+Model = PBN | Design | PathLike
+
+
+@dataclass(frozen=True)
+class Restored:
+    """The outcome of `restore`.
+
+    `edits` are the changes from the model that was sent to `network`, as `diff` gives them. `consequences` say what
+    they did to pins and variants. `verdict` is that of the design, if there is one; `holds` unless it fails.
+    """
+
+    network: PBN
+    edits: tuple[Change, ...]
+    consequences: tuple[str, ...]
+    verdict: Verdict | None
+
+    @property
+    def holds(self) -> bool:
+        return self.verdict is None or bool(self.verdict)
+
+
+def restore(
+    back: Model,
+    sent: Model,
+    output: PathLike | None = None,
+    *,
+    format: str | None = None,
+    variants: Variants = "annotation",
+    time_limit: float = 60,
+) -> Restored:
+    """Give a model that came back from another tool the variants, designs and curation of the one that was sent.
+
+    Edits made on the way win, and the design is verified again. The result has `network`, `edits`, `consequences`,
+    `verdict` and `holds`.
+
+    Parameters
+    ----------
+    back, sent
+        Networks, designs or paths.
+    output, format, variants
+        Where and how to write the result, as for `write`.
+    """
+    family = None if output is None else format_for(output, format).family
+    if output is not None and not isinstance(sent, PBN | Design) and _same_file(output, sent):
+        cause = "is the file that was sent, and the only copy of what the trip dropped"
+        raise InputError(cause, "Choose another name for the output.", place=os.fspath(output))
+    notices: list[Notice] = []
+    original = _network(sent)
+    came, matching = _paired(_network(back), original, notices)
+    kept = {node: twin if node in matching.by_hand else node for node, twin in matching.pairs.items()}
+    sent_ids = shared_ids(original, kept, {*kept.values(), *(came.max_levels.keys() - matching.pairs.values())})
+    before = renamed(original, sent_ids)
+    came = _with_ids(came, {twin: kept[node] for node, twin in matching.pairs.items() if twin != kept[node]})
+    came = undone(came, before, notices)
+    network = _with_record(came, before, _base(came, before, family))
+    edits = compare(original, network, Matching({old: new for old, new in kept.items() if new in network}))
+    verdict = None
+    if network.applied is not None:
+        if lost := [node for node in before.applied.target if node not in network.applied.target]:
+            cause = f"The model no longer has the target's level of {listing(map(before.label, lost))}."
+            verdict = Verdict("disproved", cause, network.applied.target)
+        else:
+            verdict = verify(network, time_limit=time_limit)
+        if not (verdict and edits.same_dynamics and network.applied.proven):
+            network = _with_claims(network, verdict)
+    warn(notices)
+    if output is not None:
+        write(network, output, format=format, variants=variants)
+    return Restored(network, edits.changes, tuple(_consequences(before, network)), verdict)
+
+
+def _same_file(one: PathLike, other: PathLike) -> bool:
+    return os.path.exists(one) and os.path.exists(other) and os.path.samefile(one, other)
+
+
+def _network(model: Model) -> PBN:
+    return model.controlled if isinstance(model, Design) else model if isinstance(model, PBN) else read(model)
+
+
+def _paired(back: PBN, sent: PBN, notices: list[Notice]) -> tuple[PBN, Matching]:
+    back = in_the_shape_of(back, sent)
+    matching = match(sent, back)
+    if not are_related(sent, back, matching.pairs):
+        cause = (
+            f"the two models are unrelated: {len(matching.pairs)} of {len(sent)} nodes match, or too few of their rules"
+        )
+        raise InputError(cause, "Give the file that went into the other tool as the one that was sent.")
+    if matching.ambiguous:
+        groups = "; ".join(f"{listing(own)} with {listing(other)}" for own, other in matching.ambiguous)
+        remedy = "In the file that came back, give these nodes their old ids, or change one at a time."
+        raise InputError(f"the match is ambiguous: nothing tells how to pair {groups}", remedy)
+    if len(history(back)) > len(history(sent)):
+        message = "the file that came back has a design of its own: its controlled rules count as edits"
+        notices.append(Notice("other-design", message))
+    return back, matching
+
+
+def _with_ids(network: PBN, ids: dict[str, str]) -> PBN:
+    """The network's document keeps its own ids."""
+    if network.source is None or not ids:
+        return renamed(network, ids)
+    written = {ids.get(node, node): network.source.ids.get(node, node) for node in network.max_levels}
+    source = replace(network.source, ids={node: at for node, at in written.items() if node != at})
+    return renamed(network, ids).changed(source=source)
+
+
+def _base(back: PBN, sent: PBN, family: str | None) -> Source | None:
+    """The document to edit. One that GINsim saved has the user's colours and settings; other tools only take away."""
+    sources = [source for source in (sent.source, back.source) if source]
+    sources = [source for source in sources if source.format == family] or sources
+    if len(sources) == 2 and sources[0].format == sources[1].format == "ginsim":
+        return sources[1]
+    return next(iter(sources), None)
+
+
+def _with_record(back: PBN, sent: PBN, source: Source | None) -> PBN:
+    """Replay the record of `sent` on the nodes whose rules came back unchanged."""
+    tops, has_variants = back.max_levels, back.is_probabilistic
+
+    def unchanged(node: Node) -> Node | None:
+        """The node as other tools see it, in its author's words."""
+        own = replace(sent[node.id], max_level=node.max_level, unknown=False)
+        seen = own if has_variants else visible(own)
+        if not all(regulator in back for rule in seen.rules for regulator in rule.mentioned):
+            return None
+        with located(f"node {node.id}"):
+            same = same_dynamics(seen, replace(node, unknown=False), tops)
+        return replace(node, variants=visible(own).variants, unknown=False) if same else None
+
+    shown = {node.id: seen for node in back if node.id in sent and (seen := unchanged(node))}
+    record = record_of(sent)
+    record.nodes = {n: replace(own, max_level=tops[n]) for n, own in record.nodes.items() if n in shown}
+    network = with_curation(back.changed(shown.values(), applied=None, source=source), sent)
+    return replayed(network, record, [])
+
+
+def _with_claims(network: PBN, verdict: Verdict) -> PBN:
+    """After an edit only the last design has been verified, and none is known to be the cheapest."""
+    designs, network = history(network), network.uncontrolled()
+    for design in designs:
+        proven = design is designs[-1] and bool(verdict)
+        update = design.update if not proven else verdict.updates[0] if verdict.updates else None
+        steps = verdict.steps if proven else None
+        facts = replace(design, original=network, proven=proven, update=update, steps=steps)
+        network = replace(facts, optimal=False, lower_bound=0).controlled
+    return network
+
+
+def _consequences(sent: PBN, network: PBN) -> Iterator[str]:
+    still = {node for design in history(network) for node in design.touched}
+    roles = {node: "given" for design in history(sent) for node in design.given}
+    roles |= {pin.node: "pinned" for design in history(sent) for pin in design.pins}
+    for node in sent:
+        lost = {}
+        if node.id in roles and node.id not in still:
+            lost[roles[node.id]] = "its controller and original rule"
+        if len(node.variants) > 1 and (node.id not in network or len(network[node.id].variants) < 2):
+            lost["probabilistic"] = f"its {len(node.variants)} variants"
+        if lost:
+            cause = "The edit replaces" if node.id in network else "It is removed, with"
+            yield f"{sent.label(node.id)} was {' and '.join(lost)}. {cause} {', and '.join(lost.values())}."

@@ -1,0 +1,91 @@
+"""Changes that a trip makes to the rules by itself, and that are no edits."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from pbn_sbml.errors import Notice, listing
+from pbn_sbml.formats.flatten import flatten, selectors_for, unflatten, visible
+from pbn_sbml.formats.sbml import portability
+from pbn_sbml.model.networks.booleanise import booleanise
+from pbn_sbml.model.networks.names import identifier
+from pbn_sbml.model.networks.network import PBN
+from pbn_sbml.model.networks.node import Node, Variant, same_dynamics
+from pbn_sbml.model.rules import compiler
+from pbn_sbml.model.rules import formula as fm
+from pbn_sbml.model.rules.formula import Atom
+from pbn_sbml.model.rules.rule import Rule
+
+
+def in_the_shape_of(back: PBN, sent: PBN) -> PBN:
+    """Without the nodes that stand for variants or levels in a format that has none."""
+    selectors = selectors_for(sent, "selectors")
+    if any(s in back and s not in sent for several in selectors.values() for s in several):
+        names = {node.id: node.name for node in flatten(sent, selectors) if node.id not in sent}
+        back = unflatten(back.changed(replace(node, name=names[node.id]) for node in back if node.id in names), [])
+    return _with_levels(back, sent) if back.is_boolean and not sent.is_boolean else back
+
+
+def _with_levels(back: PBN, sent: PBN) -> PBN:
+    """A Boolean form tells only which way a node steps, so the author's rule stays wherever it gives those steps."""
+    spelt = {
+        node: next(
+            (s for s in (node, identifier(node), identifier(sent.label(node))) if s in back or f"{s}_b1" in back), node
+        )
+        for node in sent.max_levels
+    }
+    if len(set(spelt.values())) < len(spelt):
+        return back
+    sent = sent.renamed(spelt)
+    boolean, bits = booleanise(sent if back.is_probabilistic else flatten(sent, {}))
+    split = {n: own for n, own in bits.items() if len(own) > 1 and n not in back and all(bit in back for bit in own)}
+    meaning = {bit: (Atom(node, ">=", level),) for node, own in split.items() for level, bit in enumerate(own, 1)}
+    tops = {**boolean.max_levels, **back.max_levels, **{node: len(own) for node, own in split.items()}}
+
+    def over_levels(node: Node) -> Node:
+        rules = (r.mapped(lambda when: fm.substitute(when, lambda a: _test(a, meaning))) for r in node.rules)
+        return node.with_rules(rules) if node.variants or node.id in meaning else node
+
+    nodes = [replace(over_levels(node), declared=None) for node in back if node.id not in meaning]
+    for node, own in split.items():
+        if all(same_dynamics(over_levels(back[bit]), over_levels(boolean[bit]), tops) for bit in own):
+            variants = (sent[node] if back.is_probabilistic else visible(sent[node])).variants
+            if all(n in split or n in back for rule, _ in variants for n in rule.mentioned):
+                nodes.append(Node(node, variants, len(own)))
+                continue
+        on = [over_levels(back[bit]).likeliest.condition(1) for bit in own]
+        levels = {n: fm.all_of([*on[:n], *map(fm.negate, on[n : n + 1])]) for n in range(1, len(own) + 1)}
+        nodes.append(Node(node, (Variant(compiler.shortened(Rule.from_conditions(levels), tops)),), len(own)))
+    order = {node: index for index, node in enumerate(sent.max_levels)}
+    return PBN(tuple(sorted(nodes, key=lambda node: order.get(node.id, len(order)))), back.name) if split else back
+
+
+def _test(atom: Atom, meaning: Mapping[str, fm.Formula]) -> fm.Formula:
+    on = meaning.get(atom.node)
+    if on is None:
+        return (atom,)
+    return fm.any_of([on if atom.holds(1) else fm.FALSE, fm.negate(on) if atom.holds(0) else fm.FALSE])
+
+
+def undone(back: PBN, sent: PBN, notices: list[Notice]) -> PBN:
+    """BoolNet holds an input of an SBML file at its initial level, and GINsim at 0 if it is not marked constant."""
+    if sent.source is None or sent.source.format != "sbml":
+        return back
+    held = {
+        node.id: back[node.id].rules[0].default
+        for node in sent
+        if not node.variants and node.id in back and not any(rule.terms for rule in back[node.id].rules)
+    }
+    if not held:
+        return back
+    if any(node.box for node in back):  # BoolNet keeps no layout, and GINsim always writes one
+        tool, written = "GINsim", sent.source.ids
+        unmarked = {species for code, species, _ in portability.survey(sent.source.document) if code == "no-rule"}
+        inputs = [node for node, level in held.items() if level == 0 and written.get(node, node) in unmarked]
+    else:
+        tool, inputs = "BoolNet", [node for node, level in held.items() if level == sent[node].initial]
+    if inputs:
+        message = (
+            f"{listing(map(sent.label, inputs))} came back constant, as {tool} reads such inputs; they are inputs again"
+        )
+        notices.append(Notice("inputs-held", message))
+    return back.changed(back[node].with_variants([]) for node in inputs)

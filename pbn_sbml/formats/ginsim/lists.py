@@ -1,0 +1,120 @@
+"""The lists that a GINsim archive keeps beside its graph: named states and perturbations."""
+
+import re
+from collections.abc import Iterator, Mapping
+
+from lxml import etree
+
+from pbn_sbml.errors import InputError, Notice
+from pbn_sbml.formats import markup
+from pbn_sbml.formats.decoding import decode
+from pbn_sbml.formats.ginsim.edges import XLINK
+from pbn_sbml.formats.ginsim.members import PERTURBATIONS, STATES, beside_graph
+from pbn_sbml.formats.markup import Element
+from pbn_sbml.formats.record.notes import PINS, TARGET_STATE
+from pbn_sbml.model.networks.names import identifier, unused
+from pbn_sbml.model.networks.network import PBN
+from pbn_sbml.model.networks.node import Levels
+
+Members = Mapping[str, bytes]
+
+
+def _root(members: Members, kind: str, notices: list[Notice]) -> Element | None:
+    name = beside_graph(members, kind)
+    if name not in members:
+        return None
+    try:
+        text = decode(members[name], notices)
+        if "xlink:" in text and "xmlns:xlink" not in text:  # old versions use the prefix undeclared
+            text = re.sub(r"<[A-Za-z]+", rf'\g<0> xmlns:xlink="{XLINK}"', text, count=1)
+        return markup.parse(text)
+    except InputError as error:
+        what = "named states" if kind == STATES else "perturbations"
+        notices.append(Notice(f"{what.replace(' ', '-')}-unreadable", f"the {what} are not read: {error.cause}", name))
+        return None
+
+
+def _named(root: Element | None, *tags: str) -> Iterator[tuple[str, Element]]:
+    taken: set[str] = set()
+    for element in () if root is None else list(root.iter(*tags)):
+        taken.add(name := unused(element.get("name", "").strip(), taken))
+        yield name, element
+
+
+def read_states(members: Members, tops: Levels, notices: list[Notice]) -> dict[str, Levels]:
+    return {name: _state(own, tops) for name, own in _named(_root(members, STATES, notices), "initialState", "input")}
+
+
+def _state(element: Element, tops: Levels) -> Levels:
+    """A node that a state allows at several levels is left free."""
+    entries = (entry.split(";") for entry in element.get("value", "").split())
+    single = {entry[0]: entry[1] for entry in entries if len(entry) == 2 and entry[0] in tops}
+    levels = {n: str(tops[n]) if level.lower().startswith("m") else level for n, level in single.items()}
+    return {n: int(level) for n, level in levels.items() if re.fullmatch(r"[0-9]{1,3}", level)}
+
+
+def read_perturbations(members: Members, tops: Levels, notices: list[Notice]) -> dict[str, Levels | None]:
+    ids = {identifier(node): node for node in tops} | {node: node for node in tops}
+    return {name: _held(own, ids, tops) for name, own in _named(_root(members, PERTURBATIONS, notices), "mutant")}
+
+
+def _held(mutant: Element, ids: Mapping[str, str], tops: Levels) -> Levels | None:
+    """None unless all that it does is to hold nodes at one level each."""
+    levels: dict[str, int] = {}
+    for change in mutant.iterchildren("change", "regulatorChange"):
+        node, low, high = ids.get(change.get("target", "")), change.get("min", ""), change.get("max")
+        if node is None or low != high or not re.fullmatch("[0-9]{1,3}", low) or change.get("condition", "").strip():
+            return None
+        if int(low) > tops[node] or levels.setdefault(node, int(low)) != int(low):
+            return None
+    return levels or None
+
+
+def with_states(members: Members, states: Mapping[str, Levels], shown: PBN) -> Members:
+    """The member stays as it is, but for the states that differ."""
+    root = _editable(members, STATES, "initialStates")
+    if root is None:
+        return members
+    before, present = markup.fragment(root), dict(_named(root, "initialState", "input"))
+    if TARGET_STATE in present and TARGET_STATE not in states:
+        markup.remove(present[TARGET_STATE])
+    for name, state in states.items():
+        if name not in present:
+            of_inputs = state and not any(shown[node].variants for node in state)
+            present[name] = markup.add(root, "input" if of_inputs else "initialState", {"name": name, "value": ""})
+        if (old := _state(present[name], shown.max_levels)) != state:
+            ranges = [e for e in present[name].get("value", "").split() if e.split(";")[0] not in {*old, *state}]
+            present[name].set("value", " ".join([*(f"{node};{level}" for node, level in state.items()), *ranges]))
+    return _updated(members, STATES, root, before)
+
+
+def with_perturbations(members: Members, perturbations: Mapping[str, Levels | None], shown: PBN) -> Members:
+    root = _editable(members, PERTURBATIONS, "perturbationConfig")
+    if root is None:
+        return members
+    before, ids = markup.fragment(root), {node: node for node in shown.max_levels}
+    present = {}
+    for name, mutant in _named(root, "mutant"):
+        if name == PINS and _held(mutant, ids, shown.max_levels) != perturbations.get(PINS):
+            markup.remove(mutant)
+        else:
+            present[name] = _held(mutant, ids, shown.max_levels)
+    for name, levels in perturbations.items():
+        if levels and name not in present and (name == PINS or levels not in present.values()):
+            listed = root if root.tag == "mutantList" else root.find("listOfPerturbations")
+            listed = markup.add(root, "listOfPerturbations", at=0) if listed is None else listed
+            mutant = markup.add(listed, "mutant", {"name": name})
+            for node, level in levels.items():
+                markup.add(mutant, "change", {"target": node, "min": str(level), "max": str(level)})
+    return _updated(members, PERTURBATIONS, root, before)
+
+
+def _editable(members: Members, kind: str, tag: str) -> Element | None:
+    """None for a member that we cannot read, and so leave alone."""
+    return _root(members, kind, []) if beside_graph(members, kind) in members else etree.Element(tag)
+
+
+def _updated(members: Members, kind: str, root: Element, before: str) -> Members:
+    return (
+        members if markup.fragment(root) == before else {**members, beside_graph(members, kind): markup.serialise(root)}
+    )
