@@ -18,24 +18,32 @@ from pbn_sbml.model.rules.rule import Rule
 
 def in_the_shape_of(back: PBN, sent: PBN) -> PBN:
     """Without the nodes that stand for variants or levels in a format that has none."""
+    if not back.is_boolean or sent.is_boolean:
+        return _with_variants(back, sent)
+    spelt = {node: _spelling(node, sent, back) for node in sent.max_levels}
+    if len(set(spelt.values())) < len(spelt):
+        return back
+    sent = sent.renamed(spelt)
+    return _with_levels(_with_variants(back, booleanise(sent)[0]), sent)
+
+
+def _spelling(node: str, sent: PBN, back: PBN) -> str:
+    spellings = (node, identifier(node), identifier(sent.label(node)))
+    return next((own for own in spellings if own in back or f"{own}_b1" in back), node)
+
+
+def _with_variants(back: PBN, sent: PBN) -> PBN:
+    """Give selectors the names that hold their probabilities."""
     selectors = selectors_for(sent, "selectors")
-    if any(s in back and s not in sent for several in selectors.values() for s in several):
-        names = {node.id: node.name for node in flatten(sent, selectors) if node.id not in sent}
-        back = unflatten(back.changed(replace(node, name=names[node.id]) for node in back if node.id in names), [])
-    return _with_levels(back, sent) if back.is_boolean and not sent.is_boolean else back
+    if not any(selector in back for several in selectors.values() for selector in several):
+        return back
+    names = {node.id: node.name for node in flatten(sent, selectors) if node.id not in sent}
+    absent = [Node(selector) for selector in names if selector not in back]  # it had no effect, so no rule read it
+    return unflatten(back.changed(replace(n, name=names[n.id]) for n in (*back, *absent) if n.id in names), [])
 
 
 def _with_levels(back: PBN, sent: PBN) -> PBN:
     """A Boolean form tells only which way a node steps, so the author's rule stays wherever it gives those steps."""
-    spelt = {
-        node: next(
-            (s for s in (node, identifier(node), identifier(sent.label(node))) if s in back or f"{s}_b1" in back), node
-        )
-        for node in sent.max_levels
-    }
-    if len(set(spelt.values())) < len(spelt):
-        return back
-    sent = sent.renamed(spelt)
     boolean, bits = booleanise(sent if back.is_probabilistic else flatten(sent, {}))
     split = {n: own for n, own in bits.items() if len(own) > 1 and n not in back and all(bit in back for bit in own)}
     meaning = {bit: (Atom(node, ">=", level),) for node, own in split.items() for level, bit in enumerate(own, 1)}

@@ -7,27 +7,48 @@ from pbn_sbml.model.networks.node import Levels
 from pbn_sbml.model.rules import formula as fm
 from pbn_sbml.model.rules.formula import Atom, Formula, Operator
 
-_RELATIONS = {"==": "eq", ">=": "geq", "<=": "leq"}
+_RELATIONS = {"==": ("eq", "neq"), ">=": ("geq", "lt"), "<=": ("leq", "gt")}
+_MARGIN = "\n" + " " * 14
+Both = tuple[str, str]  # a condition, and its opposite where that needs no `not`
 
 
-def to_mathml(formula: Formula, tops: Levels) -> Element:
-    """One comparison to a line. A Boolean is tested with `eq`, as the other tools write it."""
-    margin = "\n" + " " * 14
+def to_mathml(formula: Formula, tops: Levels, level: int) -> Element:
+    """The condition of a term for `level`, with one comparison to a line.
 
-    def comparison(node: str, relation: str, level: int) -> str:
-        return f'{margin}<apply><{relation}/><ci>{node}</ci><cn type="integer">{level}</cn></apply>'
+    Above level 1, GINsim silently misreads `not`, and an `or` of three or more operands that overlap.
+    """
 
-    def atom(atom: Atom) -> tuple[str, str]:
-        """The test, and its opposite where that is as short."""
-        if atom == Atom(atom.node):
-            return comparison(atom.node, "eq" if tops[atom.node] == 1 else "geq", 1), comparison(atom.node, "eq", 0)
-        return comparison(atom.node, _RELATIONS[atom.relation], atom.level), ""
+    def atom(atom: Atom) -> Both:
+        if atom == Atom(atom.node):  # a Boolean is tested with `eq`, as the other tools write it
+            return _comparison(atom.node, "eq" if tops[atom.node] == 1 else "geq", 1), _comparison(atom.node, "eq", 0)
+        relation, opposite = _RELATIONS[atom.relation]
+        return _comparison(atom.node, relation, atom.level), _comparison(atom.node, opposite, atom.level)
 
-    def operator(operator: Operator, parts: list[tuple[str, str]]) -> tuple[str, str]:
+    def operator(operator: Operator, parts: list[Both]) -> Both:
         if not parts:
-            return ("<true/>" if operator.holds(0) else "<false/>"), ""
+            return ("<true/>", "<false/>") if operator.holds(0) else ("<false/>", "<true/>")
         if operator.kind == "not" and parts[0][1]:
             return parts[0][1], parts[0][0]
-        return f"{margin}<apply><{operator.kind}/>{''.join(text for text, _ in parts)}</apply>", ""
+        own, opposites = [text for text, _ in parts], [text for _, text in parts]
+        if level < 2:
+            return _apply(operator.kind, own), ""
+        if operator.kind == "and":
+            return _apply("and", own), _any_in_pairs(opposites)
+        return _any_in_pairs(own), _apply("and", opposites)
 
-    return markup.parse(f'<math xmlns="{MATHML}">{fm.fold(formula, atom, operator)[0]}{margin[:-2]}</math>')
+    return markup.parse(f'<math xmlns="{MATHML}">{fm.fold(formula, atom, operator)[0]}{_MARGIN[:-2]}</math>')
+
+
+def _comparison(node: str, relation: str, level: int) -> str:
+    return f'{_MARGIN}<apply><{relation}/><ci>{node}</ci><cn type="integer">{level}</cn></apply>'
+
+
+def _apply(kind: str, operands: list[str]) -> str:
+    return f"{_MARGIN}<apply><{kind}/>{''.join(operands)}</apply>"
+
+
+def _any_in_pairs(operands: list[str]) -> str:
+    if len(operands) == 1:
+        return operands[0]
+    half = len(operands) // 2
+    return _apply("or", [_any_in_pairs(operands[:half]), _any_in_pairs(operands[half:])])

@@ -29,6 +29,9 @@ def obstacles(transition: Element) -> list[tuple[str, str]]:
     default = next((level for tag, level in levels if tag == "defaultTerm"), 0)
     if any(level < default for _, level in levels):
         found.append(("ginsim-incompatible", "GINsim misreads a term below the default level"))
+    high = (term for term in sbml.terms_of(transition) if markup.coordinate(term.get(qual("resultLevel"))) > 1)
+    if any(term.find(f".//{{{MATHML}}}not") is not None for term in high):
+        found.append(("ginsim-incompatible", "GINsim misreads a `not` in a term above level 1"))
     if any(qual("outputLevel") in output.attrib for output in sbml.outputs_of(transition)):
         found.append(("boolnet-incompatible", "BoolNet refuses an outputLevel"))
     return found

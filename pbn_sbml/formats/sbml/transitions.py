@@ -206,4 +206,4 @@ class Transitions:
                 kept[level] = markup.add(listed, qual("functionTerm"), {qual("resultLevel"): level})
             for old in kept[level].findall(f"{{{MATHML}}}math"):
                 markup.remove(old)
-            markup.place(kept[level], to_mathml(when, self._shown.max_levels))
+            markup.place(kept[level], to_mathml(when, self._shown.max_levels, int(level)))
