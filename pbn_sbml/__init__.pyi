@@ -1,4 +1,5 @@
 from . import algebra as algebra
+from .analysis.attractors import attractors as attractors
 from .analysis.markov import markov_chain as markov_chain
 from .analysis.simulation import simulate as simulate
 from .analysis.stability import stability as stability
@@ -6,6 +7,7 @@ from .analysis.steady import steady_states as steady_states
 from .analysis.trap_spaces import trap_spaces as trap_spaces
 from .batch.results import read_results as read_results
 from .batch.run import run_batch as run_batch
+from .control.designer import all_designs as all_designs
 from .control.designer import design as design
 from .control.fas.method import first_stage as first_stage
 from .control.fas.theorem2 import theorem2 as theorem2

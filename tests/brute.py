@@ -6,6 +6,7 @@ from functools import cache
 from itertools import combinations, product
 
 import networkx
+import numpy as np
 
 from pbn_sbml.model.networks.network import PBN
 from pbn_sbml.model.networks.node import Node, Variant
@@ -48,6 +49,20 @@ def random_network(seed, size=None, multi_valued=None, planted=None):
     return PBN(tuple(nodes)), state
 
 
+def random_formula(network, seed):
+    """Text that is neither constant nor a list of levels, and the test that it stands for."""
+    draw = random.Random(seed)
+    (one, low), (other, high) = ((n.id, draw.randint(1, n.max_level)) for n in draw.sample(list(network), 2))
+    if draw.random() < 0.6:
+        return f"{one}>={low} | {other}<{high}", lambda state: state[one] >= low or state[other] < high
+    return f"{one}>={low} ^ {other}={high}", lambda state: (state[one] >= low) != (state[other] == high)
+
+
+def subset_minimal(sets):
+    sets = [frozenset(pins.items()) for pins in sets]
+    return {pins for pins in sets if not any(other < pins for other in sets)}
+
+
 def partial(state, seed):
     draw = random.Random(seed)
     return {node: state[node] for node in draw.sample(list(state), draw.randint(1, 2))}
@@ -74,6 +89,9 @@ class Tables:
         return dict(zip(self.nodes, state, strict=True))
 
     def matches(self, state, target):
+        """The target is levels, or a test of the named state."""
+        if callable(target):
+            return target(self.named(state))
         return all(state[self.nodes.index(node)] == level for node, level in target.items())
 
     def step(self, state, update, pins=None):
@@ -96,12 +114,57 @@ class Tables:
                 following[after] = following.get(after, 0) + Fraction(chance) / len(state)
         return following
 
-    def attractors(self, update, pins=None):
-        graph = networkx.DiGraph((s, after) for s in self.states for after in self.step(s, update, pins))
-        return list(networkx.attracting_components(graph))
+    def graph(self, update, pins=None):
+        return networkx.DiGraph((s, after) for s in self.states for after in self.step(s, update, pins))
 
-    def converges(self, target, update, pins=None):
-        return all(self.matches(state, target) for own in self.attractors(update, pins) for state in own)
+    def attractors(self, update, pins=None, start=None):
+        graph = self.graph(update, pins)
+        found = list(networkx.attracting_components(graph))
+        if not start:
+            return found
+        ahead = networkx.multi_source_dijkstra_path_length(graph, {s for s in self.states if self.matches(s, start)})
+        return [own for own in found if min(own) in ahead]
+
+    def converges(self, target, update, pins=None, start=None):
+        return all(self.matches(state, target) for own in self.attractors(update, pins, start) for state in own)
+
+    def safe(self, target, update):
+        """A test for the states from which no path leaves the target."""
+        outside = {state for state in self.states if not self.matches(state, target)}
+        leaving = networkx.multi_source_dijkstra_path_length(self.graph(update).reverse(), outside)
+        return lambda named: tuple(named.values()) not in leaving
+
+    def chance(self, target, update, noise=0, pins=None, start=None):
+        """The long-run share of steps at the target, from a high power of the lazy chain."""
+        pins = pins or {}
+        states = [state for state in self.states if self.matches(state, pins)]
+        free = [index for index, node in enumerate(self.nodes) if node not in pins]
+        matrix, row = np.zeros((len(states), len(states))), {state: index for index, state in enumerate(states)}
+
+        def flips(state, index):
+            levels = [level for level in (state[index] - 1, state[index] + 1) if 0 <= level <= self.tops[index]]
+            return [((*state[:index], level, *state[index + 1 :]), 1 / len(levels)) for level in levels]
+
+        for state in states:
+            calm = (1 - noise) ** len(free) if update == "synchronous" else 1 - noise
+            steps = [(after, calm * chance) for after, chance in self.step(state, update, pins).items()]
+            if update == "asynchronous":  # a turn of a pinned node only slows the chain down
+                steps += [(to, noise * p / len(state)) for index in free for to, p in flips(state, index)]
+                steps.append((state, noise * len(pins) / len(state)))
+            else:
+                ways = [(state, 1)]
+                for index in free:
+                    flipped = [(to, p * q * noise) for old, p in ways for to, q in flips(old, index)]
+                    ways = [(old, p * (1 - noise)) for old, p in ways] + flipped
+                steps += ways[1:]
+            for after, chance in steps:
+                matrix[row[state], row[after]] += chance
+        matrix = (matrix + np.eye(len(states))) / 2
+        for _ in range(36):
+            matrix = matrix @ matrix
+            matrix /= matrix.sum(axis=1, keepdims=True)
+        starts = [row[state] for state in states if self.matches(state, {**(start or {}), **pins})]
+        return float(matrix[starts].mean(axis=0) @ [self.matches(state, target) for state in states])
 
     def arrives_within(self, target, steps):
         """Whether every synchronous path is at the target after `steps`, and ever after."""
@@ -115,8 +178,20 @@ class Tables:
         inside = [state for state in self.states if self.matches(state, dict(settled))]
         return [{level for state in inside for level in self.headings[state][i]} for i in range(len(self.nodes))]
 
-    def forced(self, pins):
-        settled = dict(pins)
+    def kept(self, levels, pins=None):
+        """The most of these levels that hold each other."""
+        while True:
+            headings = dict(zip(self.nodes, self.subspace(frozenset(levels.items())), strict=True))
+            headings |= {node: {level} for node, level in (pins or {}).items()}
+            if (fewer := {node: level for node, level in levels.items() if headings[node] == {level}}) == levels:
+                return levels
+            levels = fewer
+
+    def inside(self, levels, target):
+        return all(self.matches(state, target) for state in self.states if self.matches(state, levels))
+
+    def forced(self, pins, start=None):
+        settled = self.kept(start or {}, pins) | pins
         while True:
             levels = zip(self.nodes, self.subspace(frozenset(settled.items())), strict=True)
             new = {node: min(own) for node, own in levels if len(own) == 1 and node not in settled}

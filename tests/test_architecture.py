@@ -46,8 +46,12 @@ def test_rules_know_no_networks_and_networks_no_designs():
 def test_the_declared_dependencies_are_the_imported_ones():
     config = configparser.ConfigParser()
     config.read(ROOT / "setup.cfg")
-    declared = (config["options"]["install_requires"] + config["options.extras_require"]["cluster"]).split()
+    declared = (
+        config["options"]["install_requires"]
+        + "".join(config["options.extras_require"][name] for name in ("cluster", "notebook"))
+    ).split()
     modules = {path[0] for _, path in imports()} - set(sys.stdlib_module_names) - {"pbn_sbml"}
+    modules.add("pyboolnet")  # its models are read without importing it
     owners = metadata.packages_distributions()
     assert {canonicalize_name(owners[module][0]) for module in modules} == {Requirement(line).name for line in declared}
 

@@ -8,11 +8,14 @@ is settled too. Only what then remains is explored as a whole.
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from pbn_sbml.analysis.forcing import Rules, regulators, restricted, settle
-from pbn_sbml.analysis.quick_refutation import Ranges, closed_set_missing
-from pbn_sbml.analysis.symbolic import UndecidedError, state_space
-from pbn_sbml.model.graph import components, reachable
+from pbn_sbml.analysis.core_check import escape
+from pbn_sbml.analysis.forcing import Rules, cone, kept, regulators, restricted, settle
+from pbn_sbml.analysis.quick_refutation import closed_set_missing, contradicts
+from pbn_sbml.analysis.random_walk import Ranges
+from pbn_sbml.analysis.symbolic import SPACES, UndecidedError, state_space
+from pbn_sbml.model.graph import components
 from pbn_sbml.model.networks.node import Levels
+from pbn_sbml.model.rules.diagram import Diagram
 
 _SMALL_BLOCK = 14  # nodes, up to which the symbolic search is faster than walking
 
@@ -26,29 +29,42 @@ class Convergence:
     give_up: Callable[[], bool]
     _known: dict[object, Ranges | None] = field(default_factory=dict)
 
-    def counter_example(self, rules: Rules, target: Levels) -> Ranges | None:
-        """None if the network converges. Raises `UndecidedError` if that cannot be told.
+    def counter_example(self, rules: Rules, target: Levels, start: Levels | None = None) -> Ranges | None:
+        """None if the network converges from every state that matches `start`. Raises `UndecidedError` if that
+        cannot be told.
 
         Otherwise the levels that some nodes take in a set of states that no path leaves, whatever the other
         nodes do. Every attractor in that set misses the target.
         """
+        if not start:
+            return self._from_anywhere(rules, target)
+        forced, still = settle(rules, self.tops, start).levels, kept(rules, start)
+        if contradicts(forced, target):
+            return _as_ranges(forced)
+        goal = {node: level for node, level in target.items() if node not in forced}
+        part = cone(restricted(rules, still), goal)
+        if not goal:
+            return None
+        found = closed_set_missing(part, self.tops, goal, self.update, start) if all(part.values()) else None
+        if found is None and self._from_anywhere(part, goal) is not None:
+            found = self._explored(part, goal, start)
+        return None if found is None else _as_ranges(still) | found
+
+    def _from_anywhere(self, rules: Rules, target: Levels) -> Ranges | None:
         settled: dict[str, int] = {}
         while True:
             forced = settle(rules, self.tops).levels
             settled |= forced
-            fixed: Ranges = {node: (level,) for node, level in settled.items()}
-            if any(settled.get(node, level) != level for node, level in target.items()):
-                return fixed
-            rules = restricted(rules, forced)
-            cone = reachable((node for node in target if node not in settled), _regulators_in(rules))
-            if not cone:
+            if contradicts(settled, target):
+                return _as_ranges(settled)
+            rules = cone(restricted(rules, forced), (node for node in target if node not in settled))
+            if not rules:
                 return None
-            rules = {node: rules[node] for node in cone}
             blocks = [block for block in _free_blocks(rules) if all(node in target and rules[node] for node in block)]
-            for block in sorted(blocks, key=len) or [cone]:
+            for block in sorted(blocks, key=len) or [list(rules)]:
                 ranges = self._decide({node: rules[node] for node in sorted(block)}, target)
                 if ranges is not None:
-                    return fixed | ranges
+                    return _as_ranges(settled) | ranges
             if not blocks:
                 return None
             arrived = {node: target[node] for block in blocks for node in block}
@@ -56,18 +72,36 @@ class Convergence:
             rules = restricted(rules, arrived)
 
     def _decide(self, rules: Rules, target: Levels) -> Ranges | None:
-        key = tuple(rules.items())
+        goal = {node: target[node] for node in rules if node in target}
+        key = tuple(rules.items()), tuple(goal.items())
         if key not in self._known:
             if not all(rules.values()):
                 raise UndecidedError  # nothing may be assumed of an unknown rule
-            goal = {node: target[node] for node in rules if node in target}
-            found = closed_set_missing(rules, self.tops, goal, self.update) if len(rules) > _SMALL_BLOCK else None
-            if found is None:
-                with state_space(rules, self.tops, self.update, self.give_up) as space:
-                    attractor = space.escaping_attractor(goal)
-                    found = None if attractor is None else space.levels_in(attractor)
-            self._known[key] = found
+            if self.update == "asynchronous":
+                self._known[key] = escape(rules, self.tops, goal, self.give_up)
+            else:
+                found = len(rules) > _SMALL_BLOCK and closed_set_missing(rules, self.tops, goal, self.update, {})
+                self._known[key] = found or self._explored(rules, goal, {})
         return self._known[key]
+
+    def _explored(self, rules: Rules, goal: Levels, start: Levels) -> Ranges | None:
+        with state_space(SPACES[self.update], rules, self.tops, self.give_up) as space:
+            attractor = space.escaping_attractor(goal, start)
+            return None if attractor is None else space.levels_in(attractor)
+
+    def staying(self, rules: Rules, inside: Diagram) -> Diagram:
+        """The states from which no path leaves those `inside`."""
+        with state_space(SPACES[self.update], cone(rules, inside.regulators), self.tops, self.give_up) as space:
+            return space.diagram(space.staying(space.at_least(inside), space.everything))
+
+    def is_attractor(self, rules: Rules, states: Diagram) -> bool:
+        with state_space(SPACES[self.update], rules, self.tops, self.give_up) as space:
+            wanted = space.at_least(states) & space.everything
+            return space.reached_from(wanted) == wanted == space.attractor_in(wanted)
+
+
+def _as_ranges(levels: Levels) -> Ranges:
+    return {node: (level,) for node, level in levels.items()}
 
 
 def _regulators_in(rules: Rules) -> Callable[[str], list[str]]:

@@ -1,5 +1,6 @@
 """Forcing: which nodes settle whatever the start, the update order and the variants drawn."""
 
+import bisect
 import heapq
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
@@ -36,16 +37,29 @@ class Settled(NamedTuple):
     steps: dict[str, int]
 
 
-def settle(rules: Rules, tops: Levels) -> Settled:
-    """Start from nothing, and settle forced nodes until none is left.
+def kept(rules: Rules, levels: Levels) -> dict[str, int]:
+    """The most of these nodes that hold each other at their levels: the smallest trap space around them."""
+    fixed = {node: level for node, level in levels.items() if node in rules}
+    regulated, pending = targets_of(rules) if fixed else {}, list(fixed)
+    while pending:
+        node = pending.pop()
+        if node in fixed and forced_level(rules[node], fixed) != fixed[node]:
+            del fixed[node]
+            pending += regulated.get(node, ())
+    return fixed
+
+
+def settle(rules: Rules, tops: Levels, start: Levels | None = None) -> Settled:
+    """Start from nothing, or from what `start` keeps by itself, and settle forced nodes until none is left.
 
     A multi-valued node may move one level at a time, so it is allowed the steps from its farthest level.
     """
     regulated = targets_of(rules)
-    settled = Settled({}, {})
+    still = kept(rules, start or {})
+    settled = Settled(still, dict.fromkeys(still, 0))
     due: dict[int, dict[str, int]] = {}
     times: list[int] = []
-    forced: set[str] = set()
+    forced = set(still)
     now, candidates = 0, list(rules)
     while True:
         for node in candidates:
@@ -62,6 +76,23 @@ def settle(rules: Rules, tops: Levels) -> Settled:
         settled.levels.update(arrived)
         settled.steps.update(dict.fromkeys(arrived, now))
         candidates = list(dict.fromkeys(user for node in arrived for user in regulated.get(node, ())))
+
+
+def steps_to_release(released: Rules, settled: Settled, target: Levels) -> int | None:
+    """The first step by which the settled nodes keep the target under the `released` rules, if they ever do."""
+
+    def enough(step: int) -> bool:
+        so_far = {node: level for node, level in settled.levels.items() if settled.steps[node] <= step}
+        return target.items() <= kept(released, so_far).items()
+
+    steps = sorted(set(settled.steps.values()))
+    first = bisect.bisect_left(steps, True, key=enough)
+    return steps[first] if first < len(steps) else None
+
+
+def cone(rules: Rules, nodes: Iterable[str]) -> dict[str, tuple[Diagram, ...]]:
+    """The rules of `nodes` and of all that regulates them."""
+    return {node: rules[node] for node in reachable(nodes, lambda node: regulators(rules[node]))}
 
 
 def restricted(rules: Rules, levels: Levels) -> dict[str, tuple[Diagram, ...]]:

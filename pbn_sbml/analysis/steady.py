@@ -7,7 +7,7 @@ from itertools import islice
 import clingo
 
 from pbn_sbml.analysis.forcing import Rules
-from pbn_sbml.analysis.solving import solve
+from pbn_sbml.analysis.solving import Atoms, levels_in, one_state, require_closed, solve
 from pbn_sbml.model.networks.network import PBN
 from pbn_sbml.model.networks.node import Levels
 
@@ -30,7 +30,7 @@ def _enumerate(network: PBN) -> Iterator[dict[str, int]]:
             backend.add_heuristic(atom, clingo.HeuristicType.True_, min(rank, 2**15 - 1), 0, [])
     with control.solve(yield_=True) as models:
         for model in models:
-            yield _state(model, at)
+            yield levels_in(model, at)
 
 
 def steady_state_outside(rules: Rules, tops: Levels, target: Levels, seconds: float) -> dict[str, int] | None:
@@ -41,29 +41,11 @@ def steady_state_outside(rules: Rules, tops: Levels, target: Levels, seconds: fl
         at = _encode(rules, tops, backend)
         backend.add_rule([], [at[node][level] for node, level in target.items()])
     found: list[dict[str, int]] = []
-    solve(control, lambda: time.monotonic() > deadline, on_model=lambda model: found.append(_state(model, at)))
+    solve(control, lambda: time.monotonic() > deadline, on_model=lambda model: found.append(levels_in(model, at)))
     return found[0] if found else None
 
 
-def _state(model: clingo.Model, at: dict[str, list[int]]) -> dict[str, int]:
-    return {node: next(n for n, atom in enumerate(atoms) if model.is_true(atom)) for node, atoms in at.items()}
-
-
-def _encode(rules: Rules, tops: Levels, backend: clingo.Backend) -> dict[str, list[int]]:
-    """An atom for each level of each node, and one for each branch that the state's path visits."""
-    at = {node: [backend.add_atom() for _ in range(tops[node] + 1)] for node in rules}
-    for node, atoms in at.items():
-        backend.add_rule(atoms, choice=True)
-        backend.add_rule([], [-atom for atom in atoms])
-        backend.add_weight_rule([], 2, [(atom, 1) for atom in atoms])
-        for diagram in rules[node]:
-            visited = [backend.add_atom() for _ in diagram.branches]
-            steps = [(diagram.root, list[int]())]
-            for visit, (position, children) in zip(visited, diagram.branches, strict=True):
-                steps += zip(children, ([visit, atom] for atom in at[diagram.regulators[position]]), strict=True)
-            for child, body in steps:
-                if child >= 0:
-                    backend.add_rule([visited[child]], body)
-                else:
-                    backend.add_rule([], [*body, -atoms[~child]])
+def _encode(rules: Rules, tops: Levels, backend: clingo.Backend) -> Atoms:
+    at = one_state(backend, rules, tops)
+    require_closed(backend, rules, at)
     return at

@@ -29,6 +29,7 @@ class _Worker:
         self._process = processes.start("pbn_sbml.batch.worker")
         self._replies: queue.SimpleQueue[Outcome | None] = queue.SimpleQueue()
         self._ready = False
+        self._children: list[psutil.Process] | None = None
         threading.Thread(target=self._listen, daemon=True).start()
 
     def _listen(self) -> None:
@@ -38,12 +39,22 @@ class _Worker:
                 self._replies.put(pickle.load(self._process.stdout))
         self._replies.put(None)
 
+    def _family(self) -> list[psutil.Process]:
+        """On Windows, a virtual environment's python is a launcher, and the worker its child."""
+        with contextlib.suppress(psutil.Error):
+            own = psutil.Process(self._process.pid)
+            if self._children is None and self._ready:  # looking for them reads every process
+                self._children = own.children(recursive=True)
+            return [own, *(self._children or ())]
+        return []
+
     @property
     def megabytes(self) -> float:
-        try:
-            return psutil.Process(self._process.pid).memory_info().rss / 2**20
-        except psutil.Error:
-            return 0.0
+        total = 0
+        for member in self._family():
+            with contextlib.suppress(psutil.Error):
+                total += member.memory_info().rss
+        return total / 2**20
 
     @property
     def alive(self) -> bool:
@@ -72,6 +83,9 @@ class _Worker:
         raise _LostError("timeout", f"not finished within {seconds:g} s")
 
     def stop(self) -> None:
+        for child in self._family()[1:]:
+            with contextlib.suppress(psutil.Error):
+                child.kill()
         self._process.kill()
         self._process.wait()
         with contextlib.suppress(OSError):

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal
 
-from pbn_sbml.batch.results import RESULTS_VERSION, Row
+from pbn_sbml.batch.results import ADDED_IN_2, RESULTS_VERSION, Row
 from pbn_sbml.control.request import Request
 from pbn_sbml.formats.catalogue import Variants
 from pbn_sbml.report.html import template
@@ -76,6 +76,7 @@ class Job:
             "seconds": round(seconds, 3),
             "output": None,
             "page": f"{self.stem}.html",
+            **dict.fromkeys(ADDED_IN_2),
         } | facts
 
 

@@ -8,7 +8,7 @@ import hashlib
 import json
 import shutil
 import sqlite3
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 from pbn_sbml.batch.jobs import Job, Outcome
@@ -47,6 +47,13 @@ class Ledger:
     def close(self) -> None:
         self._database.close()
 
+    def _execute(self, query: str, values: Sequence[object] = ()) -> sqlite3.Cursor:
+        try:
+            return self._database.execute(query, values)
+        except sqlite3.Error as error:
+            remedy = "Make room and run the batch again; it keeps what is finished."
+            raise InputError(f"cannot be written ({error})", remedy, place=str(self._folder)) from error
+
     def write(self, name: str, data: bytes | Iterable[bytes]) -> None:
         path = self._folder / name
         if not path.resolve().is_relative_to(self._folder):
@@ -55,12 +62,12 @@ class Ledger:
 
     def _entry(self, job: Job) -> tuple[str, Row | None, dict[str, str]]:
         query = "SELECT fingerprint, row, files FROM jobs WHERE name = ? AND number = ?"
-        found = self._database.execute(query, (job.name, job.number)).fetchone()
+        found = self._execute(query, (job.name, job.number)).fetchone()
         return ("", None, {}) if found is None else (found[0], json.loads(found[1]), json.loads(found[2]))
 
     def want(self, job: Job) -> bool:
         """Count the job into this run's results, and say whether it has yet to be done."""
-        self._database.execute("INSERT OR IGNORE INTO wanted VALUES (?, ?)", (job.name, job.number))
+        self._execute("INSERT OR IGNORE INTO wanted VALUES (?, ?)", (job.name, job.number))
         fingerprint, row, files = self._entry(job)
         if fingerprint != job.fingerprint or (row and row["status"] in ("timeout", "crashed")):
             return True
@@ -78,12 +85,12 @@ class Ledger:
         except InputError as error:
             row = job.row("crashed", str(error), page=None)
         entry = job.name, job.number, job.fingerprint, json.dumps(row), json.dumps(files)
-        self._database.execute("INSERT OR REPLACE INTO jobs VALUES (?, ?, ?, ?, ?)", entry)
+        self._execute("INSERT OR REPLACE INTO jobs VALUES (?, ?, ?, ?, ?)", entry)
 
     def rows(self) -> Iterator[Row | None]:
         """This run's rows by name; None for a file that proved to be no model."""
         query = "SELECT row FROM wanted CROSS JOIN jobs USING (name, number) ORDER BY name, number"
-        return (json.loads(row) for (row,) in self._database.execute(query))
+        return (json.loads(row) for (row,) in self._execute(query))
 
 
 def _digest(path: Path) -> str | None:

@@ -12,11 +12,13 @@ from pbn_sbml.files import PathLike
 from pbn_sbml.report.data import csv_line
 
 Row = dict[str, Any]
-RESULTS_VERSION = 1
+RESULTS_VERSION = 2
+ADDED_IN_2 = ("chance", "chance_interval", "chance_exact", "chance_before", "designs", "complete")
 _COLUMNS = (
     *("input", "task", "target", "status", "message", "nodes", "method", "pin_count", "pins", "lower_bound"),
     *("optimal", "verified", "findings", "warnings", "seconds", "output", "page", "sha256", "size"),
-    *("tool_version", "version"),
+    *("tool_version", "version", "chance", "chance_low", "chance_high", "chance_exact", "chance_before"),
+    *("design_count", "complete"),
 )
 
 
@@ -33,12 +35,14 @@ def as_csv(rows: Iterable[Row]) -> Iterator[bytes]:
             "pins": " ".join(f"{pin['name']}={pin['level']}" for pin in row["pins"] or ()),
             "findings": " ".join(f"{code}:{count}" for code, count in sorted(codes.items())),
             "warnings": " | ".join(row["warnings"]),
+            "design_count": None if row["designs"] is None else len(row["designs"]),
+            **dict(zip(("chance_low", "chance_high"), row["chance_interval"] or (None, None), strict=True)),
         }
         yield csv_line(flat[column] for column in _COLUMNS).encode(errors="replace")
 
 
 def read_results(path: PathLike) -> Iterator[Row]:
-    """Yield the rows of a batch, from its output folder or its `results.jsonl`, in today's version."""
+    """Yield the rows of a batch, from its output folder or its `results.jsonl`, with all of today's keys."""
     file = Path(path, "results.jsonl") if os.path.isdir(path) else Path(path)
     with located(str(file)):
         try:
@@ -59,4 +63,4 @@ def _parsed(line: bytes) -> Row:
         raise InputError("this is not a row of batch results", "Run the batch again.") from error
     if newer:
         raise InputError(f"the results have version {row['version']}", "Upgrade pbn-sbml.")
-    return row
+    return dict.fromkeys(ADDED_IN_2) | row

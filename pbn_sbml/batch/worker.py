@@ -1,9 +1,9 @@
 """The process that runs jobs, one after the other: `python -m pbn_sbml.batch.worker`."""
 
+import importlib
 import os
 import pickle
 import queue
-import sys
 import threading
 import time
 import warnings
@@ -12,6 +12,7 @@ from typing import Any
 
 import pbn_sbml.formats.ginsim.writer
 import pbn_sbml.formats.sbml.writer  # noqa: F401 (loaded now, so that no job is charged the time)
+from pbn_sbml.analysis.budget import Budget
 from pbn_sbml.batch.discovery import MODEL_SUFFIXES
 from pbn_sbml.batch.jobs import Job, Outcome, Status, with_page
 from pbn_sbml.control.designer import answer
@@ -20,6 +21,7 @@ from pbn_sbml.errors import InputError, ModelWarning, NoDesignError, NotAModelEr
 from pbn_sbml.formats.catalogue import FORMATS
 from pbn_sbml.formats.reading import load
 from pbn_sbml.formats.writing import dump
+from pbn_sbml.model.designs.design import Design
 from pbn_sbml.report.page import design_facts
 
 
@@ -59,11 +61,9 @@ def _work(job: Job, facts: dict[str, Any]) -> tuple[dict[str, Any] | None, bytes
     if options.task == "convert":
         warn(loaded.notices)
     else:
-        found = answer(network, job.target or "any", options.request)
+        found = answer(network, job.target or "any", options.request, Budget(options.request.seconds))
         network, shown = found.controlled, design_facts(found) | {"guarantee": found.guarantee}
-        pins = [{"node": pin.node, "name": network.label(pin.node), "level": pin.level} for pin in found.pins]
-        facts |= {"method": found.method, "pins": pins, "lower_bound": found.lower_bound}
-        facts |= {"optimal": found.optimal, "verified": True}
+        facts |= _facts(found)
     to = FORMATS[options.format]
     written = dump(network, to, options.variants)
     warn(written.notices)
@@ -71,15 +71,42 @@ def _work(job: Job, facts: dict[str, Any]) -> tuple[dict[str, Any] | None, bytes
     return shown, written.data
 
 
+def _facts(design: Design) -> dict[str, Any]:
+    def pins(own: Design) -> list[dict[str, Any]]:
+        return [{"node": pin.node, "name": own.original.label(pin.node), "level": pin.level} for pin in own.pins]
+
+    names = (
+        "method",
+        "lower_bound",
+        "optimal",
+        "complete",
+        "chance",
+        "chance_interval",
+        "chance_exact",
+        "chance_before",
+    )
+    every = [{"pins": pins(own)} for own in (design, *design.alternatives)]
+    listed = every if design.alternatives or design.complete is not None else None
+    return {name: getattr(design, name) for name in names} | {
+        "pins": pins(design),
+        "designs": listed,
+        "verified": not design.odds,
+    }
+
+
 def serve() -> None:
     replies = os.fdopen(os.dup(1), "wb")
+    # On Windows, loading numpy hangs while a thread waits on standard input. So nothing does, and numpy comes first.
+    requests = os.fdopen(os.dup(0), "rb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    importlib.import_module("numpy")
     os.dup2(2, 1)  # a library that prints must not garble the replies
     jobs: queue.SimpleQueue[Job] = queue.SimpleQueue()
 
     def listen() -> None:
         try:
             while True:
-                jobs.put(pickle.load(sys.stdin.buffer))
+                jobs.put(pickle.load(requests))
         finally:
             os._exit(0)  # the run is over or was killed, so even a job that hangs must end
 

@@ -1,15 +1,36 @@
 """The command line. Each command imports what it needs when it runs, so that `--help` answers at once."""
 
 import io
+import os
 import sys
 import warnings
+from contextlib import suppress
 from typing import Any
 
 import click
 
-from pbn_sbml.cli import batch, check, combine, control, convert, diff, info, restore, simulate, states, verify
+from pbn_sbml.cli import (
+    attractors,
+    batch,
+    check,
+    combine,
+    control,
+    convert,
+    diff,
+    info,
+    restore,
+    simulate,
+    states,
+    verify,
+)
 from pbn_sbml.errors import InputError, ModelWarning, NoDesignError
 from pbn_sbml.version import VERSION
+
+
+def _discard_output() -> None:
+    """Python would try to write what is left once more as it exits, and complain."""
+    with suppress(OSError, ValueError):
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 class _Commands(click.Group):
@@ -19,6 +40,8 @@ class _Commands(click.Group):
         return list(self.commands)
 
     def invoke(self, ctx: click.Context) -> Any:
+        if isinstance(getattr(sys.stdout, "buffer", None), io.RawIOBase):  # unbuffered, it would lose part of a write
+            sys.stdout = io.TextIOWrapper(open(sys.stdout.fileno(), "wb", closefd=False), sys.stdout.encoding)  # noqa: SIM115
         for stream in (sys.stdout, sys.stderr):
             if isinstance(stream, io.TextIOWrapper):
                 stream.reconfigure(errors="backslashreplace")
@@ -33,6 +56,18 @@ class _Commands(click.Group):
             except NoDesignError as error:
                 click.echo(str(error), err=True)
                 ctx.exit(1)
+            except BrokenPipeError:  # the reader has seen enough
+                _discard_output()
+                ctx.exit(141)
+            except OSError as error:
+                _discard_output()
+                with suppress(OSError):
+                    place = error.filename or "standard output"
+                    click.echo(
+                        f"error: {place}: cannot be written ({error.strerror}). Make room, or choose another place.",
+                        err=True,
+                    )
+                ctx.exit(2)
             except MemoryError:
                 click.echo("error: the machine ran out of memory.", err=True)
                 ctx.exit(2)
@@ -52,5 +87,5 @@ def main() -> None:
     """
 
 
-for _module in (control, verify, convert, info, states, simulate, combine, check, diff, restore, batch):
+for _module in (control, verify, convert, info, states, attractors, simulate, combine, check, diff, restore, batch):
     main.add_command(_module.command)

@@ -8,7 +8,7 @@ from pbn_sbml.cli import shared
 from pbn_sbml.errors import InputError
 
 
-@click.command("batch")
+@click.command("batch", cls=shared.GroupedHelp)
 @click.argument("paths", nargs=-1, required=True, metavar="PATH...")
 @click.option("--output", "-o", required=True, metavar="DIR", help="The folder for models, pages and tables.")
 @click.option("--task", type=click.Choice(["control", "check", "convert"]), default="control", help="What to do.")

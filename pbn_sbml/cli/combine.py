@@ -21,6 +21,7 @@ def command(models: tuple[str, ...], mutation: tuple[str, ...], output: str, to:
 
     Models without a probability share equally what the others leave.
     """
+    shared.check_outputs([output], [path for path, _ in map(_split, models)])
     weighted = [(shared.read(path), chance) for path, chance in map(_split, models)]
     mutations = [_mutation(text) for several in mutation for text in re.findall(r"(.+?:[^,]*|.+)(?:,|$)", several)]
     pbn_sbml.write(pbn_sbml.combine(weighted, mutations), output, format=to, variants=variants)

@@ -10,13 +10,15 @@ import click
 import pbn_sbml
 from pbn_sbml.cli import shared
 from pbn_sbml.control.request import Request, flag
-from pbn_sbml.errors import InputError, NoDesignError, counted, warn
+from pbn_sbml.errors import InputError, NoDesignError, SearchTimeoutError, counted, warn
+from pbn_sbml.files import write_atomically
 
 if TYPE_CHECKING:
+    from pbn_sbml.model.designs.design import Design
     from pbn_sbml.model.networks.network import PBN
 
 
-@click.command("control")
+@click.command("control", cls=shared.GroupedHelp)
 @click.argument("model")
 @shared.target
 @shared.target_file
@@ -26,21 +28,27 @@ if TYPE_CHECKING:
 @click.option("--first-stage", is_flag=True, help="For fas, stop once the wiring is acyclic.")
 @click.option("--report", metavar="HTML", help="Write a self-contained page.")
 @click.option("--figure", metavar="FILE", help="Draw the network as .svg, .png or .dot.")
+@click.option("--csv", metavar="FILE", help="Write a table with a row for each design.")
 @shared.output_format
 @shared.variants
 @shared.as_json
 @shared.cfg
 def command(model: str, output: str | None, as_json: bool, **options: Any) -> None:
     """Design and verify the fewest pins that drive MODEL to a target."""
-    from pbn_sbml.control.designer import answer
-    from pbn_sbml.control.targets import ANY, choices, is_any
+    from pbn_sbml.analysis.targets import ANY, choices, is_any
     from pbn_sbml.model.designs.design import history
     from pbn_sbml.report import data, text
 
-    request = Request(**shared.request_options(options))
+    costs, request = options["costs"], Request(**shared.request_options(options))
     _check_flags(request, output, options)
-    shared.check_extra_output(options["report"], (".html", ".htm"), model, output, options["figure"])
+    extras = [options["report"], options["figure"], options["csv"]]
+    shared.check_outputs(extras, [model])
+    shared.check_outputs([output, *extras], [options["target_file"], costs])
+    shared.check_suffix(options["report"], ".html", ".htm")
+    shared.check_suffix(options["csv"], ".csv", ".txt")
     network = shared.read(model)
+    if output:
+        shared.check_in_place(network, model, output, options["to"], reversible=not options["first_stage"])
     target = shared.chosen_target(network, options["target"], options["target_file"])
     if options["first_stage"]:
         return _first_stage(network, target or ANY, request, output, as_json, options)
@@ -50,18 +58,17 @@ def command(model: str, output: str | None, as_json: bool, **options: Any) -> No
         remedy = "`convert --uncontrolled` gives the original back"
         warn([f"already has {counted(earlier, 'pin')}, and new ones add to them; {remedy}"], model)
     try:
-        with shared.progress_line(bar=False) as show:
-            design = answer(
-                network,
-                target,
-                request,
-                lambda cost, bound: show(description=f"best {cost:g}, lower bound {bound:g}; Ctrl-C stops"),
-            )
+        design = _searched(network, target, request, stream=request.all and not as_json)
     except NoDesignError as error:
+        if options["csv"]:
+            write_atomically(options["csv"], data.designs_csv([]))
         if as_json:
             nothing = {"pins": None, "optimal": False, "lower_bound": None, "verified": False}
-            shared.print_json(nothing | {"reason": str(error), "blocking": error.nodes})
+            listed = {"designs": [], "complete": not isinstance(error, SearchTimeoutError)} if request.all else {}
+            shared.print_json(nothing | listed | {"reason": str(error), "blocking": error.nodes})
         raise
+    if options["csv"]:
+        write_atomically(options["csv"], data.designs_csv([design, *design.alternatives]))
     explanation = pbn_sbml.explain(design) if options["explain"] else None
     if options["figure"]:
         pbn_sbml.write_figure(design, options["figure"])
@@ -72,10 +79,44 @@ def command(model: str, output: str | None, as_json: bool, **options: Any) -> No
         pbn_sbml.write(design, output, format=options["to"], variants=options["variants"])
     if as_json:
         return shared.print_json(data.design_json(design) | ({"explanation": explanation} if explanation else {}))
-    click.echo("\n\n".join(filter(None, [explanation, text.design_text(design, whole_target=is_any(target))])))
-    if written := [path for path in (output, options["report"], options["figure"]) if path]:
+    result = text.list_summary(design) if request.all else text.design_text(design, whole_target=is_any(target))
+    click.echo("\n\n".join(filter(None, [explanation, result])))
+    if written := list(filter(None, [output, *extras])):
         click.echo(f"Wrote {', '.join(written)}", err=True)
     return None
+
+
+def _searched(network: PBN, target: Any, request: Request, stream: bool) -> Design:
+    from pbn_sbml.analysis.budget import Budget
+    from pbn_sbml.analysis.targets import is_any
+    from pbn_sbml.control.designer import answer
+    from pbn_sbml.report import text
+
+    listed: list[Design] = []
+
+    def print_line(design: Design) -> None:
+        if not listed:
+            click.echo("\n".join([*text.question_lines(design, is_any(target)), ""]))
+        listed.append(design)
+        click.echo(f"{len(listed):>4}. {text.alternative_text(design, listed[0])}")
+
+    with shared.progress_line(bar=False, hidden=stream) as show:
+
+        def status(words: str) -> None:
+            show(description=f"{words}; Ctrl-C stops")
+
+        budget = Budget(request.seconds, lambda cost, bound: status(f"best {cost:g}, lower bound {bound:g}"), status)
+        return answer(network, target, request, budget, print_line if stream else lambda _: None, _question())
+
+
+def _question() -> str:
+    """The command as far as it goes for any method."""
+    values = click.get_current_context().params
+    words = ["pbn-sbml", "control", values["model"], *(word for path in shared.cfg_files() for word in ("--cfg", path))]
+    for name in ("target", "target_file", "given", "avoid", "only", "costs", "indirect", "start", "update"):
+        for value in filter(None, values[name] if isinstance(values[name], tuple) else [values[name]]):
+            words += [flag(name)] if value is True else [flag(name), value]
+    return shlex.join(words)
 
 
 def _check_flags(request: Request, output: str | None, options: dict[str, Any]) -> None:
@@ -85,7 +126,7 @@ def _check_flags(request: Request, output: str | None, options: dict[str, Any]) 
     for name in ("explain", "first_stage"):
         if options[name] and request.method != "fas":
             raise InputError(f"{flag(name)} belongs to the paper's method", "Add --method fas.")
-    for name in (*request.chosen, *filter(options.get, ("report", "figure"))):
+    for name in (*request.chosen, *filter(options.get, ("report", "figure", "csv"))):
         if options["first_stage"] and name not in ("method", "arcs", "time_limit", "controller", "update"):
             raise InputError(f"--first-stage cannot honour {flag(name)}", "Run the whole method.")
     if output:

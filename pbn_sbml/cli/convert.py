@@ -17,6 +17,8 @@ from pbn_sbml.errors import warn
 def command(model: str, output: str, uncontrolled: bool, to: str | None, variants: Any) -> None:
     """Write a model in another format, and say what that drops."""
     network = shared.read(model)
+    shared.check_outputs([output], [])
+    shared.check_in_place(network, model, output, to, reversible=not uncontrolled)
     if uncontrolled and network.applied is None:
         warn(["records no controllers, so there are none to remove"], model)
     pbn_sbml.write(network.uncontrolled() if uncontrolled else network, output, format=to, variants=variants)

@@ -29,11 +29,13 @@ target = click.option(
     "-t",
     multiple=True,
     metavar="SPEC",
-    help="A=1,B=0; steady:K; named:NAME; initial; 0110...; or, for a design, any.",
+    help='A=1,B=0; a formula "A | !B"; steady:K; attractor:K; named:NAME; initial; 0110...; or, for a design, any.',
 )
 target_file = click.option("--target-file", metavar="FILE", help="A JSON object or a two-column table of levels.")
 given = click.option("--given", multiple=True, metavar="A=1,..", help="Conditions that hold already.")
 pins = click.option("--pins", multiple=True, metavar="A=1,..", help="Hold these nodes: your own intervention.")
+start = click.option("--start", multiple=True, metavar="SPEC", help="Levels at step 0, spelt as a target is.")
+noise = click.option("--noise", type=float, metavar="P", help="The probability that a node flips.")
 output_format = click.option("--format", "to", type=FORMATS, help="The output's format, if not by its suffix.")
 variants = click.option(
     "--variants",
@@ -64,11 +66,9 @@ def read(model: str) -> PBN:
 
 def design_options(command: Callable[..., None]) -> Callable[..., None]:
     """A flag for each option of a request."""
-    for name, (kind, metavar, text, *_) in reversed(list(OPTIONS.items())):
-        how: dict[str, Any] = {
-            "default": DEFAULTS[name],
-            "type": click.Choice(kind) if isinstance(kind, tuple) else kind,
-        }
+    for name, (_, kind, metavar, text, _) in reversed(list(OPTIONS.items())):
+        default = {} if DEFAULTS[name] in (None, "auto") else {"default": DEFAULTS[name]}
+        how: dict[str, Any] = {"type": click.Choice(kind) if isinstance(kind, tuple) else kind, **default}
         how = {list: {"multiple": True}, bool: {"is_flag": True}}.get(kind, how)
         if kind is not None:
             command = click.option(flag(name), metavar=metavar, help=text, **how)(command)
@@ -77,14 +77,56 @@ def design_options(command: Callable[..., None]) -> Callable[..., None]:
 
 def request_options(flags: dict[str, Any]) -> dict[str, Any]:
     """Take the values of `design_options` out of `flags`."""
-    options = {name: value for name in OPTIONS if (value := flags.pop(name, ())) != ()}
-    return options | ({"given": ",".join(options["given"])} if "given" in options else {})
+    options = {name: value for name in OPTIONS if (value := flags.pop(name, None)) not in ((), None)}
+    return options | {name: ",".join(options[name]) for name in ("given", "start") if name in options}
 
 
-def check_extra_output(path: str | None, suffixes: tuple[str, ...], *others: str | None) -> None:
+class GroupedHelp(click.Command):
+    """Lists the options of a request under their headings."""
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        headings = ["Target", *(own.group for own in OPTIONS.values()), "Input and output"]
+        groups: dict[str, list[tuple[str, str]]] = {heading: [] for heading in headings}
+        for parameter in self.get_params(ctx):
+            if isinstance(parameter, click.Option) and (record := parameter.get_help_record(ctx)):
+                name = "arcs" if parameter.name in ("explain", "first_stage") else str(parameter.name)
+                groups[OPTIONS[name].group if name in OPTIONS else headings[0 if "target" in name else -1]].append(
+                    record
+                )
+        for heading, records in groups.items():
+            with formatter.section(heading):
+                formatter.write_dl(records, col_max=24)
+
+
+def _same_file(one: str, other: str) -> bool:
+    try:
+        return os.path.isfile(one) and os.path.samefile(one, other)
+    except OSError:
+        return False
+
+
+def check_outputs(outputs: Sequence[str | None], inputs: Sequence[str | None]) -> None:
+    """No output may land on an input, or on another output."""
+    written = [path for path in outputs if path and path != "-"]
+    for index, path in enumerate(written):
+        twice = os.path.realpath(path) in map(os.path.realpath, written[:index]) and path != os.devnull
+        if twice or any(_same_file(path, other) for other in (*inputs, *cfg_files()) if other and other != "-"):
+            raise InputError("would overwrite another of the command's files", "Choose another name.", place=path)
+
+
+def check_in_place(network: PBN, model: str, output: str, to: str | None, reversible: bool = True) -> None:
+    """A model may be replaced only by a file of its own kind that still holds all of it."""
+    if "-" not in (model, output) and _same_file(output, model):
+        entry = catalogue.format_for(output, to)
+        own_kind = network.source and network.source.format == entry.family and entry == catalogue.format_for(model)
+        if not (reversible and own_kind and "design" in entry.holds):
+            raise InputError(
+                "would overwrite the model with a file that holds less", "Choose another name.", place=output
+            )
+
+
+def check_suffix(path: str | None, *suffixes: str) -> None:
     """A page or a table must not land on a model."""
-    if path and os.path.realpath(path) in map(os.path.realpath, filter(None, others)):
-        raise InputError("would overwrite another of the command's files", "Choose another name.", place=path)
     if path and os.path.splitext(path)[1].lower() not in ("", *suffixes):
         raise InputError("the suffix does not fit what is written", f"Use {suffixes[0]}.", place=path)
 
@@ -107,9 +149,9 @@ def chosen_target(network: PBN, specs: Sequence[str], file: str | None) -> str |
 
 
 @contextmanager
-def progress_line(bar: bool) -> Iterator[Callable[..., None]]:
+def progress_line(bar: bool, hidden: bool = False) -> Iterator[Callable[..., None]]:
     """A function that updates a line on standard error, if that is a terminal. It takes rich's task fields."""
-    if not sys.stderr.isatty():
+    if hidden or not sys.stderr.isatty():
         yield lambda **_: None
         return
     from rich import progress

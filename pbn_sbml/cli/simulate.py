@@ -4,13 +4,13 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-import pbn_sbml
 from pbn_sbml.cli import shared
 from pbn_sbml.errors import InputError, located
 
 if TYPE_CHECKING:
+    from pbn_sbml.analysis.chance.process import Process
+    from pbn_sbml.model.designs.goal import Goal
     from pbn_sbml.model.networks.network import PBN
-    from pbn_sbml.model.networks.node import Levels
 
 
 @click.command("simulate")
@@ -23,7 +23,8 @@ if TYPE_CHECKING:
 @click.option("--steps", type=click.IntRange(min=0), help="[default: 50, or 50 for each node if asynchronous]")
 @click.option("--runs", type=click.IntRange(min=1), default=1000)
 @click.option("--seed", type=click.IntRange(min=0), default=0)
-@click.option("--start", multiple=True, metavar="A=1,..", help="Levels at step 0; the others are random.")
+@shared.start
+@shared.noise
 @click.option("--output", "-o", metavar="CSV", help="Write the table here instead of printing it.")
 @click.option("--plot", metavar="FILE", help="Plot the share of runs at the target, as .svg, .png or .pdf.")
 @click.option("--exact", is_flag=True, help="Solve the Markov chain of a small network instead.")
@@ -35,41 +36,39 @@ def command(model: str, as_json: bool, **options: Any) -> None:
     With a target, the table gives the share of runs that are there; for a controlled file, before and after
     control. Without one, it gives the mean level of each node.
     """
-    from pbn_sbml.control import targets
+    from pbn_sbml.analysis import targets
+    from pbn_sbml.analysis.simulation import run
     from pbn_sbml.files import write_atomically
     from pbn_sbml.report import convergence_plot, data
 
-    shared.check_extra_output(options["output"], (".csv", ".txt"), model, options["plot"])
+    shared.check_outputs([options["output"], options["plot"]], [model, options["target_file"]])
+    shared.check_suffix(options["output"], ".csv", ".txt")
     network = shared.read(model)
     design = network.applied
     given, pins = (shared.levels(network, f"--{flag}", options[flag]) for flag in ("given", "pins"))
     spec = shared.chosen_target(network, options["target"], options["target_file"])
+    conditioned = network.holding(given)
     with located("--target"):
-        target = (design and design.target) if spec is None else targets.resolve(network.holding(given), spec) or "any"
+        target = (
+            (design and design.goal) if spec is None else targets.resolve(conditioned, spec, options["update"]) or "any"
+        )
     if isinstance(target, str) or (options["plot"] and not target):
         raise InputError("this needs a definite target", "Give --target, or a controlled file.")
     update: Any = options["update"] or (design and design.update) or "synchronous"
-    sides = _sides(network, given, pins)
-    start = shared.levels(network, "--start", options["start"])
+    start = targets.start_levels(conditioned, ",".join(options["start"]), options["update"])
+    sides = convergence_plot.sides(network, update, given, pins, noise=options["noise"], start=start)
     if options["exact"]:
         if options["plot"] or options["output"]:
             raise InputError("--exact prints its answer, and makes no table or plot", "Leave out -o and --plot.")
         with located(model):
-            return _exact(sides, target, start, update, as_json)
+            return _exact(network, sides, target, as_json)
     image = options["plot"] and convergence_plot.image_format(options["plot"], "svg", "png", "pdf")
     steps = convergence_plot.default_steps(len(network), update) if options["steps"] is None else options["steps"]
-    settings: dict[str, Any] = {
-        "steps": steps,
-        "runs": options["runs"],
-        "update": update,
-        "seed": options["seed"],
-        "start": start,
-    }
     if target:
-        columns = convergence_plot.curves(sides, target, **settings)
+        columns = convergence_plot.curves(sides, target, steps, options["runs"], options["seed"])
     else:
-        means = pbn_sbml.simulate(list(sides.values())[-1], **settings).mean_levels
-        columns = dict(zip(map(network.label, network.max_levels), means.T, strict=True))
+        found = run(list(sides.values())[-1], None, steps, options["runs"], options["seed"])
+        columns = dict(zip(map(network.label, found.nodes), found.mean_levels.T, strict=True))
     if image:
         write_atomically(options["plot"], convergence_plot.plot(columns, update, image))
     rows = enumerate(zip(*columns.values(), strict=True))
@@ -86,17 +85,11 @@ def command(model: str, as_json: bool, **options: Any) -> None:
     return None
 
 
-def _sides(network: PBN, given: Levels, pins: Levels) -> dict[str, PBN]:
-    """The network before control and, if there is any, after it."""
-    sides = {"uncontrolled": (network.applied.conditioned if network.applied else network).holding(given)}
-    return sides | ({"controlled": network.holding({**given, **pins})} if network.applied or pins else {})
-
-
-def _exact(sides: dict[str, PBN], target: Levels | None, start: Levels, update: Any, as_json: bool) -> None:
+def _exact(network: PBN, sides: dict[str, Process], target: Goal | None, as_json: bool) -> None:
     from pbn_sbml.report import chain
 
-    facts = {name: chain.chain_json(network, target, start, update) for name, network in sides.items()}
+    facts = {name: chain.chain_json(process, target) for name, process in sides.items()}
     if as_json:
         shared.print_json(facts)
     else:
-        click.echo("\n".join(chain.chain_text(sides[name], name, own) for name, own in facts.items()))
+        click.echo("\n".join(chain.chain_text(network, name, own) for name, own in facts.items()))

@@ -14,12 +14,17 @@ from pbn_sbml.cli import shared
 @shared.given
 @click.option("--update", type=shared.UPDATES, help="The one mode to check where forcing gives no proof.")
 @click.option("--time-limit", type=shared.SECONDS, default=60, metavar="S", help="Seconds for that check.")
+@shared.start
+@click.option("--temporary", is_flag=True, help="The target must also hold once the pins are released.")
+@click.option("--chance", is_flag=True, help="Measure the long-run share of steps at the target instead.")
+@shared.noise
+@click.option("--seed", type=int, metavar="N", help="For a chance that is sampled.")
 @shared.as_json
 @shared.cfg
 def command(model: str, as_json: bool, **options: Any) -> None:
     """Prove or refute that MODEL reaches a target and stays there.
 
-    A controlled file brings its own target.
+    A controlled file brings its own target. A design by chance is measured again.
     """
     from pbn_sbml.report import data, text
 
@@ -29,8 +34,8 @@ def command(model: str, as_json: bool, **options: Any) -> None:
         shared.chosen_target(network, options["target"], options["target_file"]),
         pins=shared.levels(network, "--pins", options["pins"]),
         given=shared.levels(network, "--given", options["given"]),
-        update=options["update"],
-        time_limit=options["time_limit"],
+        start=",".join(options["start"]),
+        **{name: options[name] for name in ("update", "time_limit", "temporary", "chance", "noise", "seed")},
     )
     if as_json:
         shared.print_json(data.verdict_json(verdict))

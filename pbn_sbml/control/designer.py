@@ -2,17 +2,19 @@
 
 import importlib
 import math
-from collections.abc import Iterator
+from collections.abc import Callable
+from dataclasses import replace
 from itertools import islice
 from typing import Any
 
-from pbn_sbml.control import targets
-from pbn_sbml.control.budget import Budget, Progress
-from pbn_sbml.control.methods import METHODS
-from pbn_sbml.control.problem import posed
+from pbn_sbml.analysis import targets
+from pbn_sbml.analysis.budget import Budget, Progress
+from pbn_sbml.analysis.listing import Answers, Listing, each
+from pbn_sbml.control.methods import METHODS, taking
+from pbn_sbml.control.problem import Problem, posed
 from pbn_sbml.control.request import Request, takes_options
 from pbn_sbml.control.verification import verify
-from pbn_sbml.errors import warn
+from pbn_sbml.errors import NoDesignError, SearchTimeoutError, counted, warn
 from pbn_sbml.memory import collector_paused
 from pbn_sbml.model.designs.design import Design
 from pbn_sbml.model.networks.network import PBN
@@ -23,7 +25,7 @@ def design(
     network: PBN,
     target: targets.Target,
     method: str = Request.method,
-    time_limit: float | None = Request.time_limit,
+    time_limit: float | str | None = Request.time_limit,
     *,
     progress: Progress | None = None,
     **options: Any,
@@ -35,7 +37,8 @@ def design(
     Parameters
     ----------
     target
-        Levels by node id or name, or text: `"A=1,B=0"`, `"steady:1"`, `"named:NAME"`, `"initial"`, `"0110"`, `"any"`.
+        Levels by node id or name, or text: `"A=1,B=0"`, a formula such as `"A | !B"`, `"steady:1"`,
+        `"attractor:2"`, `"named:NAME"`, `"initial"`, `"0110"`, `"any"`.
     {options}
     progress
         Called now and then with the best cost so far and the lower bound.
@@ -47,25 +50,113 @@ def design(
     >>> pbn_sbml.design(network, "steady:1")
     <Design by minimal: 3 pins, proven optimal>
     """
-    return answer(network, target, Request(method=method, time_limit=time_limit, **options), progress)
+    request = Request(method=method, time_limit=time_limit, **options)
+    return answer(network, target, request, Budget(request.seconds, progress))
+
+
+@takes_options
+def all_designs(network: PBN, target: targets.Target, method: str = Request.method, **options: Any) -> Listing[Design]:
+    """A lazy iterator over the designs that contain no smaller one, cheapest first. Each is verified.
+
+    Once it has ended, its `complete` says whether there is proof of no others. `to_frame()` gives a table.
+
+    Parameters
+    ----------
+    {options}
+
+    Examples
+    --------
+    >>> import pbn_sbml
+    >>> found = pbn_sbml.all_designs(pbn_sbml.read("pyboolnet:faure_cellcycle"), "!CycB | Rb", max_pins=1)
+    >>> len(list(found)), found.complete
+    (4, True)
+    """
+    options["all"] = True
+    request = Request(method=method, **options)
+    budget, problem = Budget(request.seconds), _posed(network, target, request)
+
+    def or_none() -> Answers[Design]:
+        try:
+            return (yield from _designs(problem, budget))
+        except NoDesignError as error:
+            return not isinstance(error, SearchTimeoutError)
+
+    return Listing(or_none(), request.limit or None, budget, Design.row)
 
 
 @collector_paused()
-def answer(network: PBN, target: targets.Target, request: Request, progress: Progress | None = None) -> Design:
-    budget, wanted = Budget(request.seconds, progress), request.alternatives
-    method = importlib.import_module(f"pbn_sbml.control.{METHODS[request.method].module}")
-    found: Iterator[Design] = method.designs(posed(network, target, request), budget)
-    with budget.interruptible():
-        with budget.share(0.5 if wanted else 1):
-            best = next(found)
-        best, *others = sorted(map(_verified, [best, *list(islice(found, wanted))]), key=lambda own: own.cost)
+def answer(
+    network: PBN,
+    target: targets.Target,
+    request: Request,
+    budget: Budget,
+    on_design: Callable[[Design], None] = lambda _: None,
+    command: str = "",
+) -> Design:
+    """`on_design` sees each design of a list as it is found. `command` is the user's, up to the method."""
+    try:
+        problem = _posed(network, target, request)
+        found = _designs(problem, budget)
+        with budget.interruptible():
+            if request.all:
+                best = _listed(Listing(found, request.limit or None, budget, Design.row), on_design)
+            else:
+                best = _ranked(found, request, budget)
+    except NoDesignError as error:
+        if METHODS[request.method].proves and not targets.is_any(target) and not request.temporary:
+            retry = f"{command} --method chance --max-pins {request.max_pins or 2}".strip()
+            error.args = (f"{error}\nFor the pins that hold the target most often, try: {retry}",)
+        raise
     if budget.interrupted:
         warn(["the search was interrupted; this is the best design so far"])
-    elif len(others) < wanted:
-        cause = "the time ran out" if budget.spent() else "every other design contains one of these"
+    return best
+
+
+def _posed(network: PBN, target: targets.Target, request: Request) -> Problem:
+    problem = posed(network, target, request)
+    if problem.region and problem.region.attractor and request.method == "minimal":
+        warn(["an oscillation belongs to one update mode, so method exact takes over"])
+        return replace(problem, request=replace(request, method="exact"))
+    numbers_attractors = any("attractor:" in str(spec).lower() for spec in (target, request.start))
+    if request.update and request.method not in taking("update") and not numbers_attractors:
+        warn([f"method {request.method} covers every update mode; only method exact can save pins by trusting one"])
+    return problem
+
+
+def _designs(problem: Problem, budget: Budget) -> Answers[Design]:
+    method = METHODS[problem.request.method]
+    found: Answers[Design] = importlib.import_module(f"pbn_sbml.control.{method.module}").designs(problem, budget)
+    return each(_verified, found) if method.proves else found
+
+
+def _ranked(found: Answers[Design], request: Request, budget: Budget) -> Design:
+    wanted, proves = request.alternatives, METHODS[request.method].proves
+    with budget.share(0.5 if wanted and proves else 1):
+        best = next(found)
+    others = list(islice(found, wanted))
+    if len(others) < wanted and not budget.interrupted:
+        lack = "contains one of these" if proves else "that was kept has a pin that adds nothing"
+        cause = "the time ran out" if budget.spent() else f"every other design {lack}"
         warn([f"found {len(others)} of {wanted} alternatives: {cause}"])
-    bound = min(own.lower_bound for own in (best, *others))
-    best, *others = (own.noted(lower_bound=bound, optimal=own.cost <= bound) for own in (best, *others))
+    return _together([best, *others]) if proves else replace(best, alternatives=tuple(others))
+
+
+def _listed(found: Listing[Design], on_design: Callable[[Design], None]) -> Design:
+    for own in found:
+        on_design(own)
+    if found.cut:
+        remedy = "raise --limit, or narrow the list with --max-pins, --only or --avoid"
+        warn([f"the list stops at the limit of {counted(len(found.found), 'design')}; {remedy}"])
+    elif not found.complete:
+        warn(["the list may lack designs: the time ran out, or some pins could not be decided; raise --time-limit"])
+    return _together(found.found).noted(complete=found.complete)
+
+
+def _together(designs: list[Design]) -> Design:
+    """The cheapest, with the others as its alternatives."""
+    bound = min(own.lower_bound for own in designs)
+    ordered = sorted(designs, key=lambda own: own.cost)
+    best, *others = (own.noted(lower_bound=bound, optimal=own.cost <= bound) for own in ordered)
     return best.noted(alternatives=tuple(others))
 
 

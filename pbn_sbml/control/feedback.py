@@ -89,7 +89,3 @@ def forcing_pins(problem: Problem, levels: Levels) -> tuple[list[Pin], Mapping[s
         for node, level in levels.items()
     ]
     return pins, settled
-
-
-def constant_pin(network: PBN, node: str, level: int, why: Reason) -> Pin:
-    return Pin(node, level, why, (Controller.towards(level, network[node].max_level),))

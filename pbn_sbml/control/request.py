@@ -1,16 +1,15 @@
 """What a user asks of a design. Each option is declared here alone: the API, `control` and `batch` derive theirs."""
 
-import copy
 import inspect
 import math
 import numbers
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from typing import Any, NamedTuple, TypeVar
 
 from pbn_sbml.control.methods import METHODS, taking
-from pbn_sbml.errors import InputError, located, warn
+from pbn_sbml.errors import InputError, located
 from pbn_sbml.model.frozen import FrozenDict
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -19,6 +18,7 @@ F = TypeVar("F", bound=Callable[..., Any])
 class Option(NamedTuple):
     """`kind` is a number type from 0 up to `most`, bool, a tuple of choices, str, list, or None if it has no flag."""
 
+    group: str
     kind: Any
     metavar: str | None
     help: str
@@ -37,42 +37,51 @@ def option(default: Any, *declaration: Any, **more: Any) -> Any:
 
 
 _SUMMARIES = " ".join(f"{name}: {method.guarantee}." for name, method in METHODS.items())
+_HOW, _ASK, _WHERE, _CHANCE, _PAPER = "Method", "Question", "Constraints", "Chance", "The paper's method"
+_LIST_SECONDS = 120
 
 
 @dataclass(frozen=True)
 class Request:
     """Nodes are as the user typed them, so that one request serves many networks."""
 
-    method: str = option("minimal", tuple(METHODS), None, _SUMMARIES)
-    update: Any = option(None, ("asynchronous", "synchronous"), None, "The mode to trust; by default asynchronous.")
-    controller: str = option(
-        "feedback", ("feedback", "constant"), None, "constant gives knock-outs and over-expressions."
-    )
-    time_limit: float | None = option(10, float, "S", "Seconds for the search. Ctrl-C ends it in the same way.")
-    given: Any = option(None, list, "A=1,..", "Conditions that hold already, at no cost.")
-    avoid: Sequence[str] = option((), list, "A,B", "Nodes that may not be pinned.")
-    only: Sequence[str] | None = option(None, list, "A,B", "The only nodes that may be pinned.")
-    costs: Any = option(None, str, "FILE", "Costs by node. The other nodes cost 1.")
-    indirect: bool = option(False, bool, None, "Avoid the target's own nodes.")
-    alternatives: int = option(0, int, "N", "List the N next best designs.")
-    arcs: Any = option(None, str, "ARCS", "The feedback arc set: best (the default), dfs, or 'A>B,C>D'.")
-    reduced: Any = option(None, None, None, "The reduced rules G, by node.")
+    method: str = option("minimal", _HOW, tuple(METHODS), None, _SUMMARIES)
+    update: Any = option(None, _HOW, ("asynchronous", "synchronous"), None, "The mode to trust; else asynchronous.")
+    controller: str = option("feedback", _HOW, ("feedback", "constant"), None, "constant gives plain knock-outs.")
+    time_limit: Any = option("auto", _HOW, float, "S", "Seconds to search: 10, or 120 for chance and for --all.")
+    max_pins: int | None = option(None, _ASK, int, "K", "At most K pins. For chance, 2 unless given.")
+    alternatives: int = option(0, _ASK, int, "N", "List the N next best designs.")
+    all: bool = option(False, _ASK, bool, None, "List every design that contains no smaller one.")
+    limit: int = option(1000, _ASK, int, "N", "Stop that list at N designs; 0 never does.")
+    temporary: bool = option(False, _ASK, bool, None, "Pins that can be released once the network has settled.")
+    start: Any = option(None, _ASK, list, "SPEC", "Only what can be reached from this state counts.")
+    given: Any = option(None, _WHERE, list, "A=1,..", "Conditions that hold already, at no cost.")
+    avoid: Sequence[str] = option((), _WHERE, list, "A,B", "Nodes that may not be pinned.")
+    only: Sequence[str] | None = option(None, _WHERE, list, "A,B", "The only nodes that may be pinned.")
+    costs: Any = option(None, _WHERE, str, "FILE", "Costs by node. The other nodes cost 1.")
+    indirect: bool = option(False, _WHERE, bool, None, "Avoid the target's own nodes.")
+    noise: float | None = option(None, _CHANCE, float, "P", "The probability that a node flips.", most=1)
+    at_least: float | None = option(None, _CHANCE, float, "Q", "The cheapest pins that reach this chance.", most=1)
+    seed: int = option(0, _CHANCE, int, "N", "For the figures that are sampled.")
+    arcs: Any = option(None, _PAPER, str, "ARCS", "The feedback arc set: best (the default), dfs, or 'A>B,C>D'.")
+    reduced: Any = option(None, _PAPER, None, None, "The reduced rules G, by node.")
 
     def __post_init__(self) -> None:
         for name, declared in OPTIONS.items():
             value = _frozen(name, getattr(self, name))
             object.__setattr__(self, name, value)
-            if value is not None or name == "method":
+            if value != DEFAULTS[name] and (value is not None or name == "method"):
                 _check_value(name, declared, value)
         for name in self.chosen:
-            if name == "update" and self.method not in taking(name):
-                warn(
-                    [f"method {self.method} covers every update mode; only method exact can save pins by trusting one"]
-                )
-            elif taking(name) and self.method not in taking(name):
+            # Every method takes an update mode, since that numbers the attractors.
+            if name != "update" and taking(name) and self.method not in taking(name):
                 raise InputError(
                     f"{flag(name)} does not go with method {self.method}", f"Use --method {' or '.join(taking(name))}."
                 )
+        if self.all and self.alternatives:
+            raise InputError("--all lists the alternatives already", "Leave one out; --limit shortens the list.")
+        if "limit" in self.chosen and not self.all:
+            raise InputError("--limit belongs to --all", "Add it, or use --alternatives.")
 
     @property
     def chosen(self) -> list[str]:
@@ -81,12 +90,12 @@ class Request:
 
     @property
     def seconds(self) -> float:
-        return math.inf if self.time_limit is None else self.time_limit
+        if self.time_limit == "auto":
+            return _LIST_SECONDS if self.all else METHODS[self.method].seconds
+        return math.inf if self.time_limit is None else float(self.time_limit)
 
     def within(self, seconds: float) -> "Request":
-        shortened = copy.copy(self)  # `replace` would check it, and warn, again
-        object.__setattr__(shortened, "time_limit", float(min(self.seconds, seconds)))
-        return shortened
+        return replace(self, time_limit=float(min(self.seconds, seconds)))
 
 
 OPTIONS: Mapping[str, Option] = {own.name: own.metadata["option"] for own in fields(Request)}

@@ -1,8 +1,9 @@
-"""The small table that a notebook shows for a network or a design."""
+"""Tables for a notebook."""
 
 from collections.abc import Iterable, Sequence
 from html import escape
 from itertools import islice
+from typing import Any
 
 _ROWS = 60
 
@@ -21,3 +22,12 @@ def table(caption: str, header: Sequence[str], rows: Iterable[Sequence[str]]) ->
         shown[-1] = ["…"] * len(header)
     body = "".join(line("td", row) for row in shown)
     return f"<p>{escape(caption)}</p><table><thead>{line('th', header)}</thead><tbody>{body}</tbody></table>"
+
+
+def frame(rows: Any, columns: Sequence[str] | None = None) -> Any:
+    """A pandas table. pandas is needed for nothing else."""
+    try:
+        import pandas
+    except ImportError as error:
+        raise ImportError('to_frame() needs pandas: pip install ".[notebook]"') from error
+    return pandas.DataFrame(rows, columns=columns and list(columns))

@@ -8,10 +8,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pbn_sbml.analysis.simulation import simulate
+from pbn_sbml.analysis.chance.process import Process
+from pbn_sbml.analysis.simulation import run
 from pbn_sbml.errors import InputError
 from pbn_sbml.files import PathLike
 from pbn_sbml.model.designs.design import Update
+from pbn_sbml.model.designs.goal import Goal
 from pbn_sbml.model.networks.network import PBN
 from pbn_sbml.model.networks.node import Levels
 
@@ -25,9 +27,16 @@ def default_steps(nodes: int, update: Update, bound: int | None = None) -> int:
     return min(sweeps, 500) if update == "synchronous" else min(sweeps * nodes, 3000)
 
 
-def curves(sides: Mapping[str, PBN], target: Levels, **settings: Any) -> Curves:
-    """`sides` are the `uncontrolled` and `controlled` networks; `settings` go to `simulate`."""
-    shares = {name: simulate(network, target, **settings).at_target for name, network in sides.items()}
+def sides(network: PBN, update: Update, given: Levels, pins: Levels, **conditions: Any) -> dict[str, Process]:
+    """The process before control and, if there is any, after it. `conditions` are the noise and the start."""
+    found = {"uncontrolled": Process.of(network, update, held=given, before=True, **conditions)}
+    if network.applied or pins:
+        found["controlled"] = Process.of(network, update, held={**given, **pins}, **conditions)
+    return found
+
+
+def curves(processes: Mapping[str, Process], goal: Goal, steps: int, runs: int, seed: int = 0) -> Curves:
+    shares = {name: run(own, goal, steps, runs, seed, with_levels=False).at_target for name, own in processes.items()}
     return {name: own for name, own in shares.items() if own is not None}
 
 
@@ -39,7 +48,6 @@ def image_format(path: PathLike, *formats: str) -> str:
 
 
 def plot(curves: Curves, update: Update, image: str) -> bytes:
-    import matplotlib
     from matplotlib.figure import Figure
 
     figure = Figure(figsize=(6.4, 3.0), layout="constrained")
@@ -51,6 +59,12 @@ def plot(curves: Curves, update: Update, image: str) -> bytes:
     axes.xaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
     axes.spines[["top", "right"]].set_visible(False)
     figure.legend(loc="outside upper right", ncols=2, frameon=False)
+    return saved(figure, image)
+
+
+def saved(figure: Any, image: str) -> bytes:
+    import matplotlib
+
     buffer = io.BytesIO()
     undated = {"svg": dict.fromkeys(["Date", "Creator", "Format", "Type"]), "pdf": {"CreationDate": None}}
     with matplotlib.rc_context({"svg.hashsalt": "pbn-sbml"}):  # the same bytes on every run

@@ -2,11 +2,12 @@
 
 import csv
 import io
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
 from pbn_sbml.model.designs.design import Design
-from pbn_sbml.report.text import occurrences
+from pbn_sbml.model.designs.odds import Chance
+from pbn_sbml.report.text import occurrences, pin_counts
 
 if TYPE_CHECKING:
     from pbn_sbml.control.verification import Verdict
@@ -22,15 +23,25 @@ def pins_json(design: Design) -> list[Json]:
     ]
 
 
+def chance_json(chance: Chance) -> Json:
+    return {
+        "chance": chance.value,
+        "chance_interval": chance.interval,
+        "chance_exact": chance.exact,
+        "mixed": chance.mixed,
+    }
+
+
 def design_json(design: Design) -> Json:
-    """For a design that `design()` returned, and so verified."""
-    result = {
+    """For a design that `design()` returned, and so verified unless it is by chance."""
+    odds, network = design.odds, design.original
+    result: Json = {
         "method": design.method,
         "pins": pins_json(design),
         "cost": design.cost,
         "lower_bound": design.lower_bound,
         "optimal": design.optimal,
-        "verified": True,
+        "verified": odds is None,
         "guarantee": design.guarantee,
         "update": design.update,
         "steps": design.steps,
@@ -38,10 +49,37 @@ def design_json(design: Design) -> Json:
         "asked": design.asked,
         "given": design.given,
     }
-    if design.alternatives:
-        others = [{"pins": pins_json(own), "cost": own.cost, "target": own.target} for own in design.alternatives]
-        result |= {"alternatives": others, "occurrences": dict(occurrences(design).most_common())}
-    return result
+    asked_for = {"formula": design.region and design.aim, "start": design.start, "switch": design.switch}
+    result |= {key: value for key, value in asked_for.items() if value}
+    if odds:
+        result |= chance_json(odds.after) | {"chance_before": odds.before.value, "noise": odds.conditions.noise}
+        result |= {"chance_before_interval": odds.before.interval, "seed": odds.seed, "rank": odds.rank}
+        result["by_size"] = [
+            {"size": size, "pins": [{"node": n, "name": network.label(n), "level": at} for n, at in pins.items()]}
+            | chance_json(chance)
+            for size, pins, chance in odds.by_size
+        ]
+    if design.complete is not None:
+        counts = [
+            {"node": n, "name": network.label(n), "level": at, "count": count} for (n, at), count in pin_counts(design)
+        ]
+        every = [_brief(own) for own in (design, *design.alternatives)]
+        result |= {"designs": every, "complete": design.complete, "pin_counts": counts}
+    elif design.alternatives:
+        result |= {"alternatives": list(map(_brief, design.alternatives))}
+    return result | ({"occurrences": dict(occurrences(design).most_common())} if design.alternatives else {})
+
+
+def _brief(design: Design) -> Json:
+    odds = chance_json(design.odds.after) | {"rank": design.odds.rank} if design.odds else {}
+    return {"pins": pins_json(design), "cost": design.cost, "target": design.target} | odds
+
+
+def designs_csv(designs: Sequence[Design]) -> bytes:
+    rows = [design.row() for design in designs]
+    return "".join(map(csv_line, [rows[0] if rows else ("size", "cost", "pins"), *map(dict.values, rows)])).encode(
+        errors="replace"
+    )
 
 
 def verdict_json(verdict: "Verdict") -> Json:
@@ -54,7 +92,7 @@ def verdict_json(verdict: "Verdict") -> Json:
         "unsettled": verdict.unsettled,
         "counter_example": verdict.counter_example,
         "target": verdict.target,
-    }
+    } | (chance_json(verdict.chance) if verdict.chance else {})
 
 
 def csv_line(cells: Iterable[object]) -> str:

@@ -48,7 +48,8 @@ def design_facts(design: Design) -> dict[str, Any]:
     return {
         "headline": text.headline(design),
         "asked": design.asked and text.levels_text(network, design.asked),
-        "target": text.levels_text(network, design.target),
+        "target": design.aim,
+        "start": text.levels_text(network, design.start),
         "target_size": len(design.target),
         "given": text.levels_text(network, design.given),
         "pins": pins,
@@ -70,15 +71,17 @@ def write_report(design: Design, path: PathLike, *, title: str = "", command: st
     figure = network_figure.drawing(design)
     update = design.update or "synchronous"
     steps = convergence_plot.default_steps(len(design.original), update, design.steps)
-    sides = {"uncontrolled": design.conditioned, "controlled": design.controlled}
-    curves = convergence_plot.curves(sides, design.target, steps=steps, runs=_RUNS, update=update)
+    curves = convergence_plot.curves(
+        convergence_plot.sides(design.controlled, update, {}, {}), design.goal, steps, _RUNS
+    )
     drawn = network_figure.render(figure, "svg")
     width = re.search(rb'<svg width="(\d+)', drawn)
     versions = [f"{name} {metadata.version(name)}" for name in _LIBRARIES]
+    asked = design.region.attractor or design.aim if design.region else dict(design.asked or design.target)
     page = template("report.html").render(
         title=title or design.original.name or "Controlled network",
         verdict=verdict,
-        steps=text.steps_text(verdict.steps),
+        steps=text.steps_text(verdict.steps, verdict.temporary) if verdict.verified else "",
         design=design_facts(design),
         nodes=len(design.original),
         figure=figure,
@@ -87,7 +90,7 @@ def write_report(design: Design, path: PathLike, *, title: str = "", command: st
         plot_image=_image(convergence_plot.plot(curves, update, "svg")),
         runs=_RUNS,
         update=update,
-        command=command or f"pbn_sbml.design(network, {dict(design.asked or design.target)!r}, {design.method!r})",
+        command=command or f"pbn_sbml.design(network, {asked!r}, {design.method!r})",
         versions=", ".join([*versions, f"Python {platform.python_version()}"]),
     )
     write_atomically(path, page.encode(errors="replace"))

@@ -3,6 +3,7 @@
 from pbn_sbml.analysis.stability import stability
 from pbn_sbml.errors import counted, listing
 from pbn_sbml.model.designs.design import history
+from pbn_sbml.model.designs.goal import goal_text
 from pbn_sbml.model.networks.network import PBN
 from pbn_sbml.report.data import Json, pins_json
 from pbn_sbml.report.text import headline, levels_text, pin_levels, table
@@ -52,7 +53,7 @@ def summary_text(network: PBN) -> str:
         rows.append(("Named states", listing(network.named_states, 30)))
     for design in history(network):
         rows.append(("Controlled", f"{headline(design)}: {levels_text(network, pin_levels(design), 30)}"))
-        rows.append(("Target", levels_text(network, design.target, 30)))
+        rows.append(("Target", goal_text(network, design.goal, 30)))
     return "\n".join(table(rows, indent=""))
 
 

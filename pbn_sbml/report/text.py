@@ -7,12 +7,14 @@ from typing import TYPE_CHECKING
 from pbn_sbml.control.methods import METHODS
 from pbn_sbml.errors import counted, listing
 from pbn_sbml.model.designs.design import Design
+from pbn_sbml.model.designs.goal import goal_text, nodes_of
 from pbn_sbml.model.designs.pin import REASONS, Pin
 from pbn_sbml.model.display import shortened
 from pbn_sbml.model.networks.network import PBN
 from pbn_sbml.model.networks.node import Levels
 
 if TYPE_CHECKING:
+    from pbn_sbml.analysis.attractors import Attractor
     from pbn_sbml.control.verification import Verdict
 
 
@@ -33,21 +35,35 @@ def pin_levels(design: Design) -> dict[str, int]:
     return {pin.node: pin.level for pin in design.pins}
 
 
+def pins_text(network: PBN, pins: Levels) -> str:
+    return levels_text(network, pins) or "no pin"
+
+
 def headline(design: Design) -> str:
     cost = "" if design.cost == len(design.pins) else f" at cost {design.cost:g}"
     scope = METHODS[design.method].among if design.method in METHODS else "its kind"
-    return f"{counted(len(design.pins), 'pin')}{cost}, {design.standing} among {scope} (method {design.method})"
+    pins = counted(len(design.pins), "temporary pin" if design.switch else "pin")
+    return f"{pins}{cost}, {design.standing} among {scope} (method {design.method})"
 
 
-def steps_text(steps: int | None) -> str:
+def steps_text(steps: int | None, temporary: bool = False) -> str:
     if steps is None:
-        return "Forcing gives no bound on the steps."
+        return "Forcing gives no bound on the steps." + " Hold the pins until the network has settled." * temporary
+    if temporary:
+        return (
+            f"Hold the pins for {counted(steps, 'synchronous step')}, or as many rounds in which every node is updated."
+        )
     return f"Synchronous updates reach it in at most {counted(steps, 'step')}."
 
 
 def pinned_readouts(design: Design) -> list[Pin]:
-    asked = design.asked or design.target
-    return [pin for pin in design.pins if pin.node in asked] if len(asked) < len(design.original) else []
+    asked = nodes_of(design.asked or design.goal)
+    oscillation = design.region and design.region.attractor
+    return (
+        [pin for pin in design.pins if pin.node in asked]
+        if len(asked) < len(design.original) and not oscillation
+        else []
+    )
 
 
 def occurrences(design: Design) -> Counter[str]:
@@ -55,19 +71,32 @@ def occurrences(design: Design) -> Counter[str]:
     return Counter(pin.node for own in (design, *design.alternatives) for pin in own.pins)
 
 
-def design_text(design: Design, whole_target: bool = False) -> str:
+def question_lines(design: Design, whole_target: bool = False) -> list[str]:
     """With `whole_target`, a state that the search chose is printed in full."""
-    network, label = design.original, design.original.label
-    lines = [f"Target: {levels_text(network, design.asked or design.target, 10**9 if whole_target else 30)}"]
+    network = design.original
+    lines = [f"Target: {goal_text(network, design.asked or design.goal, 10**9 if whole_target else 30)}"]
     if design.asked:
         lines.append(f"Completed to: {levels_text(network, design.target)}")
     if design.given:
         lines.append(f"Given: {levels_text(network, design.given)}")
-    lines += ["", f"{headline(design)}{':' if design.pins else '.'}"]
+    if design.start:
+        lines.append(f"Start: {levels_text(network, design.start, 30)}")
+    return lines
+
+
+def design_text(design: Design, whole_target: bool = False) -> str:
+    label = design.original.label
+    lines = [*question_lines(design, whole_target), "", f"{headline(design)}{':' if design.pins else '.'}"]
     rows = [(f"{label(p.node)}={p.level}", REASONS[p.reason], shortened(design.describe(p))) for p in design.pins]
     if rows:
         lines += table([("Pin", "Why", "Controller (f is the node's own rule)"), *rows])
-    lines += ["", f"Verified. {design.guarantee}", steps_text(design.steps)]
+    if design.odds:
+        lines += ["", design.guarantee, "", "What each further pin buys:"]
+        lines += table(
+            [(f"up to {size}", str(chance), pins_text(design.original, pins)) for size, pins, chance in design.by_size]
+        )
+    else:
+        lines += ["", f"Verified. {design.guarantee}", steps_text(design.steps, bool(design.switch))]
     if readouts := [pin for pin in pinned_readouts(design) if pin.reason != "input"]:
         names = listing(label(pin.node) for pin in readouts)
         lines.append(f"This pins the read-out itself ({names}); --indirect looks for pins upstream only.")
@@ -78,13 +107,23 @@ def alternative_text(own: Design, best: Design) -> str:
     """Where the search chooses the state, each design has its own."""
     moved = {node: level for node, level in own.target.items() if best.target.get(node) != level}
     state = f" (reaches a state with {levels_text(own.original, moved, 12)})" if moved else ""
-    return levels_text(own.original, pin_levels(own)) + state
+    return pins_text(own.original, pin_levels(own)) + state
+
+
+def ranks(design: Design) -> list[str]:
+    """For a design by chance and its alternatives. Those that cannot be told apart share one, marked `=`."""
+    numbers = [own.odds.rank for own in (design, *design.alternatives) if own.odds]
+    return [f"{number}{'=' if numbers.count(number) > 1 else '.'}" for number in numbers]
 
 
 def _alternatives(design: Design) -> Iterable[str]:
     if not design.alternatives:
         return []
     network, total = design.original, len(design.alternatives) + 1
+    if design.odds:
+        screen = zip(ranks(design), (design, *design.alternatives), strict=True)
+        rows = [(rank, str(own.odds and own.odds.after), alternative_text(own, design)) for rank, own in screen]
+        return ["", "The ranked screen, in which = marks entries that cannot be told apart:", *table(rows)]
     rows = [
         (f"{number}.", f"cost {own.cost:g}", alternative_text(own, design))
         for number, own in enumerate(design.alternatives, 1)
@@ -93,15 +132,48 @@ def _alternatives(design: Design) -> Iterable[str]:
     return ["", "Alternatives, each verified:", *table(rows), "", "How often each node is pinned:", *table(often)]
 
 
+def pin_counts(design: Design) -> list[tuple[tuple[str, int], int]]:
+    """In how many of the design and its alternatives each node is pinned at each level."""
+    return Counter((pin.node, pin.level) for own in (design, *design.alternatives) for pin in own.pins).most_common()
+
+
+def list_summary(design: Design) -> str:
+    """What follows the list of all designs."""
+    total = len(design.alternatives) + 1
+    rest = "There is no other that contains none of these." if design.complete else "The list is not proven complete."
+    lines = ["", f"{counted(total, 'design')}, each verified. {rest}", design.guarantee]
+    often = [(levels_text(design.original, dict([pin])), f"{count} of {total}") for pin, count in pin_counts(design)]
+    return "\n".join([*lines, *(["", "How often each pin occurs:", *table(often)] if often else [])])
+
+
 def verdict_text(network: PBN, verdict: "Verdict") -> str:
     lines = [f"{verdict.status.capitalize()}. {verdict.explanation}"]
     example = verdict.counter_example or {}
-    if verdict:
-        lines.append(steps_text(verdict.steps))
+    if verdict.verified:
+        lines.append(steps_text(verdict.steps, verdict.temporary))
     elif example:
-        missing = (node for node, level in verdict.target.items() if example.get(node, (level,)) != (level,))
-        lines.append(f"These nodes do not settle at the target: {listing(map(network.label, missing), 40)}")
+        if missing := [node for node, level in verdict.target.items() if example.get(node, (level,)) != (level,)]:
+            lines.append(f"These nodes do not settle at the target: {listing(map(network.label, missing), 40)}")
         lines.append(f"Counter-example: {ranges_text(network, example, 200)}")
-    else:
+    elif verdict.unsettled:
         lines.append(f"These nodes are not shown to settle: {listing(map(network.label, verdict.unsettled), 40)}")
-    return "\n".join([*lines, f"Target: {levels_text(network, verdict.target, 30)}"])
+    return "\n".join([*lines, f"Target: {goal_text(network, verdict.region or verdict.target, 30)}"])
+
+
+def attractor_lines(network: PBN, found: Sequence["Attractor"]) -> list[str]:
+    """Only the nodes that tell them apart; all of them where none does."""
+    telling = [node for node in network.max_levels if len({own.levels[node] for own in found}) > 1]
+    rows = []
+    for number, own in enumerate(found, 1):
+        size = (
+            "steady"
+            if own.states == 1
+            else "too large to count"
+            if own.states is None
+            else counted(own.states, "state")
+        )
+        rows.append(
+            (f"attractor:{number}", size, ranges_text(network, {n: own.levels[n] for n in telling or own.levels}))
+        )
+    hidden = len(network) - len(telling) if telling else 0
+    return table(rows, indent="") + [f"Left out, being alike in all: {counted(hidden, 'node')}."] * bool(hidden)

@@ -1,4 +1,4 @@
-import logging
+import json
 import subprocess
 import sys
 from itertools import product
@@ -92,12 +92,19 @@ def test_trap_spaces_equal_enumeration(seed):
     assert {tuple(space.values()) for space in pbn_sbml.trap_spaces(network)} == minimal
 
 
-def test_trap_spaces_refuse_exploding_primes(model):
-    with pytest.raises(pbn_sbml.InputError, match=r"node y \(60 regulators\).*explode"):
-        pbn_sbml.trap_spaces(model("y, " + " | ".join(f"(a{n} & b{n})" for n in range(30))))
+def test_trap_spaces_need_no_primes(model):
+    [space] = pbn_sbml.trap_spaces(model("y, " + " | ".join(f"(a{n} & b{n})" for n in range(30))), 1)
+    assert space["y"] == (int(any(space[f"a{n}"] == space[f"b{n}"] == (1,) for n in range(30))),)
 
 
-def test_pyboolnet_does_not_take_over_logging():
-    code = "import logging, pbn_sbml as p; p.trap_spaces(p.read('pyboolnet:raf'), 1); "
-    code += "print(logging.root.handlers, logging.root.level)"
-    assert subprocess.check_output([sys.executable, "-c", code], text=True) == f"[] {logging.WARNING}\n"
+@pytest.mark.parametrize("name", ["grieco_mapk", "klamt_tcr", "tournier_apoptosis", "dahlhaus_neuroplastoma"])
+def test_pyboolnet_finds_the_same_trap_spaces(name):
+    # In a process of its own, since its import redirects logging.
+    code = (
+        "import json, sys; from pyboolnet import repository, trap_spaces; primes = repository.get_primes(sys.argv[1]); "
+    )
+    code += "print(json.dumps(trap_spaces.compute_trap_spaces(primes, 'min')))"
+    theirs = json.loads(subprocess.check_output([sys.executable, "-c", code, name], text=True).splitlines()[-1])
+    spaces = pbn_sbml.trap_spaces(pbn_sbml.read(f"pyboolnet:{name}"))
+    ours = [{node: own[0] for node, own in space.items() if len(own) == 1} for space in spaces]
+    assert sorted(sorted(space.items()) for space in ours) == sorted(sorted(space.items()) for space in theirs)

@@ -202,6 +202,8 @@ def test_a_dask_cluster_gives_the_same_results(models, tmp_path):
 
 def test_results_are_versioned(saved):
     [row] = pbn_sbml.read_results(ROOT / "tests" / "released" / "v1")
-    assert (row["version"], row["status"], len(row["pins"])) == (1, "ok", 5)
-    with pytest.raises(pbn_sbml.InputError, match=r"line 1: .*version 2"):
-        list(pbn_sbml.read_results(saved(json.dumps(row | {"version": 2}) + os.linesep)))
+    assert (row["version"], row["status"], len(row["pins"]), row["chance"]) == (1, "ok", 5, None)
+    [row] = pbn_sbml.read_results(ROOT / "tests" / "released" / "v2")
+    assert (row["version"], row["verified"], len(row["designs"]), row["chance_exact"]) == (2, False, 2, True)
+    with pytest.raises(pbn_sbml.InputError, match=r"line 1: .*version 3"):
+        list(pbn_sbml.read_results(saved(json.dumps(row | {"version": 3}) + os.linesep)))

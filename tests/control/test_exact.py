@@ -85,7 +85,7 @@ def test_a_lesson_rules_out_only_failing_candidates(monkeypatch, seed, update):
         ranges = checker.counter_example(held(rules, dict(pins)), target)
         assert (ranges is None) == expected
         if ranges is not None:
-            disturbing, supporting = lesson(rules, tops, target, dict(pins), ranges)
+            disturbing, supporting, _ = lesson(rules, tops, target, dict(pins), ranges)
             ruled_out = [other for other in works if other.isdisjoint(disturbing) and other.issuperset(supporting)]
             assert pins in ruled_out
             assert not any(map(works.get, ruled_out))

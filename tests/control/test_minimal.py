@@ -5,7 +5,7 @@ import signal
 import pytest
 
 import pbn_sbml
-from pbn_sbml.control.budget import Budget
+from pbn_sbml.analysis.budget import Budget
 from pbn_sbml.control.problem import Problem
 from pbn_sbml.control.search.encoding import Encoding
 from pbn_sbml.control.search.solver import Solver
@@ -182,8 +182,8 @@ def test_the_ways_to_name_a_target(model):
         ("named:x", "no named state"),
         ("12", "2 levels"),
         ("131", "no level 3"),
-        ("EGF=1,Growth", "not a list of levels"),
-        ("EGF", "choices"),
+        ("EGF=1,Grow", "column 7: the model has no node"),
+        ("EGFR", "choices"),
         ({}, "names no node"),
     ]:
         with pytest.raises(pbn_sbml.InputError, match=message):

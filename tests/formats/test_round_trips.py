@@ -141,3 +141,17 @@ def test_files_of_version_1_open_whole(cell_cycle, name):
     assert (design.original, design.target, design.method, warnings) == (cell_cycle, PAPER_TARGET, "fas", "")
     assert (len(design.pins), design.optimal, design.given) == (6, True, {"CycB": 0})
     assert pbn_sbml.verify(design)
+
+
+@pytest.mark.parametrize(
+    ("name", "aim", "status"),
+    [
+        ("chance.sbml", "A | C", "measured"),
+        ("temporary.ginml", "A | C", "verified"),
+        ("attractor.sbml", "A=1, B=1", "verified"),
+    ],
+)
+def test_files_of_annotation_version_2_open_whole(name, aim, status):
+    design, warnings = caught(pbn_sbml.read_design, ROOT / "tests" / "released" / "v2" / name)
+    assert (warnings, len(design.original), len(design.pins), design.aim.endswith(aim)) == ("", 3, 1, True)
+    assert pbn_sbml.verify(design).status == status

@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from pbn_sbml.control import feedback, targets
-from pbn_sbml.control.budget import Budget
+from pbn_sbml.analysis import targets
+from pbn_sbml.analysis.budget import Budget
+from pbn_sbml.control import feedback
 from pbn_sbml.control.choice import Choice, as_design, forcing_choices
 from pbn_sbml.control.fas import arcs as arc_sets
 from pbn_sbml.control.fas.arcs import Arcs
@@ -39,6 +40,8 @@ def first_stage(
 def _stages(problem: Problem, budget: Budget) -> Iterator[tuple[FirstStage, Levels, Choice]]:
     """Steps 1 to 3, with the full state to reach and the cheapest Λ ∪ Γ for it."""
     network, reduced = problem.network, problem.request.reduced or {}
+    if problem.region:
+        raise InputError("method fas aims at levels, not at a formula or an oscillation", "Use minimal or exact.")
     fixed = arc_sets.chosen(network, problem.request.arcs)
     if problem.request.alternatives and (fixed is not None or reduced):
         raise InputError("a given arc set or reduced rule leaves no alternatives", "Let the method choose the arcs.")

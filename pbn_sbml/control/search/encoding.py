@@ -7,6 +7,7 @@ selects. Small conditions are multiplied out; a large one gets a helper atom, wh
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
+from pbn_sbml.analysis.forcing import upstream_rules
 from pbn_sbml.control.problem import Problem
 from pbn_sbml.control.search.program import Body, Program, minimal_sets
 from pbn_sbml.model.rules.diagram import Diagram
@@ -63,6 +64,9 @@ class Encoding:
         everything = problem.whole_state or acyclic
         goals = self._network.max_levels if everything else problem.target
         self.program.goals = [self._settles(node) for node in goals]
+        if problem.request.temporary or problem.start:  # a node may matter only for what it keeps
+            for node in upstream_rules(self._network, goals):
+                self._settles(node)
         for atom in self._pending:
             self.program.bodies[atom] = self._bodies(*self.meaning[atom])
         for atom, (node, level) in self.meaning.items():
@@ -70,7 +74,7 @@ class Encoding:
                 others = (self._atoms.get((node, other)) for other in self._levels(node) if other != level)
                 if rivals := [rival for rival in others if rival is not None]:
                     self.program.rivals[atom] = rivals
-            elif not everything and len(problem.target) < len(self._network):
+            if not everything and node in problem.readouts:
                 self.program.disliked.add(atom)
 
     def pins(self, chosen: Iterable[int]) -> dict[str, int]:

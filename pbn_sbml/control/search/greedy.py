@@ -43,6 +43,12 @@ def pruned(program: Program, chosen: Sequence[int], give_up: Callable[[], bool] 
 
     Halving shares the propagation between the tests, as in Junker's QuickXplain.
     """
+    if program.extension:
+        kept = list(chosen)
+        for atom in reversed(chosen):
+            if not give_up() and program.extension.solved_by(fewer := [other for other in kept if other != atom]):
+                kept = fewer
+        return kept
     whole = Closure(program, (rival for atom in chosen for rival in program.rivals.get(atom, ())))
     whole.add(chosen)
     closure = Closure(program, (atom for atom, true in enumerate(whole.true) if not true))
@@ -63,7 +69,11 @@ def pruned(program: Program, chosen: Sequence[int], give_up: Callable[[], bool] 
         closure.undo(mark)
         return early + late
 
-    return needed(chosen)
+    kept = needed(chosen)
+    for atom in [atom for atom in kept if program.costs[atom] == 0 and atom in program.rivals]:
+        if not give_up() and program.solved_by(fewer := [other for other in kept if other != atom]):
+            kept = fewer  # its node settles by itself, at another level
+    return kept
 
 
 def exchanged(program: Program, chosen: Sequence[int], tries: int, give_up: Callable[[], bool]) -> list[int]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 from itertools import count
 
-from pbn_sbml.control.budget import Budget
+from pbn_sbml.analysis.budget import Budget
 from pbn_sbml.control.search.bounds import packing_bound
 from pbn_sbml.control.search.greedy import exchanged, first_answer, pruned, reordered
 from pbn_sbml.control.search.kernel import kernel
@@ -53,6 +53,8 @@ class Search:
 
     def _offer(self, chosen: list[int] | None) -> None:
         answer = self.answer
+        if chosen is not None and self.program.most is not None and len(chosen) > self.program.most:
+            return
         if chosen is not None and (answer.chosen is None or self._rank(chosen) < self._rank(answer.chosen)):
             answer.chosen = chosen
         answer.proven = answer.chosen is not None and self.cost <= answer.lower_bound
@@ -180,4 +182,6 @@ def _optimise_in_parts(program: Program, budget: Budget, report: Report) -> Answ
     run(searches, budget, lambda: report(fixed + sum(s.cost for s in searches), lower_bound()), all_goals=True)
     for (atoms, _), search in zip(parts, searches, strict=True):
         chosen += (atoms[atom] for atom in search.answer.chosen or ())
+    if any(program.costs[atom] == 0 for atom in chosen):  # the kernel takes whatever is free
+        chosen = pruned(program, chosen, budget.spent)
     return Answer(chosen, lower_bound(), all(search.answer.proven for search in searches))

@@ -1,10 +1,20 @@
 """A Horn program with priced choices, and what follows from a choice."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any, Protocol
 
 Body = tuple[int, ...]
+
+
+class Extension(Protocol):
+    """Conditions beyond the Horn rules, which only the solver can search under."""
+
+    def constrain(self, backend: Any, true: Sequence[int], pick: Mapping[int, int]) -> None:
+        """`true` and `pick` are the solver's atoms for an atom that is true, and chosen."""
+
+    def solved_by(self, chosen: Collection[int]) -> bool: ...
 
 
 @dataclass
@@ -12,7 +22,8 @@ class Program:
     """An atom is true if it is chosen, or if all atoms of one of its `bodies` became true before it.
 
     A cost of None forbids the choice. `rivals` are the other levels of an atom's node: choosing the atom keeps
-    them false. Among equally cheap answers, the one with the fewest `disliked` atoms is preferred.
+    them false. Among equally cheap answers, the one with the fewest `disliked` atoms is preferred. No answer
+    has more than `most` choices.
     """
 
     bodies: list[Sequence[Body]] = field(default_factory=list)
@@ -20,6 +31,8 @@ class Program:
     goals: list[int] = field(default_factory=list)
     rivals: dict[int, Sequence[int]] = field(default_factory=dict)
     disliked: set[int] = field(default_factory=set)
+    most: int | None = None
+    extension: Extension | None = None
 
     def __len__(self) -> int:
         return len(self.bodies)

@@ -1,14 +1,16 @@
 """clingo on a program. Its derivations are well-founded, exactly as forcing is."""
 
-from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 import clingo
 
-from pbn_sbml.analysis.solving import solve
-from pbn_sbml.control.budget import Budget
+from pbn_sbml.analysis.budget import Budget
+from pbn_sbml.analysis.forcing import Rules
+from pbn_sbml.analysis.solving import Atoms, levels_in, one_state, require_closed, solve
 from pbn_sbml.control.search.program import Program
+from pbn_sbml.model.networks.node import Levels
 
 
 @dataclass
@@ -18,6 +20,7 @@ class Outcome:
     chosen: list[int] | None = None
     lower_bound: int = 0
     finished: bool = False
+    state: Levels = field(default_factory=dict)
 
 
 class Solver:
@@ -25,6 +28,7 @@ class Solver:
 
     def __init__(self, program: Program, core_guided: bool) -> None:
         self._program = program
+        self.state: Atoms = {}
         strategy = "usc,oll,disjoint,stratify" if core_guided else "bb"
         self._control = clingo.Control([f"--opt-strategy={strategy}", "--models=0"], logger=lambda *_: None)
         with self._control.backend() as backend:
@@ -44,15 +48,33 @@ class Solver:
                         backend.add_rule([], [true[atom], true[rival]])
             for goal in program.goals:
                 backend.add_rule([], [-true[goal]])
+            if program.most is not None and program.most < len(pick):
+                backend.add_weight_rule([], program.most + 1, [(literal, 1) for literal in pick.values()])
+            if program.extension:
+                program.extension.constrain(backend, true, pick)
             backend.add_minimize(1, [(literal, program.costs[atom] or 0) for atom, literal in pick.items()])
             backend.add_minimize(0, [(pick[atom], 1) for atom in sorted(program.disliked) if atom in pick])
+            backend.add_minimize(-1, [(literal, 1) for atom, literal in pick.items() if program.costs[atom] == 0])
 
-    def require(self, any_of: Iterable[int], or_not_all: Collection[int]) -> None:
-        """Admit only answers that choose one of `any_of`, or leave out one of `or_not_all`."""
+    def choose_state(self, rules: Rules, tops: Levels, pins: Mapping[str, Mapping[int, int]], excused: bool) -> None:
+        """Also choose a steady state, at which the `pins` have their levels. They may be `excused` their rules."""
+        picks = {node: {level: self._pick[atom] for level, atom in own.items()} for node, own in pins.items()}
+        with self._control.backend() as backend:
+            self.state = one_state(backend, rules, tops)
+            for node, own in picks.items():
+                for level, pick in own.items():
+                    backend.add_rule([], [pick, -self.state[node][level]])
+            require_closed(backend, rules, self.state, {n: list(own.values()) for n, own in picks.items() if excused})
+
+    def require(self, any_of: Iterable[int], or_not_all: Collection[int], where: Iterable[int] = ()) -> None:
+        """Admit only answers that choose one of `any_of`, or leave out one of `or_not_all`.
+
+        That holds only `where` these literals of the `state` are true.
+        """
         if all(atom in self._pick for atom in or_not_all):
             unchosen = [-self._pick[atom] for atom in any_of if atom in self._pick]
             with self._control.backend() as backend:
-                backend.add_rule([], unchosen + [self._pick[atom] for atom in or_not_all])
+                backend.add_rule([], [*unchosen, *(self._pick[atom] for atom in or_not_all), *where])
 
     def solve(self, budget: Budget, conflicts: int | None = None, ceiling: Sequence[int] = ()) -> Outcome:
         """Search for answers up to `ceiling`: a cost, then a number of disliked atoms.
@@ -66,6 +88,7 @@ class Solver:
 
         def found(model: clingo.Model) -> None:
             outcome.chosen = [atom for atom, literal in self._pick.items() if model.is_true(literal)]
+            outcome.state = levels_in(model, self.state)
 
         def bounded(lower: Sequence[int]) -> None:
             if any(self._program.costs):  # else the first bound could be that of the preference

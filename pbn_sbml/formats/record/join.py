@@ -9,11 +9,14 @@ from pbn_sbml.formats.markup import Element
 from pbn_sbml.formats.record import notes
 from pbn_sbml.formats.record.schema import NewerVersionError, Record, from_xml
 from pbn_sbml.model.designs.design import Design
+from pbn_sbml.model.designs.goal import Region, nodes_of
 from pbn_sbml.model.designs.pin import Pin
 from pbn_sbml.model.networks.names import identifier
 from pbn_sbml.model.networks.network import PBN, Source
 from pbn_sbml.model.networks.node import Levels, Node, Variant, same_dynamics
+from pbn_sbml.model.networks.stochastics import Draw
 from pbn_sbml.model.networks.validation import check_node, check_terms
+from pbn_sbml.model.rules.diagram import Diagram
 
 
 def join(shown: PBN, annotation: Element | None, source: Source, notices: list[Notice]) -> PBN:
@@ -66,7 +69,11 @@ def _without_our_notes(shown: PBN) -> PBN:
 
 def _document_ids(record: Record, shown: PBN) -> dict[str, str]:
     """Our ids to the document's. bioLQM and BoolNet strip a leading `s_`, and GINsim turns `-` into `_`."""
-    recorded = {*record.ids, *record.nodes, *(node for design in record.designs for node in design.target)}
+    recorded = {
+        *record.ids,
+        *record.nodes,
+        *(node for design in record.designs for node in (*nodes_of(design.goal), *design.start)),
+    }
     rules = [rule for node in record.nodes.values() for rule in node.rules]
     recorded.update(regulator for rule in rules for regulator in rule.mentioned)
     ids: dict[str, str] = {}
@@ -105,7 +112,8 @@ def replayed(network: PBN, record: Record, notices: list[Notice]) -> PBN:
     network = network.changed(
         replace(network[node], variants=own.variants, unknown=own.unknown) for node, own in intact.items()
     )
-    if selectors := {selector for node in intact for selector in record.selectors.get(node, ())}:
+    switches = {design.switch for design in record.designs if design.switch}  # each design adds its own again
+    if selectors := switches | {selector for node in intact for selector in record.selectors.get(node, ())}:
         read = {regulator for node in network for rule, _ in node.variants for regulator in rule.mentioned}
         network = without(network, selectors - read)
     listed = network = unflatten(network, notices)
@@ -155,9 +163,31 @@ def _on(network: PBN, design: Design, intact: Mapping[str, Node], notices: list[
     """The recorded design on its network, less the parts that no longer stand."""
     pins = tuple(pin for pin in design.pins if pin.node in intact)
     given = {node: level for node, level in design.given.items() if node in intact}
-    target = _valid(design.target, network)
-    if gone := [node for node in design.target if node not in target]:
+    target, start = _valid(design.target, network), _valid(design.start, network)
+    region = design.region if design.region and _fits(design.region, network.max_levels) else None
+    if gone := [node for node in nodes_of(design.goal) if node not in target and not region]:
         notices.append(Notice("annotation-stale", f"the recorded target of {listing(gone)} is not in the model"))
-    if (pins, given, target) != (design.pins, design.given, design.target):
+    if (pins, given, target, region) != (design.pins, design.given, design.target, design.region):
         design = replace(design, cost=len(pins), lower_bound=0, optimal=False, steps=None, asked=None, proven=False)
-    return replace(design, original=network, pins=pins, given=given, target=target)
+    odds = design.odds
+    if odds:
+        fit = (draw for draw in odds.conditions.start if _in_range(draw, network.max_levels))
+        odds = replace(odds, conditions=replace(odds.conditions, start=tuple(fit)))
+    return replace(
+        design, original=network, pins=pins, given=given, target=target, region=region, start=start, odds=odds
+    )
+
+
+def _fits(region: Region, tops: Levels) -> bool:
+    if not all(node in tops for node in nodes_of(region)):
+        return False
+    states = region.states
+    return not isinstance(states, Diagram) or all(
+        len(below) == tops[states.regulators[at]] + 1 for at, below in states.branches
+    )
+
+
+def _in_range(draw: Draw, tops: Levels) -> bool:
+    return all(
+        level <= tops.get(node, level) for own, _ in draw.outcomes for node, level in zip(draw.nodes, own, strict=True)
+    )

@@ -13,6 +13,7 @@ from pbn_sbml.errors import InputError, counted
 from pbn_sbml.formats import markup
 from pbn_sbml.formats.markup import Element
 from pbn_sbml.model.designs.design import Design, history
+from pbn_sbml.model.designs.goal import goal_text
 from pbn_sbml.model.designs.pin import REASONS
 from pbn_sbml.model.display import shortened
 from pbn_sbml.model.networks.network import PBN
@@ -30,14 +31,15 @@ def for_model(network: PBN, xml: Element) -> list[str]:
     design = network.applied
     if design is not None:
         label = network.label
-        target = ", ".join(f"{label(node)}={level}" for node, level in design.target.items())
         pins = ", ".join(f"{label(pin.node)}={pin.level}" for pin in design.pins) or "none"
         lines += [
             f"Controlled by method {design.method} with {counted(len(design.pins), 'pin')}, {design.standing}.",
-            f"Target: {target}.",
+            f"Target: {design.aim}.",
             f"Pins: {pins}. The notes of each give its original rule and its controller.",
-            f"Guarantee, while the rules stay as written: {design.guarantee}",
+            f"{'Chance' if design.odds else 'Guarantee'}, while the rules stay as written: {design.guarantee}",
         ]
+        if design.start:
+            lines.append(f"Start: {goal_text(network, design.start)}.")
     if network.is_probabilistic:
         lines.append("Some nodes draw their rule from several variants, which their notes list.")
     digits = base64.b32encode(zlib.compress(markup.fragment(xml).encode())).decode().rstrip("=")

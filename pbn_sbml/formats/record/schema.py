@@ -12,15 +12,19 @@ from lxml import etree
 from pbn_sbml.errors import InputError
 from pbn_sbml.formats.markup import Element, local, number, whole_number
 from pbn_sbml.model.designs.design import UPDATES, Design, plain_number
+from pbn_sbml.model.designs.goal import Region
+from pbn_sbml.model.designs.odds import Chance, Odds
 from pbn_sbml.model.designs.pin import CONNECTIVES, REASONS, Controller, Pin
 from pbn_sbml.model.networks.network import PBN
 from pbn_sbml.model.networks.node import Levels, Node, Variant
+from pbn_sbml.model.networks.stochastics import Draw, Stochastics
+from pbn_sbml.model.rules.diagram import Branch, Diagram
 from pbn_sbml.model.rules.formula import FALSE, TRUE, Atom, Formula
 from pbn_sbml.model.rules.rule import Rule
 from pbn_sbml.model.rules.syntax import parse, render
 
 T = TypeVar("T")
-VERSION = 1
+VERSION = 2
 NAMESPACE = "urn:pbn-sbml:annotation"
 ROOT = f"{{{NAMESPACE}}}network"
 _NO_NETWORK = PBN(())
@@ -46,7 +50,7 @@ class Record:
 
 
 def to_xml(record: Record) -> Element:
-    root = etree.Element(ROOT, {"version": str(VERSION)}, nsmap={"pbn": NAMESPACE})
+    root = etree.Element(ROOT, {"version": str(_version(record))}, nsmap={"pbn": NAMESPACE})
     for node, written in record.ids.items():
         _add(root, "renamed", node=node, to=written)
     for node, own in record.nodes.items():
@@ -65,6 +69,14 @@ def to_xml(record: Record) -> Element:
             _put_rule(_add(element, "rule"), was)
         _add(element, "markup").text = markup
     return root
+
+
+def _version(record: Record) -> int:
+    """The oldest that holds the record, so that earlier releases open all that they can."""
+    new = (
+        design.region or design.start or design.switch or design.odds or not design.proven for design in record.designs
+    )
+    return VERSION if any(new) else 1
 
 
 def _add(parent: Element, tag: str, **attributes: Any) -> Element:
@@ -108,7 +120,14 @@ def _put_design(root: Element, design: Design) -> None:
         optimal=design.optimal,
         update=design.update or "any",
         steps=design.steps,
+        switch=design.switch,
+        proven=None if design.proven else False,
     )
+    if design.region:
+        _put_region(element, design.region)
+    _put_levels(element, "start", design.start)
+    if design.odds:
+        _put_odds(element, design.odds)
     _put_levels(element, "target", design.target)
     _put_levels(element, "asked", design.asked or {})
     _put_levels(element, "given", design.given)
@@ -120,6 +139,32 @@ def _put_design(root: Element, design: Design) -> None:
         for tag, controller in stages + ([("correction", pin.correction)] if pin.correction else []):
             level = controller.level if controller.connective == "override" else None
             _put_rule(_add(parent, tag, connective=controller.connective, level=level), controller.rule)
+
+
+def _put_region(parent: Element, region: Region) -> None:
+    if not isinstance(region.states, Diagram):
+        _add(parent, "formula").text = render(region.states, _escaped)
+        return
+    element, tested = _add(parent, "attractor", name=region.attractor), region.states.regulators
+    element.set("nodes", " ".join(map(_escaped, tested)))
+    element.text = "; ".join(" ".join(map(str, (position, *below))) for position, below in region.states.branches)
+
+
+def _put_odds(parent: Element, odds: Odds) -> None:
+    conditions = odds.conditions
+    element = _add(parent, "chance", noise=number(conditions.noise), seed=odds.seed)
+    for tag, (value, (low, high), exact) in (("after", odds.after), ("before", odds.before)):
+        _add(element, tag, value=number(value), low=number(low), high=number(high), exact=exact)
+    for tag, nodes in (("quiet", conditions.quiet), ("varying", conditions.varying)):
+        for node in nodes:
+            _add(element, tag, node=node)
+    for node, (up, down) in conditions.rates.items():
+        _add(element, "rate", node=node, up=number(up), down=number(down))
+    for nodes, outcomes in conditions.start:
+        draw = _add(element, "draw")
+        for levels, probability in outcomes:
+            outcome = _add(draw, "outcome", probability=number(probability))
+            _put_levels(outcome, "level", dict(zip(nodes, levels, strict=True)))
 
 
 def from_xml(root: Element) -> Record:
@@ -221,4 +266,48 @@ def _design(element: Element) -> Design:
         None if element.get("update") == "any" else _choice(element, "update", UPDATES),
         _integer(element, "steps") if "steps" in element.attrib else None,
         _levels(element, "asked") or None,
+        proven=element.get("proven") != "false",
+        region=_region(element),
+        start=_levels(element, "start"),
+        switch=element.get("switch"),
+        odds=next(map(_odds, _all(element, "chance")), None),
     )
+
+
+def _region(design: Element) -> Region | None:
+    for element in _all(design, "formula"):
+        return Region(parse(element.text or "", _operand))
+    for element in _all(design, "attractor"):
+        nodes, rows = tuple(map(unquote, _text(element, "nodes").split())), (element.text or "").split(";")
+        branches: list[Branch] = []
+        for row in filter(str.strip, rows):
+            position, *below = (int(word) if re.fullmatch("-?[0-9]{1,9}", word) else -3 for word in row.split())
+            earlier = all(-2 <= at < len(branches) and (at < 0 or branches[at][0] > position) for at in below)
+            if not (0 <= position < len(nodes) and len(below) > 1 and earlier):
+                raise InputError(f"the branch {row.strip()[:40]!r} of <attractor> leads nowhere")
+            branches.append((position, tuple(below)))
+        return Region(Diagram(nodes, tuple(branches), len(branches) - 1 if branches else ~1), _text(element, "name"))
+    return None
+
+
+def _odds(element: Element) -> Odds:
+    def real(own: Element, attribute: str) -> float:
+        return float(_fraction(own, attribute))
+
+    def chance(tag: str) -> Chance:
+        for own in _all(element, tag):
+            return Chance(real(own, "value"), (real(own, "low"), real(own, "high")), own.get("exact") == "true")
+        raise InputError(f"<chance> has no <{tag}>")
+
+    def draw(own: Element) -> Draw:
+        outcomes = [(_levels(outcome, "level"), real(outcome, "probability")) for outcome in _all(own, "outcome")]
+        if len({tuple(levels) for levels, _ in outcomes}) != 1 or not any(weight for _, weight in outcomes):
+            raise InputError("the outcomes of a <draw> differ in their nodes, or have no probability")
+        return Draw(tuple(outcomes[0][0]), tuple((tuple(levels.values()), weight) for levels, weight in outcomes))
+
+    quiet, varying = (tuple(_text(own, "node") for own in _all(element, tag)) for tag in ("quiet", "varying"))
+    rates = {_text(own, "node"): (real(own, "up"), real(own, "down")) for own in _all(element, "rate")}
+    if (noise := real(element, "noise")) > 1:
+        raise InputError(f"the noise of <chance> is {noise:g}")
+    conditions = Stochastics(noise, quiet, rates, varying, tuple(map(draw, _all(element, "draw"))))
+    return Odds(chance("after"), chance("before"), conditions, int(_fraction(element, "seed")))

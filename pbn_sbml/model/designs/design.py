@@ -10,10 +10,12 @@ from typing import Any, Literal
 
 from pbn_sbml.errors import InputError, counted
 from pbn_sbml.model import display
+from pbn_sbml.model.designs.goal import Goal, Region, goal_text
+from pbn_sbml.model.designs.odds import Best, Chance, Odds
 from pbn_sbml.model.designs.pin import REASONS, Pin
 from pbn_sbml.model.frozen import FrozenDict
 from pbn_sbml.model.networks.network import PBN, rekeyed
-from pbn_sbml.model.networks.node import Levels
+from pbn_sbml.model.networks.node import Levels, Node
 from pbn_sbml.model.rules.rule import Rule
 
 Update = Literal["asynchronous", "synchronous"]
@@ -29,6 +31,11 @@ class Design:
     `update` is None when the guarantee holds under every update scheme. `steps` bounds the synchronous
     steps to the target. `asked` is the partial target that the method completed, if it did.
     `proven` is false once an edit of the network has cost the design its guarantee.
+
+    Where the target is a formula or an oscillation, `region` holds it, and `target` has the levels that it implies.
+    The guarantee covers the states that match `start`. `switch` is the input that turns temporary pins on. A design
+    by chance has `odds` in place of a guarantee. `complete` is set where all designs were asked for, and says
+    that there is proof of no others than the `alternatives`.
     """
 
     original: PBN
@@ -44,9 +51,14 @@ class Design:
     asked: Levels | None = None
     alternatives: tuple[Design, ...] = field(default=(), compare=False)
     proven: bool = True
+    region: Region | None = None
+    start: Levels = field(default_factory=FrozenDict)
+    switch: str | None = None
+    odds: Odds | None = None
+    complete: bool | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
-        for name in ("target", "given", "asked"):
+        for name in ("target", "given", "asked", "start"):
             if getattr(self, name) is not None:
                 object.__setattr__(self, name, FrozenDict(getattr(self, name)))
 
@@ -71,6 +83,8 @@ class Design:
     def controlled(self) -> PBN:
         """The network with the given conditions and the controllers in its rules."""
         network = self.conditioned
+        if self.switch and self.switch not in network:
+            network = network.changed([Node(self.switch, initial=1)])
         return network.changed((pin.apply(network[pin.node], network.max_levels) for pin in self.pins), applied=self)
 
     def noted(self, **facts: Any) -> Design:
@@ -89,6 +103,10 @@ class Design:
             asked=self.asked and rekeyed(self.asked, ids),
             pins=tuple(pin.renamed(ids) for pin in self.pins),
             alternatives=(),
+            region=self.region and self.region.renamed(ids),
+            start=rekeyed(self.start, ids),
+            switch=self.switch and ids.get(self.switch, self.switch),
+            odds=self.odds and replace(self.odds, conditions=self.odds.conditions.renamed(ids), by_size=()),
         )
 
     @property
@@ -96,10 +114,55 @@ class Design:
         """The nodes whose rules change: the given ones and the pinned ones."""
         return [*self.given, *(pin.node for pin in self.pins)]
 
+    @property
+    def goal(self) -> Goal:
+        return self.region or self.target
+
+    @property
+    def aim(self) -> str:
+        """The target, for a person."""
+        return goal_text(self.original, self.goal)
+
+    @property
+    def chance(self) -> float | None:
+        """The long-run share of steps at the target, for a design by chance."""
+        return self.odds.after.value if self.odds else None
+
+    @property
+    def chance_interval(self) -> tuple[float, float] | None:
+        return self.odds.after.interval if self.odds else None
+
+    @property
+    def chance_exact(self) -> bool | None:
+        return self.odds.after.exact if self.odds else None
+
+    @property
+    def chance_before(self) -> float | None:
+        return self.odds.before.value if self.odds else None
+
+    @property
+    def by_size(self) -> tuple[Best, ...]:
+        return self.odds.by_size if self.odds else ()
+
+    def row(self) -> dict[str, Any]:
+        """The design as one row of a table."""
+        pins = ", ".join(f"{self.original.label(pin.node)}={pin.level}" for pin in self.pins)
+        row: dict[str, Any] = {"size": len(self.pins), "cost": self.cost, "pins": pins}
+        if self.odds:
+            value, (low, high), exact = self.odds.after
+            row |= {"chance": value, "low": low, "high": high, "exact": exact, "rank": self.odds.rank}
+        return row
+
+    def to_frame(self) -> Any:
+        """A pandas table with a row for this design, and one for each alternative."""
+        return display.frame([own.row() for own in (self, *self.alternatives)])
+
     def is_constant(self, pin: Pin) -> bool:
         return self.controlled[pin.node].rules == (Rule.constant(pin.level),)
 
     def describe(self, pin: Pin) -> str:
+        if self.switch:
+            return f"held at {pin.level} while {self.switch} is on"
         if not self.is_constant(pin):
             return pin.text(self.original.label)
         top = self.original[pin.node].max_level
@@ -108,13 +171,17 @@ class Design:
 
     @property
     def standing(self) -> str:
+        if self.odds:
+            return f"chance {self.odds.after}, {'' if self.optimal else 'not '}proven optimal"
         return "proven optimal" if self.optimal else f"not proven optimal (lower bound {self.lower_bound:g})"
 
     @property
     def guarantee(self) -> str:
         if not self.proven:
             return "No guarantee: the model was edited after the design, which is not proved for it."
-        return guarantee(self.update)
+        if self.odds:
+            return measurement(self.odds.after, self.update, self.odds.conditions.noise)
+        return guarantee(self.update, bool(self.start), bool(self.switch))
 
 
 def history(network: PBN) -> list[Design]:
@@ -138,16 +205,22 @@ def check_update(update: str | None) -> None:
         raise InputError(f"there is no update mode {update!r}", f"Use {' or '.join(UPDATES)}.")
 
 
-def guarantee(update: str | None) -> str:
+def guarantee(update: str | None, from_start: bool = False, temporary: bool = False) -> str:
     """What a proof promises, in one sentence."""
+    opening = f"From {'the given start' if from_start else 'every state'} the network reaches the target"
+    stays = "and stays there" + (", even if the pins are released once it has settled" if temporary else "")
     if update is None:
-        return (
-            "From every state the network reaches the target and stays there, under synchronous or fair "
-            "asynchronous updates, whichever variants are drawn."
-        )
+        return f"{opening} {stays}, under synchronous or fair asynchronous updates, whichever variants are drawn."
     return (
-        f"From every state the network reaches the target with probability 1 and stays there, under {update} "
+        f"{opening} with probability 1 {stays}, under {update} "
         "updates with variants drawn independently for each node; nothing is claimed for other schemes."
+    )
+
+
+def measurement(chance: Chance, update: str | None, noise: float) -> str:
+    return (
+        f"The long-run share of steps at the target is {chance}, under {update} updates with "
+        f"{f'noise {noise:g}' if noise else 'no noise'}. This is a measurement, not a proof of control."
     )
 
 

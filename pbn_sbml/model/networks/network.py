@@ -198,6 +198,12 @@ class PBN:
         """A copy in which these nodes have constant rules."""
         return self.changed(self[node].held_at(level) for node, level in levels.items()) if levels else self
 
+    def observing(self, node: str, diagram: Diagram) -> PBN:
+        """A copy for analysis, with one more Boolean node. Its rule is known by its diagram alone."""
+        copy = self.changed([Node(node, (Variant(Rule()),))])
+        copy._diagrams[node] = (diagram,)
+        return copy
+
     def renamed(self, ids: Mapping[str, str]) -> PBN:
         if not ids:
             return self

@@ -7,22 +7,30 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 Progress = Callable[[float, float], None]
+Status = Callable[[str], None]
 
 
 class Budget:
-    """`progress` is called with the best cost so far and the lower bound."""
+    """`progress` is called with the best cost so far and the lower bound, and `status` with words."""
 
-    def __init__(self, seconds: float, progress: Progress | None = None) -> None:
-        self._deadline = time.monotonic() + min(seconds, 1e9)
+    def __init__(self, seconds: float, progress: Progress | None = None, status: Status | None = None) -> None:
+        self._deadline = self._end = time.monotonic() + min(seconds, 1e9)
         self.progress = progress
+        self.status: Status = status or (lambda _: None)
         self.interrupted = False
+        self.reserved = 0.0  # seconds that the search leaves for the last verification
 
     @property
     def remaining(self) -> float:
-        return 0.0 if self.interrupted else max(0.0, self._deadline - time.monotonic())
+        left = min(self._deadline, self._end - self.reserved) - time.monotonic()
+        return 0.0 if self.interrupted else max(0.0, left)
 
     def spent(self) -> bool:
-        return self.interrupted or time.monotonic() >= self._deadline
+        return not self.remaining
+
+    def extend(self, seconds: float) -> None:
+        self._deadline += seconds
+        self._end += seconds
 
     @contextmanager
     def share(self, fraction: float) -> Iterator[None]:

@@ -1,0 +1,1 @@
+"""Method `chance`: the pins that hold the target most often."""
