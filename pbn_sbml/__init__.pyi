@@ -21,6 +21,8 @@ from .errors import ModelWarning as ModelWarning
 from .errors import NoDesignError as NoDesignError
 from .formats.node_tables import read_costs as read_costs
 from .formats.node_tables import read_levels as read_levels
+from .formats.objects import to_aeon as to_aeon
+from .formats.objects import to_minibn as to_minibn
 from .formats.primes import from_primes as from_primes
 from .formats.primes import to_primes as to_primes
 from .formats.reading import read as read

@@ -3,13 +3,18 @@
 import os
 import secrets
 import stat
-from collections.abc import Iterable
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, redirect_stdout
 from pathlib import Path
+from typing import TextIO
 
 from pbn_sbml import limits
 from pbn_sbml.errors import InputError, LimitError
 
 PathLike = str | os.PathLike[str]
+STREAM = "-"  # standard input or output
+_kept_output: list[TextIO] = []
 
 
 def check_size(size: int) -> None:
@@ -22,14 +27,40 @@ def check_size(size: int) -> None:
 
 def read_bytes(path: PathLike) -> bytes:
     try:
-        with open(path, "rb") as file:
-            size = os.fstat(file.fileno()).st_size
-            check_size(size)
-            data = file.read(size or limits.FILE_BYTES + 1)  # a pipe reports no size
+        if path == STREAM:
+            data = sys.stdin.buffer.read(limits.FILE_BYTES + 1) if sys.stdin else b""
+        else:
+            with open(path, "rb") as file:
+                size = os.fstat(file.fileno()).st_size
+                check_size(size)
+                data = file.read(size or limits.FILE_BYTES + 1)  # a pipe reports no size
     except OSError as error:
         raise InputError(f"cannot be read ({error.strerror})", "Check the path.") from error
     check_size(len(data))
     return data
+
+
+@contextmanager
+def output_kept_for_a_file() -> Iterator[None]:
+    """Inside, only `-` reaches standard output. What is printed goes to standard error."""
+    _kept_output.append(sys.stdout)
+    try:
+        with redirect_stdout(sys.stderr):
+            yield
+    finally:
+        _kept_output.pop()
+
+
+def _to_output(data: bytes) -> None:
+    stream = _kept_output[0] if _kept_output else sys.stdout
+    stream.flush()
+    if not hasattr(stream, "buffer"):  # a notebook's takes only text
+        stream.write(data.decode(errors="replace"))
+        return
+    rest = memoryview(data)
+    while rest:  # an unbuffered stream may take only a part
+        rest = rest[stream.buffer.write(rest) :]
+    stream.buffer.flush()
 
 
 def write_atomically(path: PathLike, data: bytes | Iterable[bytes], scratch: Path | None = None) -> None:
@@ -38,6 +69,9 @@ def write_atomically(path: PathLike, data: bytes | Iterable[bytes], scratch: Pat
     target = Path(os.path.realpath(path))
     temporary = (scratch or target.parent) / f".pbn-sbml-{secrets.token_hex(8)}.tmp"
     try:
+        if path == STREAM:
+            _to_output(b"".join(chunks))
+            return
         if os.path.exists(path) and not os.path.isfile(path):
             Path(path).write_bytes(b"".join(chunks))  # a device or a pipe must not be replaced
             return
@@ -52,6 +86,8 @@ def write_atomically(path: PathLike, data: bytes | Iterable[bytes], scratch: Pat
             os.replace(temporary, target)
         finally:
             temporary.unlink(missing_ok=True)
+    except BrokenPipeError:
+        raise  # the reader has seen enough, which is no fault
     except OSError as error:
         raise InputError(
             f"cannot be written ({error.strerror})", "Choose another path.", place=os.fspath(path)

@@ -3,6 +3,8 @@
 FILE_BYTES = 256 * 2**20
 UNPACKED_BYTES = 64 * 2**20
 ARCHIVE_MEMBERS = 1_000
+WORKBOOK_CELLS = 5_000_000
+CELL_CHARACTERS = 32_767  # Excel's
 XML_TAGS = 16_000_000
 XML_DEPTH = 1_000  # libsbml recurses, and crashes at about 20,000
 BND_DEPTH = 1_000  # of an expression; each level copies what it holds

@@ -11,6 +11,8 @@ from pathlib import Path
 import pytest
 
 import pbn_sbml
+from pbn_sbml.formats.flatten import flatten
+from pbn_sbml.model.networks.booleanise import booleanise
 
 ROOT = Path(__file__).parent.parent
 CORPUS = ROOT.parent / "shared" / "corpus"
@@ -67,3 +69,12 @@ def libsbml_errors(path):
     document.checkConsistency()
     log = (document.getError(index) for index in range(document.getNumErrors()))
     return [error.getMessage() for error in log if error.getSeverity() >= libsbml.LIBSBML_SEV_ERROR]
+
+
+def held_by(entry, network):
+    """What the format table says that a trip leaves of the dynamics."""
+    if "levels" not in entry.holds and not network.is_boolean:
+        network = booleanise(network.renamed({node: network.label(node) for node in network.names.opaque}))[0]
+    if "unknown" not in entry.holds:
+        network = network.changed(node.with_variants(()) for node in network if node.unknown)
+    return network if "variants" in entry.holds else flatten(network, {})

@@ -15,7 +15,8 @@ from pbn_sbml.formats import archive, sets
 from pbn_sbml.formats.catalogue import FORMATS, HEAD, call, recognise
 from pbn_sbml.formats.decoding import decode
 
-MODEL_SUFFIXES = tuple({suffix for entry in FORMATS.values() for suffix in entry.suffixes} - {".xml", ".txt", ".json"})
+_SUFFIXES = {suffix for entry in FORMATS.values() for suffix in entry.suffixes}
+MODEL_SUFFIXES = tuple(_SUFFIXES - {".xml", ".txt", ".json", ".csv", ".xlsx"})  # these hold other things too
 
 
 @dataclass(frozen=True)
@@ -154,7 +155,7 @@ def _is_model(name: str, read: Callable[[], bytes]) -> bool:
     try:
         head = read()[:HEAD]
         if archive.is_zip(head):
-            return b"regulatoryGraph.ginml" in head
+            return path.suffix.lower() in _SUFFIXES or b"regulatoryGraph.ginml" in head
         if len(head) == HEAD:  # do not end in the middle of a character
             head = head[: head.rfind(b"\n") & ~3] or head
         text = decode(head, []).lstrip()

@@ -88,7 +88,7 @@ class Outcome:
     files: Mapping[str, bytes] = field(default_factory=dict)
 
 
-def with_page(row: Row, design: Mapping[str, Any] | None = None, output: bytes | None = None) -> Outcome:
+def with_page(row: Row, design: Mapping[str, Any] | None = None, files: Mapping[str, bytes] | None = None) -> Outcome:
     page = template("job.html").render(
         title=row["input"],
         row=row,
@@ -96,5 +96,4 @@ def with_page(row: Row, design: Mapping[str, Any] | None = None, output: bytes |
         index="../" * row["page"].count("/") + "index.html",
         output=row["output"] and posixpath.basename(row["output"]),
     )
-    files = {} if output is None else {row["output"]: output}
-    return Outcome(row, files | {row["page"]: page.encode(errors="replace")})
+    return Outcome(row, {**(files or {}), row["page"]: page.encode(errors="replace")})

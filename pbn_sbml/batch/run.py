@@ -17,7 +17,7 @@ from pbn_sbml.batch.ledger import Ledger
 from pbn_sbml.batch.target_table import TargetTable
 from pbn_sbml.control.request import Request, takes_options
 from pbn_sbml.errors import InputError, counted
-from pbn_sbml.files import PathLike
+from pbn_sbml.files import STREAM, PathLike
 from pbn_sbml.formats.catalogue import Variants, format_for
 from pbn_sbml.formats.reading import Cfg, cfg_files
 from pbn_sbml.processes import cores
@@ -83,6 +83,8 @@ def run_batch(
         Called with the number of models that are done, and their total.
     """
     format_for(output, format)
+    if STREAM in (output, *([paths] if isinstance(paths, str | os.PathLike) else paths)):
+        raise InputError("a batch reads and writes folders, not a pipe", "Give paths in place of -.")
     if task not in get_args(Task) or not timeout > 0 or memory_mb < 1 or (jobs is not None and jobs < 1):
         raise InputError("the task must be control, check or convert, and jobs, timeout and memory above 0")
     request = Request(**options).within(timeout / 2)

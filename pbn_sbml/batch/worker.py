@@ -29,7 +29,8 @@ def perform(job: Job) -> Outcome:
     started = time.monotonic()
     facts: dict[str, Any] = {}
     status: Status = "ok"
-    message, shown, output = "", None, None
+    message, shown = "", None
+    output: dict[str, bytes] = {}
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", ModelWarning)
         try:
@@ -47,7 +48,7 @@ def perform(job: Job) -> Outcome:
     return with_page(job.row(status, message, time.monotonic() - started, **facts), shown, output)
 
 
-def _work(job: Job, facts: dict[str, Any]) -> tuple[dict[str, Any] | None, bytes | None]:
+def _work(job: Job, facts: dict[str, Any]) -> tuple[dict[str, Any] | None, dict[str, bytes]]:
     """Fill in `facts` step by step, so that a failure keeps those before it."""
     options = job.options
     loaded = load(job.data, with_faults=True)
@@ -57,7 +58,7 @@ def _work(job: Job, facts: dict[str, Any]) -> tuple[dict[str, Any] | None, bytes
         facts["findings"] = [asdict(finding) for finding in findings_of(job.data, loaded)]
     loaded.refuse_faults()
     if options.task == "check":
-        return None, None
+        return None, {}
     if options.task == "convert":
         warn(loaded.notices)
     else:
@@ -67,8 +68,9 @@ def _work(job: Job, facts: dict[str, Any]) -> tuple[dict[str, Any] | None, bytes
     to = FORMATS[options.format]
     written = dump(network, to, options.variants)
     warn(written.notices)
-    facts["output"] = f"{job.stem}.{'controlled' if shown else 'converted'}{to.suffixes[0]}"
-    return shown, written.data
+    files = written.files(f"{job.stem}.{'controlled' if shown else 'converted'}{to.suffixes[0]}")
+    facts["output"] = next(iter(files))
+    return shown, files
 
 
 def _facts(design: Design) -> dict[str, Any]:

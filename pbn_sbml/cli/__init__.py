@@ -4,7 +4,8 @@ import io
 import os
 import sys
 import warnings
-from contextlib import suppress
+from collections.abc import Callable
+from contextlib import nullcontext, suppress
 from typing import Any
 
 import click
@@ -24,6 +25,8 @@ from pbn_sbml.cli import (
     verify,
 )
 from pbn_sbml.errors import InputError, ModelWarning, NoDesignError
+from pbn_sbml.files import STREAM, output_kept_for_a_file
+from pbn_sbml.formats.catalogue import FORMATS
 from pbn_sbml.version import VERSION
 
 
@@ -81,11 +84,26 @@ class _Commands(click.Group):
 def main() -> None:
     """Design and prove pinning controllers for logical models and probabilistic Boolean networks.
 
-    A MODEL is an SBML-qual, GINsim or BoolNet file, a rule list, pyboolnet primes, or pyboolnet:NAME.
+    A MODEL is one of: {formats}. It may also be pyboolnet:NAME. As a model or an output, - is a pipe.
 
     Exit codes: 0 done, 1 a clean "no", 2 bad input or usage.
     """
 
 
+def _piped(callback: Callable[..., Any]) -> Callable[..., Any]:
+    """When a file goes to standard output, the command's own text goes to standard error."""
+
+    def run(**options: Any) -> Any:
+        piped = [name for name in ("output", "report", "figure", "plot", "csv") if options.get(name) == STREAM]
+        if len(piped) > 1:
+            raise InputError("standard output can take only one file", "Name a file for the others.")
+        with output_kept_for_a_file() if piped else nullcontext():
+            return callback(**options)
+
+    return run
+
+
+main.help = (main.help or "").format(formats=", ".join(dict.fromkeys(f.title for f in FORMATS.values() if f.reader)))
 for _module in (control, verify, convert, info, states, attractors, simulate, combine, check, diff, restore, batch):
+    _module.command.callback = _piped(_module.command.callback)
     main.add_command(_module.command)

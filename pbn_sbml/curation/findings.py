@@ -1,15 +1,13 @@
 """The checks. A finding's code is stable; docs/curation.md lists them."""
 
-import os
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from pbn_sbml.errors import Fault, Notice, listing, located
-from pbn_sbml.files import PathLike
 from pbn_sbml.formats.decoding import decode
-from pbn_sbml.formats.reading import Cfg, Loaded, content, load
+from pbn_sbml.formats.reading import Cfg, Loaded, Model, content, load, name_of
 from pbn_sbml.formats.text.lines import departures
 from pbn_sbml.formats.text.writer import RESERVED
 from pbn_sbml.model.networks.names import IDENTIFIER
@@ -52,6 +50,7 @@ KINDS: Mapping[str, Kind] = {
     "reading-guessed": Kind("warning", "Rewrite it so that it has one reading."),
     "overlapping-levels": Kind("info", "Make the conditions exclude each other."),
     "constant-level": Kind("warning", "Give it a transition, or remove its initialLevel."),
+    "date-name": Kind("warning", "Format the cell as text, and type the name again."),
     "cfg-guessed": Kind("warning", "Give the .cfg the name of its .bnd."),
     "setting-ignored": Kind("info", "Model it as nodes if it matters."),
     "letter-case": Kind("warning", "Spell it as the format does."),
@@ -78,13 +77,13 @@ class Finding:
         return f"{self.severity} [{self.code}] {self.place}: {self.message}. {self.remedy}"
 
 
-def check(path: PathLike, *, cfg: Cfg = None) -> list[Finding]:
+def check(path: Model, *, cfg: Cfg = None) -> list[Finding]:
     """List what a curator would fix in a model file, errors first.
 
     Raises `InputError` if the file cannot be read as a model at all.
     """
     data = content(path, cfg)
-    with located(os.fspath(path)):
+    with located(name_of(path)):
         return findings_of(data, load(data, with_faults=True))
 
 

@@ -5,10 +5,11 @@ from dataclasses import dataclass, replace
 
 from pbn_sbml.curation.findings import Finding, findings_of
 from pbn_sbml.errors import InputError, located, warn
-from pbn_sbml.files import PathLike, write_atomically
+from pbn_sbml.files import PathLike
+from pbn_sbml.formats import archive
 from pbn_sbml.formats.catalogue import format_for
-from pbn_sbml.formats.reading import Cfg, content, load
-from pbn_sbml.formats.writing import dump
+from pbn_sbml.formats.reading import Cfg, Model, content, load, name_of
+from pbn_sbml.formats.writing import dump, save
 from pbn_sbml.model.designs.design import history
 from pbn_sbml.model.networks.network import PBN
 from pbn_sbml.model.networks.node import Levels, Variant, merged
@@ -35,23 +36,24 @@ class Fixed:
     remaining: tuple[Finding, ...]
 
 
-def fix(path: PathLike, output: PathLike, *, cfg: Cfg = None) -> Fixed:
+def fix(path: Model, output: PathLike, *, cfg: Cfg = None, format: str | None = None) -> Fixed:
     """Write the model with its findings repaired, where that leaves the dynamics as they are.
 
     Nothing is written unless the output, read back, has the same functions and probabilities at every node.
     """
-    to, data = format_for(output), content(path, cfg)
-    with located(os.fspath(path)):
+    to, data = format_for(output, format), content(path, cfg)
+    with located(name_of(path)):
         loaded = load(data)
         before = findings_of(data, loaded)
     with located(os.fspath(output)):
         written = dump(_repaired(loaded.network, before), to)
-        again = load(written.data)
+        whole = archive.pack(written.files(f"model{to.suffixes[0]}")) if written.beside else written.data
+        again = load(whole)
         if again.network != loaded.network:
             raise InputError(f"{to.title} cannot hold these dynamics, so nothing was written", "Write SBML or GINsim.")
-        after = findings_of(written.data, again)
-    write_atomically(output, written.data)
-    warn((notice for notice in written.notices if notice.code == "dropped"), os.fspath(output))
+        after = findings_of(whole, again)
+    dropped = [notice for notice in written.notices if notice.code == "dropped"]
+    warn(dropped + save(written, output), os.fspath(output))
     left = {(finding.code, finding.node, finding.message) for finding in after}
     return Fixed(tuple(f for f in before if (f.code, f.node, f.message) not in left), tuple(after))
 

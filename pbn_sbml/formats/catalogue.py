@@ -7,17 +7,31 @@ from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple, get_args
 
 from pbn_sbml.errors import InputError, NotAModelError, Notice
+from pbn_sbml.files import STREAM
 
-Feature = Literal["levels", "variants", "design", "unknown", "names", "curation", "layout", "states"]
+Feature = Literal[
+    "levels", "variants", "design", "unknown", "names", "curation", "layout", "states", "initial", "rates", "noise"
+]
 Variants = Literal["annotation", "selectors"]
 Container = Literal["zip", "xml", "text"]
+_NEVER = "(?!)"
 HEAD = 2**16  # how much of a file tells its format
 
 
 @dataclass
 class Written:
+    """`beside` are a model's other files, by how their names end. An `ending` replaces the main file's suffix."""
+
     data: bytes
     notices: list[Notice] = field(default_factory=list)
+    beside: dict[str, bytes] = field(default_factory=dict)
+    ending: str = ""
+
+    def files(self, path: str) -> dict[str, bytes]:
+        """Each file by its path, the main one first."""
+        stem = path.removesuffix(self.ending) if path.endswith(self.ending or "/") else os.path.splitext(path)[0]
+        main = {stem + self.ending if self.ending else path: self.data}
+        return main | {stem + ending: data for ending, data in self.beside.items()}
 
 
 class Format(NamedTuple):
@@ -43,10 +57,12 @@ class Format(NamedTuple):
 
 def _named(title: str, container: Container, marks: str, advice: str) -> Format:
     """A format that is recognised but not read. One without `marks` is told apart by another's reader."""
-    return Format(title, "", (), container, marks or "(?!)", advice=advice)
+    return Format(title, "", (), container, marks or _NEVER, advice=advice)
 
 
-_ALL: frozenset[Feature] = frozenset(get_args(Feature))
+_ALL: frozenset[Feature] = frozenset(get_args(Feature)) - {"rates", "noise"}
+_TABLES: frozenset[Feature] = frozenset(["levels", "variants", "names", "curation", "initial"])
+_SHEETS = ("Transitions", "Species", "Interactions", "Model")
 _START = r"\A(?:\s*+(?:#|//).*+|\s*+/\*[\s\S]*?\*/)*+\s*+"  # past the comments at the top
 _NO_LOGIC = r"(?![\s\S]*(?:[&!=]|\| *[\w(]|\b(?:factors?|rules?|functions?|logic|formula|expression)\b))"
 _SIF = (
@@ -57,6 +73,7 @@ _EDGES = (
     rf"(?i)\A{_NO_LOGIC}(?:.*+\n){{0,10}}?(?=.*\b(?:from|source|src|regulator|tf|node ?1)\b)"
     r'(?=.*\b(?:to|target|dst|node ?2)\b)(?:[\w "]*+[,;\t])++[\w "]*+\n'
 )
+_AEON = r"(?m)^[ \t]*+(\$ ?[\w{}]++ *+:(?!=)|[\w{}]++[ \t]*+-[>|?]\??[ \t]*+\w++[ \t]*+$)"
 _CFG = r"(?m)^[ \t]*(?:[\w\[\], ]++\.(?:istate|is_internal)|time_tick|max_time|sample_count|\$\w+)[ \t]*=.*;"
 _NO_RULES = "CellNOptR derives a logical model from interactions. Or write a rule for each node, as `target, rule`."
 _FROM_BMA = "AEON (biodivine_aeon) converts it: BooleanNetwork.from_file, then to_sbml."
@@ -69,9 +86,22 @@ FORMATS = {
     "zginml": Format("GINsim archive", "ginsim", (".zginml",), "zip", r"(GINsim-data/)?(regulatoryGraph\.)?ginml",
                      "ginsim.reader:read_archive", "ginsim.writer:write_archive", _ALL),
     "ginml": Format("GINML", "ginsim", (".ginml",), "xml", "gxl",
-                    "ginsim.reader:read_graph", "ginsim.writer:write_graph", _ALL - {"states"}),
+                    "ginsim.reader:read_graph", "ginsim.writer:write_graph", _ALL - {"states", "initial"}),
     "maboss": Format("MaBoSS", "maboss", (".bnd",), "text", r"(?im)^[ \t]*node\s+\w+\s*(//.*\s*)?\{",
-                     "maboss.reader:read", "", frozenset(["variants", "names"]), parts=(r"\.bnd", r"(\.bnd)?\.cfg")),
+                     "maboss.reader:read", "maboss.writer:write", frozenset(["variants", "names", "initial", "rates"]),
+                     parts=(r"\.bnd", r"(\.bnd)?\.cfg")),
+    "xlsx": Format("a workbook", "tables", (".xlsx",), "zip", r"xl/workbook\.xml",
+                   "tables.reader:read_workbook", "tables.writer:write_workbook", _TABLES),
+    "csv": Format("a CSV set", "tables", (".csv",), "text", _NEVER,
+                  "tables.reader:read_csv_set", "tables.writer:write_csv_set", _TABLES,
+                  parts=tuple(rf"((?<=_){name}|(?-i:{name}))\.csv" for name in _SHEETS)),
+    "aeon": Format("AEON", "aeon", (".aeon",), "text", _AEON,
+                   "aeon.reader:read", "aeon.writer:write", frozenset(["unknown", "names", "layout"])),
+    "assa": Format("ASSA-PBN", "assa", (".assa", ".pbn"), "text", r"(?im)^[ \t]*(end)?nodeNames[ \t]*$",
+                   "assa:read", "assa:write", frozenset(["variants", "names", "noise"])),
+    "cell-collective": Format("Cell Collective's expressions", "cell-collective", (), "text", _NEVER,
+                              "cell_collective:read",
+                              parts=(r"expressions\.ALL\.txt", r"external_components\.ALL\.txt")),
     "bma": _named("a BioModelAnalyzer (BMA) model in JSON, which is not read", "text",
                   _START + r'\{(?=[\s\S]*"(?i:variables)"\s*:)[\s\S]*"(?i:rangeFrom)"', _FROM_BMA),
     "bma-xml": _named("a BioModelAnalyzer (BMA) model in XML, which is not read", "xml", "AnalysisInput", _FROM_BMA),
@@ -79,6 +109,7 @@ FORMATS = {
                    "CANA's BooleanNetwork.from_file reads it; write its rules out as `target, rule`."),
     "sif": _named("a SIF file, which lists interactions and has no rules", "text", _SIF, _NO_RULES),
     "edges": _named("an edge list, which has no rules", "text", _EDGES, _NO_RULES),
+    "ods": _named("an OpenDocument file, which is not read", "zip", r"content\.xml", "Save it as .xlsx."),
     "sbgn": _named("an SBGN map, which has no rules", "xml", "sbgn", _FROM_MAP),
     "celldesigner": _named("a CellDesigner map: SBML without the qual package, so no logical model", "xml", "",
                            "CaSQ converts it to SBML-qual."),
@@ -112,6 +143,8 @@ def format_for(path: str | os.PathLike[str], name: str | None = None) -> Format:
             raise InputError(f"there is no format {name!r} to write", f"Use one of {', '.join(WRITTEN)}.")
         return FORMATS[name]
     by_suffix = {suffix: entry for entry in WRITTEN.values() for suffix in entry.suffixes}
+    if path == STREAM:
+        return FORMATS["sbml"]
     if (suffix := os.path.splitext(path)[1].lower()) not in by_suffix:
         raise InputError("the suffix names no format", f"Use one of {', '.join(by_suffix)}.", place=str(path))
     return by_suffix[suffix]

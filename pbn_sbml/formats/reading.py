@@ -3,11 +3,10 @@
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 from pbn_sbml.errors import Fault, InputError, NotAModelError, Notice, located, warn
-from pbn_sbml.files import PathLike, read_bytes
+from pbn_sbml.files import STREAM, PathLike, read_bytes
 from pbn_sbml.formats import archive, primes, sets
 from pbn_sbml.formats.catalogue import FORMATS, HEAD, Format, call, recognise
 from pbn_sbml.formats.decoding import decode
@@ -15,6 +14,7 @@ from pbn_sbml.memory import collector_paused
 from pbn_sbml.model.designs.design import Design
 from pbn_sbml.model.networks.network import PBN
 
+Model = PathLike | Any  # or an open file, or another tool's network
 Cfg = PathLike | Sequence[PathLike] | None
 
 
@@ -47,7 +47,7 @@ def _network(data: bytes, notices: list[Notice]) -> Any:
         if not (found := recognise("zip", *archive.names(data))) and (several := sets.opened(data)):
             entry, members = several
             return call(entry.reader, decode(next(iter(members.values())), notices), members, notices)
-        return call((found or FORMATS["zginml"]).reader, data, notices)  # GINsim's says what any other archive lacks
+        return _read(found or FORMATS["zginml"], data, notices)  # GINsim's says what any other archive lacks
     if not (text := decode(data, notices)).lstrip().startswith("<"):
         if not (found := recognise("text", text.lstrip()[:HEAD])):
             raise NotAModelError("the file is empty", "Check that this is the right file.")
@@ -70,41 +70,62 @@ def cfg_files(cfg: Cfg) -> list[PathLike]:
     return [cfg] if isinstance(cfg, str | os.PathLike) else list(cfg or ())
 
 
-def content(path: PathLike, cfg: Cfg = None) -> bytes:
-    """The bytes of a file, of a set of files, or of a model that comes with pyboolnet."""
-    name, given = os.fspath(path), cfg_files(cfg)
+def name_of(model: Model) -> str:
+    """What messages call it."""
+    name = os.fspath(model) if isinstance(model, str | os.PathLike) else getattr(model, "name", None)
+    return "standard input" if name == STREAM else name if isinstance(name, str) else f"the {type(model).__name__}"
+
+
+def content(model: Model, cfg: Cfg = None) -> bytes:
+    """The bytes of a file, of a set of files, of another tool's object, or of a model that comes with pyboolnet."""
+    name, given = name_of(model), cfg_files(cfg)
     with located(name):
-        if (files := sets.on_disk(path)) and not given:
-            return sets.bundle(files, read_bytes)
-        main = files[0] if files else name
-        data = read_bytes(main if os.path.exists(main) else primes.bundled(name) or path)
-        if given and not archive.is_zip(data) and (main.lower().endswith(".bnd") or _is_maboss(data)):
-            return sets.bundle([f"{Path(main).stem}.bnd"], lambda _: data, given)
+        if isinstance(model, str | os.PathLike):
+            files = [] if model == STREAM else sets.on_disk(model)
+            path = files[0] if files else model
+            data = read_bytes(path if path == STREAM or os.path.exists(path) else primes.bundled(name) or path)
+        else:
+            data = _from_object(model)
+            files = sets.on_disk(name) if os.path.isfile(name) else []
+            data = data if not files or os.path.samefile(name, files[0]) else read_bytes(files[0])
+        if given and not archive.is_zip(data) and ((files or [name])[0].lower().endswith(".bnd") or _is_maboss(data)):
+            return sets.bundle(["model.bnd"], lambda _: data, given)
         if given:
             warn(["is no MaBoSS .bnd file, so the .cfg is not used"], name)
-        return sets.bundle(files, read_bytes) if files else data
+        return sets.bundle(files, lambda file: data if file == files[0] else read_bytes(file)) if files else data
+
+
+def _from_object(model: Any) -> bytes:
+    try:
+        data: bytes = call("objects:file_of", model)
+    except InputError:
+        raise
+    except (OSError, ValueError) as error:  # a file that is closed, or open in the wrong mode
+        raise InputError(f"cannot be read ({error})", "Open it with mode 'rb', or give its path.") from error
+    return data
 
 
 def _is_maboss(data: bytes) -> bool:
     return recognise("text", decode(data, [])[:HEAD]) is FORMATS["maboss"]
 
 
-def read(path: PathLike, *, cfg: Cfg = None) -> PBN:
-    """Read a model in any format, or `pyboolnet:NAME`. `cfg` names the .cfg files of a MaBoSS model.
+def read(path: Model, *, cfg: Cfg = None) -> PBN:
+    """Read a model in any format.
 
-    A controlled file gives the controlled network. Bad input raises `InputError`, and whatever had to be
-    assumed is a `ModelWarning`.
+    `path` may also be `-` for standard input, `pyboolnet:NAME`, an open file, or a network of colomoto.minibn, mpbn,
+    AEON or pyMaBoSS. `cfg` names the .cfg files of a MaBoSS model. A controlled file gives the controlled network.
+    Bad input raises `InputError`, and whatever had to be assumed is a `ModelWarning`.
     """
     data = content(path, cfg)
-    with located(os.fspath(path)):
+    with located(name_of(path)):
         loaded = load(data)
-    warn(loaded.notices, os.fspath(path))
+    warn(loaded.notices, name_of(path))
     return loaded.network
 
 
-def read_design(path: PathLike) -> Design:
+def read_design(path: Model) -> Design:
     """Read the design that a controlled SBML or GINsim file records."""
     design: Design | None = read(path).applied
     if design is None:
-        raise InputError("records no design", "Write one as SBML or GINsim.", place=os.fspath(path))
+        raise InputError("records no design", "Write one as SBML or GINsim.", place=name_of(path))
     return design

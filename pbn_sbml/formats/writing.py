@@ -1,14 +1,16 @@
 """A PBN or a design to any format, saying what that format drops."""
 
 import os
+from dataclasses import replace
 
 from pbn_sbml.errors import InputError, Notice, counted, listing, located, warn
-from pbn_sbml.files import PathLike, check_size, write_atomically
+from pbn_sbml.files import STREAM, PathLike, check_size, write_atomically
 from pbn_sbml.formats.catalogue import Feature, Format, Variants, Written, call, format_for
 from pbn_sbml.memory import collector_paused
 from pbn_sbml.model.designs.design import Design
 from pbn_sbml.model.networks.booleanise import booleanise
 from pbn_sbml.model.networks.network import PBN
+from pbn_sbml.model.networks.stochastics import Draw
 
 
 @collector_paused()
@@ -16,6 +18,14 @@ def dump(network: PBN, to: Format, variants: Variants = "annotation") -> Written
     """The file's content, with the warnings as data."""
     if variants not in ("annotation", "selectors"):
         raise InputError(f"variants cannot be written as {variants!r}", "Use annotation or selectors.")
+    network, notices = fitted(network, to, variants)
+    written: Written = call(to.writer, network, variants)
+    check_size(len(written.data))
+    return replace(written, notices=notices + written.notices)
+
+
+def fitted(network: PBN, to: Format, variants: Variants = "annotation") -> tuple[PBN, list[Notice]]:
+    """The network with levels that the format can hold, and what the format drops."""
     notices = []
     if dropped := _dropped(network, to, variants):
         notices.append(Notice("dropped", f"{to.title} cannot hold, and so drops: {'; '.join(dropped)}"))
@@ -24,13 +34,31 @@ def dump(network: PBN, to: Format, variants: Variants = "annotation") -> Written
         how = "X_bk is on when X is at level k or above"
         notices.append(Notice("booleanised", f"booleanised {several} as bioLQM does: {how}"))
         network = booleanise(network.renamed(_readable(network)))[0]
-    written: Written = call(to.writer, network, variants)
-    check_size(len(written.data))
-    return Written(written.data, notices + written.notices)
+    return network, notices
+
+
+def save(written: Written, path: PathLike) -> list[Notice]:
+    """Write each file of a model, and say where they went unless that is plain."""
+    if path == STREAM:
+        write_atomically(path, written.data)
+        left = f"standard output takes one file, so {listing(written.beside)} is not written; name a file to get it"
+        return [Notice("dropped", left)] * bool(written.beside)
+    files = written.files(os.fspath(path))
+    if written.beside and os.path.exists(path) and not os.path.isfile(path):
+        raise InputError("is no file, and this model has several", "Give a file's name.", place=os.fspath(path))
+    for name, data in reversed(files.items()):  # the main file last, so that it never stands without the others
+        write_atomically(name if written.beside else path, data)
+    where = f"written as {', '.join(map(os.path.basename, files))}"
+    return [Notice("several-files", where)] * (os.fspath(path) not in files)
 
 
 def _readable(network: PBN) -> dict[str, str]:
     return {node: network.label(node) for node in network.names.opaque}
+
+
+def _is_weighted(draw: Draw) -> bool:
+    """Whether it says more than an initial level, or than none."""
+    return len(draw.outcomes) > 1 and any(share != 0.5 ** len(draw.nodes) for _, share in draw.outcomes)
 
 
 def _dropped(network: PBN, to: Format, variants: Variants) -> list[str]:
@@ -39,6 +67,7 @@ def _dropped(network: PBN, to: Format, variants: Variants) -> list[str]:
     remarks = [network.remarks, *(node.remarks for node in network)]
     remarks += [link.remarks for node in network for link in node.declared or ()]
     unknown = [network.label(node.id) for node in network if node.unknown]
+    chance = network.stochastics
     kept_as = "only the likeliest variant stays" if variants == "annotation" else "selectors stand for the variants"
     present: dict[Feature, str | bool] = {
         "variants": network.is_probabilistic and f"probabilities ({kept_as})",
@@ -47,10 +76,14 @@ def _dropped(network: PBN, to: Format, variants: Variants) -> list[str]:
         "names": any(node.name for node in network) and "names",
         "curation": not own and any(notes or links for notes, links in remarks) and "notes and links",
         "layout": any(node.box for node in network) and "layout",
-        "states": (bool(network.named_states) or any(node.initial is not None for node in network))
-        and "named states and initial levels",
+        "states": bool(network.named_states) and "named states",
+        "initial": any(node.initial is not None for node in network) and "initial levels",
+        "rates": bool(chance.rates or any(map(_is_weighted, chance.start))) and "rates and the weights of the start",
+        "noise": bool(chance.noise or chance.quiet) and "the perturbation rate",
     }
     dropped = [what for feature, what in present.items() if isinstance(what, str) and feature not in to.holds]
+    if chance.varying and not own:
+        dropped.append(f"the rates that depend on the state ({listing(chance.varying)})")
     if network.source and not own:
         dropped += network.source.native
     if network.source and len(network.source.members) > 1 and to.suffixes != (".zginml",):
@@ -64,12 +97,11 @@ def write(model: PBN | Design, path: PathLike, *, format: str | None = None, var
     Parameters
     ----------
     format
-        `sbml`, `zginml`, `ginml`, `boolnet`, `bnet` or `primes`. By default the suffix decides.
+        A name from docs/formats.md, such as `sbml`. By default the suffix decides; `-`, standard output, gets SBML.
     variants
         `selectors` puts every variant into the visible rules, behind selector inputs.
     """
     to = format_for(path, format)
     with located(os.fspath(path)):
         written = dump(model.controlled if isinstance(model, Design) else model, to, variants)
-    write_atomically(path, written.data)
-    warn(written.notices, os.fspath(path))
+    warn(written.notices + save(written, path), os.fspath(path))

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from pbn_sbml.analysis.chance.process import Process
 from pbn_sbml.analysis.simulation import run
 from pbn_sbml.errors import InputError
-from pbn_sbml.files import PathLike
+from pbn_sbml.files import STREAM, PathLike
 from pbn_sbml.model.designs.design import Update
 from pbn_sbml.model.designs.goal import Goal
 from pbn_sbml.model.networks.network import PBN
@@ -41,7 +41,7 @@ def curves(processes: Mapping[str, Process], goal: Goal, steps: int, runs: int, 
 
 
 def image_format(path: PathLike, *formats: str) -> str:
-    suffix = PurePath(path).suffix.lower().removeprefix(".")
+    suffix = formats[0] if path == STREAM else PurePath(path).suffix.lower().removeprefix(".")
     if suffix not in formats:
         raise InputError("the suffix names no image format", f"Use .{', .'.join(formats)}.", place=str(path))
     return suffix

@@ -5,7 +5,7 @@ from itertools import product
 import pytest
 
 import pbn_sbml
-from pbn_sbml.model.networks.stochastics import Draw
+from pbn_sbml.model.networks.stochastics import Draw, Stochastics
 
 from support import caught, run
 
@@ -140,3 +140,26 @@ def test_a_node_moves_where_its_rate_is_positive(model):
             assert network.stochastics.varying == ("A",)
         else:
             assert network.stochastics.rates.get("A", (1, 1)) == tuple(max(own, default=1) for own in speeds)
+
+
+def test_control_changes_only_the_pinned_nodes(toy, again, tmp_path):
+    network = pbn_sbml.read(toy)
+    assert (again(network, ".bnd"), (tmp_path / "again.bnd").read_text()) == (network, BND)
+    design = pbn_sbml.design(network, {"A": 1}, only=["A"])
+    assert again(design, ".bnd") == design.controlled
+    kept = BND.replace("B AND NOT C", "1").replace("Node A", "// pbn-sbml: pinned at 1\nNode A")
+    assert ((tmp_path / "again.bnd").read_text(), (tmp_path / "again.cfg").read_text()) == (kept, CFG)
+    for levels in product((0, 1), repeat=5):
+        design = pbn_sbml.design(network, dict(zip(network.max_levels, levels, strict=True)))
+        back = again(design, ".bnd")
+        assert back == design.controlled
+        assert back.stochastics.rates.get("B", (3,))[0] == 3 or not levels[1]
+
+
+def test_rates_and_start_are_written_or_said_to_be_dropped(toy, cell_cycle, again):
+    network = pbn_sbml.read(toy)
+    back = again(network.changed(source=None), ".bnd")
+    assert (back.stochastics.rates, back.stochastics.start) == (network.stochastics.rates, network.stochastics.start)
+    assert "weights of the start; the rates that depend on the state (C)" in caught(again, network)[1]
+    quick = cell_cycle.changed(stochastics=Stochastics(rates={"Rb": (2, 0.5)}))
+    assert (again(quick, ".bnd"), again(quick, ".bnd").stochastics) == (quick, quick.stochastics)

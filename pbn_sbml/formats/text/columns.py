@@ -42,7 +42,8 @@ class Line:
     variant: str = ""
     mark: str = ""  # what joins target and rule, if they are no columns
     notes: str = ""
-    cells: Mapping[str, str] = field(default_factory=dict)
+    row: Sequence[str] = ()
+    cells: Mapping[str, str] = field(default_factory=dict)  # in a sheet, the place of each column
 
     def at(self, meaning: str) -> str:
         """The place of one column: its cell in a sheet, and else the line."""
@@ -99,7 +100,7 @@ class Header:
             (h, c) for i, (h, c) in enumerate(zip(self.cells, cells, strict=False)) if i not in self.columns.values()
         )
         notes = (c if re.match("note|comment", h.lower()) else f"{h}: {c}" for h, c in others if h and c)
-        return Line(place, **fields, notes="\n".join(notes), cells={})
+        return Line(place, **fields, notes="\n".join(notes), row=cells, cells={})
 
 
 def gene_of_date(cell: str) -> str | None:

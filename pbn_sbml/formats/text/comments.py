@@ -27,6 +27,16 @@ def title_end(text: str, content: str) -> int:
     return end
 
 
+class Keywords:
+    """Words between spaces that a format reserves: some in every case, others `exactly` as spelt."""
+
+    def __init__(self, caseless: str, exactly: str = "") -> None:
+        self._caseless, self._exact = set(caseless.split()), set(exactly.split())
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._exact or str(name).lower() in self._caseless
+
+
 class Spelling:
     """The names that a network's nodes get in a text: valid ids, and names in place of serial numbers."""
 

@@ -7,25 +7,18 @@ from fractions import Fraction
 from pbn_sbml.errors import located
 from pbn_sbml.formats.catalogue import Variants, Written
 from pbn_sbml.formats.flatten import flatten, selectors_for
-from pbn_sbml.formats.text.comments import Spelling, pin_comments
+from pbn_sbml.formats.text.comments import Keywords, Spelling, pin_comments
 from pbn_sbml.model.networks.network import PBN
 from pbn_sbml.model.rules import formula as fm
 from pbn_sbml.model.rules.formula import Formula, Operator
 from pbn_sbml.model.rules.syntax import render
 
 _TEMPORAL = re.compile(r"(?i)(time)(?=is|lt|gt)")  # BoolNet finds these inside a name too
-
-
-class _Reserved:
-    """BoolNet's keywords ignore case. It evaluates a rule as R code, so R's are reserved too."""
-
-    def __contains__(self, name: object) -> bool:
-        caseless = "all any maj sumgt sumlt sumis timeis timelt timegt true false"
-        exact = "if else in for while repeat break next function NA NaN Inf NULL"
-        return f" {name} ".lower() in f" {caseless} " or f" {name} " in f" {exact} "
-
-
-RESERVED = _Reserved()
+# BoolNet's keywords ignore case. It evaluates a rule as R code, so R's are reserved too.
+RESERVED = Keywords(
+    "all any maj sumgt sumlt sumis timeis timelt timegt true false",
+    "if else in for while repeat break next function NA NaN Inf NULL",
+)
 
 
 def write_boolnet(network: PBN, variants: Variants) -> Written:

@@ -6,6 +6,7 @@ therefore loops, however deeply the author nested it.
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cache
+from itertools import pairwise
 from typing import Literal, NamedTuple, TypeVar
 
 from pbn_sbml import limits
@@ -81,6 +82,15 @@ def mentioned(formula: Formula) -> list[str]:
 
 def depth(formula: Formula) -> int:
     return fold(formula, lambda _: 0, lambda _, parts: 1 + max(parts, default=0))
+
+
+def operands(formula: Formula) -> list[Formula]:
+    """Those of the last operator."""
+    starts: list[int] = []
+    for index, symbol in enumerate(formula[:-1]):
+        arity = 0 if isinstance(symbol, Atom) else symbol.arity
+        starts[len(starts) - arity :] = [starts[-arity] if arity else index]
+    return [formula[start:stop] for start, stop in pairwise([*starts, len(formula) - 1])]
 
 
 def negate(formula: Formula) -> Formula:

@@ -1,7 +1,7 @@
 """Formulas as text: one parser and one printer for every dialect."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import cast
 
@@ -16,19 +16,20 @@ _SIGNS = {
     "^": "xor",
     **{mark: mark for mark in "(),"},
 }
-_TIGHTEST_FIRST: tuple[Kind, ...] = ("and", "xor", "or")
+_TIGHTEST_FIRST = ("and", "xor", "or")
+_ARROWS = {"=>": "or", "<=>": "xor"}  # each is this junction with its left side negated
 _FUNCTIONS = ("all", "any", "maj", "sumgt", "sumlt", "sumis")
 _ALLOWED = "Write rules with !, &, | and brackets."
 
 
 @dataclass(slots=True)
 class _Group:
-    """An open bracket: how many operands wait at each binding strength."""
+    """An open bracket: how many operands wait for each operator, the loosest first."""
 
     negations: int = 0
     function: str = ""
     arguments: int = 0
-    waiting: list[int] = field(default_factory=lambda: [0, 0, 0])
+    waiting: dict[str, int] = field(default_factory=dict)
 
 
 def parse(text: str, operand: Callable[[str], Formula], words: Mapping[str, str] | None = None) -> Formula:
@@ -36,8 +37,13 @@ def parse(text: str, operand: Callable[[str], Formula], words: Mapping[str, str]
     return parse_tokens(_TOKEN.findall(text), operand, words)
 
 
-def parse_tokens(tokens: list[str], operand: Callable[[str], Formula], words: Mapping[str, str] | None) -> Formula:
-    """As `parse`, for a dialect that cuts its own tokens. It uses them up."""
+def parse_tokens(
+    tokens: list[str],
+    operand: Callable[[str], Formula],
+    words: Mapping[str, str] | None,
+    tightest_first: Sequence[str] = _TIGHTEST_FIRST,
+) -> Formula:
+    """As `parse`, for a dialect with its own tokens, which are used up, and its own order of operators."""
     signs = {**_SIGNS, **words} if words else _SIGNS
     tokens.reverse()
     out: list[Symbol] = []
@@ -62,8 +68,8 @@ def parse_tokens(tokens: list[str], operand: Callable[[str], Formula], words: Ma
                 out += [NOT] * (negations % 2)
                 expect_operand = False
             negations = 0
-        elif sign in _TIGHTEST_FIRST:
-            _join(out, groups[-1], _TIGHTEST_FIRST.index(sign))
+        elif sign is not None and sign in tightest_first:
+            _join(out, groups[-1], sign, tightest_first)
             expect_operand = True
         elif sign == "," and groups[-1].function:
             _finish(out, groups[-1])
@@ -96,16 +102,17 @@ def _function(name: str) -> str:
     return name.lower()
 
 
-def _join(out: list[Symbol], group: _Group, strength: int) -> None:
-    """Count the finished operand towards the operator of this strength, merging a chain of its own kind."""
+def _join(out: list[Symbol], group: _Group, sign: str, tightest_first: Sequence[str]) -> None:
+    """Count the finished operand towards this operator, merging a chain of its own kind."""
     waiting = group.waiting
-    for tighter in range(strength):
-        if waiting[tighter]:
-            _emit(out, waiting, tighter)
-    waiting[strength] += _take(out, _TIGHTEST_FIRST[strength])
+    while waiting and tightest_first.index(next(reversed(waiting))) < tightest_first.index(sign):
+        _emit(out, *waiting.popitem())
+    if sign in _ARROWS:
+        out.append(NOT)
+    waiting[sign] = waiting.get(sign, 0) + _take(out, sign)
 
 
-def _take(out: list[Symbol], kind: Kind) -> int:
+def _take(out: list[Symbol], kind: str) -> int:
     last = out[-1]
     if isinstance(last, Operator) and last.kind == kind and last.arity:
         out.pop()
@@ -113,16 +120,14 @@ def _take(out: list[Symbol], kind: Kind) -> int:
     return 1
 
 
-def _emit(out: list[Symbol], waiting: list[int], strength: int) -> None:
-    kind = _TIGHTEST_FIRST[strength]
-    out.append(Operator(kind, waiting[strength] + _take(out, kind)))
-    waiting[strength] = 0
+def _emit(out: list[Symbol], sign: str, waiting: int) -> None:
+    kind = cast(Kind, _ARROWS.get(sign, sign))
+    out.append(Operator(kind, waiting + _take(out, kind)))
 
 
 def _finish(out: list[Symbol], group: _Group) -> None:
-    for strength, count in enumerate(group.waiting):
-        if count:
-            _emit(out, group.waiting, strength)
+    while group.waiting:
+        _emit(out, *group.waiting.popitem())
     group.arguments += 1
 
 

@@ -1,0 +1,1 @@
+"""AEON: regulations with their signs, and update functions."""

@@ -1,0 +1,93 @@
+"""An .aeon file to a PBN."""
+
+import html
+import re
+from dataclasses import replace
+
+from pbn_sbml.errors import InputError, Notice, listing, located
+from pbn_sbml.formats.node_tables import parse_number
+from pbn_sbml.formats.text.comments import title_end, with_own_ids
+from pbn_sbml.formats.text.typos import likely_typos
+from pbn_sbml.model.networks.network import PBN, Source
+from pbn_sbml.model.networks.node import Node, Regulation, Remarks, Variant
+from pbn_sbml.model.rules import formula as fm
+from pbn_sbml.model.rules.formula import Atom, Formula
+from pbn_sbml.model.rules.rule import Rule
+from pbn_sbml.model.rules.syntax import parse_tokens
+
+_NAME = r"[\w{}]++"
+REGULATION = re.compile(rf"\s*({_NAME})\s*-([>|?])\??\s*({_NAME})\s*(?:#.*)?")
+FUNCTION = re.compile(rf"\s*\$\s*({_NAME})\s*:([^#]*)(?:#.*)?")
+_FIELD = re.compile(r"(?i)\s*#\s*(name|description|position)\s*:(.*)")
+_TOKEN = re.compile(rf"{_NAME}|<=>|=>|&&|\|\||\S")
+_CALL = re.compile(r"(?<![\w{}])[\w{}]++\s*\(")
+_TIGHTEST_FIRST = ("xor", "and", "or", "=>", "<=>")  # AEON binds ^ more tightly than &
+_CONSTANTS = {"true": fm.TRUE, "false": fm.FALSE, "1": fm.TRUE, "0": fm.FALSE}
+_SIGNS = {">": "positive", "|": "negative", "?": "unknown"}
+_BOX = (45.0, 25.0)  # AEON keeps no size
+
+
+def read(text: str, _: object, notices: list[Notice]) -> PBN:
+    declared: dict[str, list[Regulation]] = {}
+    functions: dict[str, tuple[str, str]] = {}
+    fields: dict[str, list[str]] = {"name": [], "description": [], "position": []}
+    title = text.count("\n", 0, title_end(text, rf"\s*(#|{_NAME}\s*-)"))
+    for number, line in enumerate(text.replace("\xa0", " ").split("\n")[title:], title + 1):
+        place = f"line {number}"
+        if link := REGULATION.fullmatch(line):
+            declared.setdefault(link[1], [])
+            declared.setdefault(link[3], []).append(Regulation(link[1], _SIGNS[link[2]]))
+        elif function := FUNCTION.fullmatch(line):
+            if functions.setdefault(function[1], (function[2], place))[1] != place:
+                cause = f"{function[1]} has a function at {functions[function[1]][1]} too"
+                raise InputError(cause, "Keep one.", place=place)
+        elif field := _FIELD.fullmatch(line):
+            fields[field[1].lower()].append(field[2].strip())
+        elif line.strip() and not line.lstrip().startswith("#"):
+            remedy = "Write `A -> B`, `A -| B` or `$B: A & !C`, one to a line."
+            raise InputError(f"{line.strip()[:60]!r} is neither a regulation nor a function", remedy, place=place)
+    nodes = _nodes(declared, functions, notices)
+    for position in fields["position"]:
+        node, _, numbers = position.partition(":")
+        x, y = (parse_number(part.strip()) for part in numbers.partition(",")[::2])
+        if (node := node.strip()) in nodes and x is not None and y is not None:
+            nodes[node] = replace(nodes[node], box=(float(x), float(y), *_BOX))
+    notes = html.unescape(re.sub(r"(?i)<br */?>", "\n", "\n".join(fields["description"])))
+    source = Source("aeon", text.encode(), nodes)
+    return with_own_ids(
+        PBN(tuple(nodes.values()), " ".join(fields["name"]), remarks=Remarks(notes), source=source), text
+    )
+
+
+def _nodes(
+    declared: dict[str, list[Regulation]], functions: dict[str, tuple[str, str]], notices: list[Notice]
+) -> dict[str, Node]:
+    """A name that is no variable is a parameter of AEON's; but in a file of functions alone, it is an input."""
+    variables = {**functions, **declared}
+    inputs: dict[str, str] = {}
+    nodes = {}
+    for node in variables:
+        text, place = functions.get(node, ("", ""))
+        with located(place):
+            formula = _formula(text) if place and not _CALL.search(text) else None
+        strangers = dict.fromkeys((n for n in fm.mentioned(formula or ()) if n not in variables), place)
+        links = tuple(declared.get(node, ())) if declared else None
+        if formula and not (strangers and declared):
+            nodes[node] = Node(node, (Variant(Rule.boolean(formula)),), declared=links)
+            inputs |= {name: place for name in strangers if name not in inputs}
+        else:
+            nodes[node] = Node(node, unknown=bool(place or links), declared=links)
+    notices += likely_typos(inputs, variables)
+    if unknown := [node.id for node in nodes.values() if node.unknown]:
+        message = f"the function of {listing(unknown)} is missing or has parameters, so nothing is assumed of it"
+        notices.append(Notice("unknown-rule", message))
+    return nodes | {name: Node(name) for name in inputs}
+
+
+def _formula(text: str) -> Formula:
+    def operand(word: str) -> Formula:
+        if not re.fullmatch(_NAME, word):
+            raise InputError(f"{word!r} is neither a variable nor an operator", "Use !, &, |, ^, => and <=>.")
+        return _CONSTANTS.get(word.lower()) or (Atom(word),)
+
+    return parse_tokens(_TOKEN.findall(text), operand, {"=>": "=>", "<=>": "<=>"}, _TIGHTEST_FIRST)

@@ -1,0 +1,67 @@
+"""A Boolean network as an .aeon file."""
+
+import html
+from dataclasses import replace
+
+from pbn_sbml.errors import located
+from pbn_sbml.formats.aeon.reader import FUNCTION, REGULATION
+from pbn_sbml.formats.catalogue import Variants, Written
+from pbn_sbml.formats.editing import edits, regulations
+from pbn_sbml.formats.flatten import flatten, selectors_for
+from pbn_sbml.formats.text.comments import REMARK, Keywords, Spelling, pin_comments
+from pbn_sbml.formats.text.writer import decimal
+from pbn_sbml.model.networks.network import PBN
+from pbn_sbml.model.networks.node import Node, Regulation
+from pbn_sbml.model.rules import formula as fm
+from pbn_sbml.model.rules.syntax import render
+
+_CONSTANTS = {fm.TRUE: "true", fm.FALSE: "false"}
+_ARROWS = {"positive": "->", "negative": "-|", "dual": "-?"}  # `-??` claims nothing, not even an effect
+
+
+def write(network: PBN, variants: Variants) -> Written:
+    pinned = pin_comments(network, "#")
+    network = flatten(network, selectors_for(network, variants))
+    found = edits(network, "aeon")
+    if network.source and found and any(node.declared for node in network.source.nodes.values()):
+        text, shown, changed = found
+        gone = {node.id for node in changed}
+        lines = [line for line in text.rstrip("\n").split("\n") if _about(line) not in gone and REMARK not in line]
+        ids, after, notices = network.source.ids, [], []
+    else:
+        name = Spelling(network, Keywords("true false"))
+        shown, ids, after, notices = network.renamed(name.changed), name.changed, name.comments("#"), name.notices
+        lines, changed = _head(shown), list(shown)
+    comments = {ids.get(node, node): own for node, own in pinned.items()}
+    # A variable exists only through a regulation or a function, so one in neither keeps its value by a rule.
+    used = {link.regulator for node in shown for link in regulations(shown, node)}
+    unused = {node.id: replace(node, variants=node.choices) for node in shown if _is_lone(node, used)}
+    for node in ({node.id: node for node in changed} | unused).values():
+        lines += comments.get(node.id, []) + _lines(shown, node)
+    return Written("\n".join([*lines, *after, ""]).encode(), notices)
+
+
+def _is_lone(node: Node, used: set[str]) -> bool:
+    return not (node.variants or node.unknown or node.id in used)
+
+
+def _about(line: str) -> str | None:
+    if link := REGULATION.fullmatch(line):
+        return link[3]
+    return function[1] if (function := FUNCTION.fullmatch(line)) else None
+
+
+def _head(network: PBN) -> list[str]:
+    name, notes = " ".join(network.name.split()), "<br>".join(html.escape(network.remarks.notes, False).splitlines())
+    lines = [f"#{key}:{text}" for key, text in (("name", name), ("description", notes)) if text]
+    return lines + [f"#position:{n.id}:{decimal(n.box[0])},{decimal(n.box[1])}" for n in network if n.box]
+
+
+def _lines(network: PBN, node: Node) -> list[str]:
+    links = regulations(network, node) or [Regulation(node.id)] * node.unknown
+    lines = [f"{link.regulator} {_ARROWS.get(link.sign, '-??')} {node.id}" for link in links]
+    if node.variants:
+        with located(f"node {node.id}"):
+            formula = fm.plain(node.rules[0].condition(1))
+        lines.append(f"${node.id}: {_CONSTANTS.get(formula) or render(formula)}")
+    return lines

@@ -1,0 +1,206 @@
+"""Sheets to a PBN: TabularQual's Model, Species, Transitions and Interactions, or one plain sheet of rules."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+
+from pbn_sbml.errors import InputError, NotAModelError, Notice, listing, located
+from pbn_sbml.formats.decoding import decode
+from pbn_sbml.formats.tables.sheets import Sheet, from_csv
+from pbn_sbml.formats.text import dialects
+from pbn_sbml.formats.text.columns import NAME, Header, Line, gene_of_date, plain_heading, refuse_date
+from pbn_sbml.formats.text.nodes import UNSTATED, nodes_of, whole_number
+from pbn_sbml.model.networks.network import PBN, Source
+from pbn_sbml.model.networks.node import Node, Regulation, Remarks
+
+RESOLVER = "https://identifiers.org/"
+_MODEL_LINKS = "modelsource|publication|originpublication|originmodel|taxon|biologicalprocess"
+_TITLE_ROWS = 50
+
+
+class _Record(dict[str, str]):
+    """A row by its headings, in lower case and without spaces. A missing cell is empty."""
+
+    def __init__(self, sheet: Sheet, number: int, keys: list[str], cells: list[str]) -> None:
+        super().__init__((key, cell) for key, cell in zip(keys, cells, strict=False) if key and cell)
+        self._sheet, self._number, self._keys = sheet, number, keys
+
+    def __missing__(self, _: str) -> str:
+        return ""
+
+    def at(self, key: str) -> str:
+        return self._sheet.place(self._number, self._keys.index(key) if key in self._keys else None)
+
+    def level(self, key: str) -> int | None:
+        return whole_number(self[key], "a level", self.at(key)) if self[key] else None
+
+    def remarks(self, links: str = r"identifier[0-9]*") -> Remarks:
+        notes = (cell for key, cell in self.items() if re.fullmatch(r"notes?[0-9]*|comments?", key))
+        cells = (cell for key, cell in self.items() if re.fullmatch(links, key))
+        found = (own for cell in cells for own in re.split(r"[,;]\s+|\n|,(?=[\w.]+:)", cell) if own)
+        return Remarks("\n".join(notes), tuple(dict.fromkeys(map(_link, found))))
+
+
+def _link(text: str) -> str:
+    compact = re.fullmatch(r"(?!urn:|https?:)[\w.-]+:\S+", text := text.strip())
+    return RESOLVER + text if compact else text
+
+
+def _key(heading: str) -> str:
+    return plain_heading(heading[:60]).replace(" ", "")
+
+
+def read_workbook(data: bytes, notices: list[Notice]) -> PBN:
+    from pbn_sbml.formats.tables.workbook import sheets_of  # openpyxl is slow to import
+
+    return _network({sheet.name.strip().lower(): sheet for sheet in sheets_of(data)}, notices)
+
+
+def read_csv_set(_: str, members: Mapping[str, bytes], notices: list[Notice]) -> PBN:
+    sheets = {}
+    for index, (file, data) in enumerate(members.items()):
+        with located(file):
+            text = decode(data, notices if index else [])  # the first was decoded before
+        sheets[re.split(r"[\W_]", file.lower())[-2]] = from_csv(file, text)
+    return _network(sheets, notices)
+
+
+def _network(sheets: Mapping[str, Sheet], notices: list[Notice]) -> PBN:
+    layout = "transitions" in sheets and "species" in sheets
+    candidates = [sheets["transitions"]] if layout else sheets.values()
+    tables = [(sheet, *found) for sheet in candidates if (found := _header(sheet))]
+    if not tables:
+        remedy = "Head two columns Target and Rule. A list of interactions alone is no model."
+        cause = f"no table of rules is in {listing(sheet.name for sheet in candidates)}"
+        raise (InputError if layout else NotAModelError)(cause, remedy)
+    sheet, index, header = tables[0]
+    notices += header.notices(sheet.place(sheet.rows[index][0]))
+    if others := [own.name for own, _, _ in tables[1:]]:
+        notices.append(Notice("reading-guessed", f"the rules are read from {sheet.name}, not from {listing(others)}"))
+    lines = list(_lines(sheet, index, header))
+    if layout:
+        return _tabular(sheets, lines, header, notices)
+    if empty := [line for line in lines if not line.rule]:
+        message = f"an empty rule is read as an input: {listing(line.target for line in empty)}"
+        notices.append(Notice("reading-guessed", message, empty[0].at("rule")))
+    lines = dialects.with_declared_inputs(dialects.without_next_state_marks(lines), notices)
+    title = "\n".join(" ".join(filter(None, cells)) for _, cells in sheet.rows[:index])
+    return PBN(tuple(nodes_of(lines, notices)), remarks=Remarks(title))
+
+
+def _header(sheet: Sheet) -> tuple[int, Header] | None:
+    for index, (_, cells) in enumerate(sheet.rows[:_TITLE_ROWS]):
+        if header := Header(cells):
+            below = (
+                row[column]
+                for _, row in sheet.rows[index + 1 :]
+                for column in header.columns.values()
+                if column < len(row) and row != cells
+            )
+            if sheet.name.lower() == "transitions" or not header.is_rule(
+                {w for cell in below for w in re.findall(NAME, cell)}
+            ):
+                return index, header
+    return None
+
+
+def _lines(sheet: Sheet, index: int, header: Header) -> Iterator[Line]:
+    line = None
+    for number, cells in sheet.rows[index + 1 :]:
+        matters = any(cells[column] for column in header.columns.values() if column < len(cells))
+        if matters and not header.is_furniture(cells, line is None):
+            line = header.line(sheet.place(number), cells, line)
+            line.cells = {meaning: sheet.place(number, column) for meaning, column in header.columns.items()}
+            yield line
+
+
+def _records(sheet: Sheet, *required: str) -> list[_Record]:
+    """The rows below the first that has one of these headings."""
+    for index, (_, cells) in enumerate(sheet.rows[:_TITLE_ROWS]):
+        if set(keys := list(map(_key, cells))) & set(required):
+            header = Header(cells)
+            header.columns = {"target": next(keys.index(key) for key in required if key in keys)}
+            rows = enumerate(sheet.rows[index + 1 :])
+            return [_Record(sheet, n, keys, row) for i, (n, row) in rows if not header.is_furniture(row, i == 0)]
+    if sheet.rows:
+        raise InputError(
+            f"no column is headed {required[0]}", "Head the columns as TabularQual does.", place=sheet.name
+        )
+    return []
+
+
+def _tabular(sheets: Mapping[str, Sheet], lines: list[Line], header: Header, notices: list[Notice]) -> PBN:
+    species, ids = _species(sheets["species"], notices)
+    spellings = _spellings(species, lines)
+    keys = list(map(_key, header.cells))
+    links: dict[str, list[str]] = {}
+    for line in lines:
+        line.target, line.level = line.target.strip('"'), line.level or ""
+        line.notes, own = _Record(sheets["transitions"], 0, keys, line.row).remarks()
+        links.setdefault(spellings.get(line.target, line.target), []).extend(own)
+    own_notices: list[Notice] = []
+    nodes = nodes_of(lines, own_notices, species, spellings)
+    notices += (notice for notice in own_notices if notice.code != "overlapping-levels")  # the layout defines them
+    if strangers := [node.id for node in nodes if node.id not in species]:
+        message = f"read as new nodes, though they are not among the species: {listing(strangers)}"
+        notices.append(Notice("reading-guessed", message, sheets["transitions"].name))
+    declared = _interactions(sheets["interactions"], spellings) if "interactions" in sheets else {}
+    for index, node in enumerate(nodes):
+        remarks = Remarks(node.remarks.notes, tuple(dict.fromkeys([*node.remarks.links, *links.get(node.id, ())])))
+        nodes[index] = replace(node, remarks=remarks, declared=tuple(declared.get(node.id, ())) if declared else None)
+    pairs = [[*filter(None, cells), ""] for _, cells in sheets["model"].rows] if "model" in sheets else []
+    about = _Record(sheets["species"], 0, [_key(pair[0]) for pair in pairs], [pair[1] for pair in pairs])
+    source = Source("tables", b"", {}, native=("compartments, kinds of link, creators and dates",) * _has_more(about))
+    network = PBN(tuple(nodes), about["name"], remarks=about.remarks(_MODEL_LINKS), source=source)
+    return network.renamed(ids)
+
+
+def _has_more(about: _Record) -> bool:
+    return any(key.startswith(("creat", "contributor", "modified")) for key in about)
+
+
+def _species(sheet: Sheet, notices: list[Notice]) -> tuple[dict[str, Node], dict[str, str]]:
+    """The nodes without their rules, and the ids that our writer had to change."""
+    nodes: dict[str, Node] = {}
+    ids = {}
+    for row in _records(sheet, "speciesid", "id", "name"):
+        key = next((key for key in ("speciesid", "id", "name") if row[key]), "")
+        if not key:
+            continue
+        node, name = row[key], row["name"] if key != "name" else ""
+        refuse_date(node, row.at(key))
+        if node in nodes:
+            raise InputError(f"two species have the id {node!r}", "Give each its own.", place=row.at(key))
+        if gene := gene_of_date(name):
+            notices.append(Notice("date-name", f"the name {name} is a date; was it {gene}?", row.at("name")))
+        top, initial = row.level("maxlevel"), row.level("initiallevel")
+        if top and (initial or 0) > top:
+            cause = f"{node} starts at level {initial}, above its MaxLevel"
+            raise InputError(cause, "Correct one of the two.", place=row.at("initiallevel"))
+        nodes[node] = Node(node, (), top or UNSTATED, name, initial=initial, remarks=row.remarks())
+        if row["originalid"]:
+            ids[node] = row["originalid"]
+    return nodes, ids
+
+
+def _spellings(species: Mapping[str, Node], lines: list[Line]) -> dict[str, str]:
+    """Rules may use names; the second species of one name is NAME_1. Ids win, unless the targets are names."""
+    names: dict[str, str] = {}
+    uses: Counter[str] = Counter()
+    for node in species.values():
+        if node.name:
+            names.setdefault(f"{node.name}_{uses[node.name]}" if uses[node.name] else node.name, node.id)
+            uses[node.name] += 1
+    ids, targets = {node: node for node in species}, {line.target.strip('"') for line in lines}
+    return ids | names if targets <= names.keys() and not targets <= ids.keys() else names | ids
+
+
+def _interactions(sheet: Sheet, spellings: Mapping[str, str]) -> dict[str, list[Regulation]]:
+    declared: dict[str, list[Regulation]] = {}
+    for row in _records(sheet, "target"):
+        target, source = (spellings.get(row[key].strip('"')) for key in ("target", "source"))
+        sign = row["sign"].lower() if row["sign"].lower() in ("positive", "negative", "dual") else "unknown"
+        if target and source:
+            declared.setdefault(target, []).append(Regulation(source, sign, row.remarks()))
+    return declared

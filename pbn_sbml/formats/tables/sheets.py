@@ -1,0 +1,64 @@
+"""A sheet as rows of text, and the CSV file that holds one."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from pbn_sbml import limits
+from pbn_sbml.errors import InputError
+
+Row = tuple[int, list[str]]
+Rows = list[Sequence[str | float | None]]
+_LIKE_A_FORMULA = re.compile(r"'*[=+\-@]")
+
+
+@dataclass
+class Sheet:
+    """`rows` are those that hold something, with their numbers. `name` is the file's, unless `in_workbook`."""
+
+    name: str
+    rows: list[Row]
+    in_workbook: bool = False
+
+    def place(self, row: int, column: int | None = None) -> str:
+        if not self.in_workbook:
+            return f"{self.name}, line {row}"
+        return f"sheet {self.name}, " + (f"row {row}" if column is None else f"cell {_letters(column)}{row}")
+
+
+def _letters(column: int) -> str:
+    return (_letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
+
+
+def tidy(cell: str) -> str:
+    return cell.replace("\xa0", " ").replace("\u200b", "").replace("\ufeff", "").strip()
+
+
+def from_csv(name: str, text: str) -> Sheet:
+    # The first cell of a row is an id or a key, so the sign that ends it is the separator.
+    firsts = re.findall(r"(?m)^[^,;\t\n]*+([,;\t])", re.sub(r'"[^"]*+"', "", text))
+    separator = Counter(firsts or ",").most_common(1)[0][0]
+    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    rows, number, usual = [], 1, csv.field_size_limit(limits.FILE_BYTES)
+    try:
+        for cells in reader:
+            cells = [cell[1:] if cell[:1] == "'" and _LIKE_A_FORMULA.match(cell) else cell for cell in map(tidy, cells)]
+            if any(cells) and not re.match(r"#|sep=", cells[0]):
+                rows.append((number, cells))
+            number = reader.line_num + 1
+    except csv.Error as error:
+        raise InputError(f"not a table row ({error})", "Correct it.", place=f"{name}, line {number}") from error
+    finally:
+        csv.field_size_limit(usual)
+    return Sheet(name, rows)
+
+
+def to_csv(rows: Iterable[Sequence[str | float | None]]) -> bytes:
+    """An apostrophe keeps a spreadsheet from running text as a formula."""
+    text = io.StringIO()
+    guarded = ([f"'{c}" if isinstance(c, str) and _LIKE_A_FORMULA.match(c) else c for c in row] for row in rows)
+    csv.writer(text, lineterminator="\n").writerows(guarded)
+    return text.getvalue().encode()

@@ -1,0 +1,106 @@
+"""MaBoSS, AEON, TabularQual and the CoLoMoTo notebook's objects as the judges."""
+
+import importlib
+import importlib.util
+import random
+from itertools import product
+
+import numpy as np
+import pytest
+
+import pbn_sbml
+from pbn_sbml.formats.catalogue import FORMATS
+
+from brute import Tables, random_network
+from support import PAPER_TARGET, held_by, need
+
+
+def tool(name):
+    need(importlib.util.find_spec(name.partition(".")[0]), f"the package {name}")
+    return importlib.import_module(name)
+
+
+def maboss_end(path):
+    """The probability of each set of active nodes at the last time."""
+    result = (
+        tool("cmaboss").MaBoSSSim(network=str(path), config=str(path.with_suffix(".cfg"))).run(only_last_state=True)
+    )
+    shares, _, states = result.get_last_probtraj()[:3]
+    return {frozenset(state.split(" -- ")) - {"<nil>"}: share for state, share in zip(states, shares[0], strict=True)}
+
+
+@pytest.mark.parametrize("seed", [1, 4, 7, 11, 13, 16])
+def test_maboss_ends_where_the_asynchronous_chain_does(tmp_path, seed):
+    network = next(own for n in range(50) if (own := random_network(50 * seed + n, 4, False)[0]).is_probabilistic)
+    pbn_sbml.write(network, tmp_path / "out.bnd")
+    tables, theirs = Tables(network), maboss_end(tmp_path / "out.bnd")
+    steps = [tables.step(state, "asynchronous") for state in tables.states]
+    chain = np.array([[float(step.get(after, 0)) for after in tables.states] for step in steps])
+    ours = np.linalg.matrix_power((chain + np.eye(16)) / 2, 4096).mean(axis=0)
+    active = [frozenset(node for node, level in tables.named(state).items() if level) for state in tables.states]
+    assert [theirs.get(nodes, 0) for nodes in active] == pytest.approx(ours, abs=0.025)
+
+
+def test_maboss_finds_the_target_of_a_controlled_model(cell_cycle, again, tmp_path):
+    for network in (cell_cycle, again(cell_cycle, ".bnd")):
+        pbn_sbml.write(pbn_sbml.design(network, PAPER_TARGET), tmp_path / "out.bnd")
+        target = frozenset(node for node, level in PAPER_TARGET.items() if level)
+        assert maboss_end(tmp_path / "out.bnd") == {target: pytest.approx(1)}
+
+
+def test_aeon_loads_ours_and_we_load_its(tmp_path):
+    aeon = tool("biodivine_aeon")
+    for seed in range(25):
+        network, state = random_network(seed)
+        design = pbn_sbml.design(network, state)
+        for written in (network, design.controlled):
+            theirs = pbn_sbml.to_aeon(written)
+            graph = aeon.AsynchronousGraph(theirs)  # refuses a sign that the function does not have
+            assert pbn_sbml.read(theirs) == held_by(FORMATS["aeon"], written)
+        [attractor] = aeon.Attractors.attractors(graph)
+        assert attractor.cardinality() == 1
+
+
+def test_aeon_binds_operators_as_we_do(model):
+    aeon, draw = tool("biodivine_aeon"), random.Random(0)
+    for _ in range(60):
+        rule = "A" + "".join(f" {draw.choice(['&', '|', '^', '=>', '<=>'])} {draw.choice('! ')}{n}" for n in "BCDA")
+        text = "".join(f"{node} -?? A\n" for node in "ABCD") + f"$A: {rule}"
+        function = aeon.BooleanNetwork.from_aeon(text).get_update_function("A").as_expression()
+        ours = model(text)["A"].rules[0]
+        for levels in product((False, True), repeat=4):
+            assert ours(state := dict(zip("ABCD", levels, strict=True))) == function(state), rule
+
+
+@pytest.mark.parametrize("suffix", [".xlsx", ".csv"])
+def test_tabularqual_converts_ours(tmp_path, suffix):
+    convert = tool("tabularqual").convert_spreadsheet_to_sbml
+    for seed in range(12):
+        network, state = random_network(seed)
+        network = held_by(FORMATS["aeon"]._replace(holds={"levels"}), network)
+        network = pbn_sbml.design(network, state).controlled if seed % 2 else network
+        pbn_sbml.write(network, tmp_path / f"{seed}{suffix}")
+        source = tmp_path / f"{seed}{suffix.removesuffix('.csv')}"
+        convert(str(source), str(tmp_path / "theirs.sbml"), print_messages=False, validate=False)
+        assert pbn_sbml.read(tmp_path / "theirs.sbml") == network
+
+
+def test_minibn_both_ways(model, cell_cycle):
+    minibn = tool("colomoto.minibn")
+    assert pbn_sbml.read(minibn.BooleanNetwork({"a": "!b & c.1", "b": 1})) == model("a, !b & c.1\nb, 1")
+    levelled = minibn.MultiValuedNetwork("a:2 <- b & c\na:1 <- b & !c\nb <- !a:2")
+    assert pbn_sbml.read(levelled) == model("Target,Level,Rule\na,2,b & c\na,1,b & !c\nb,1,a < 2")
+    for seed in range(15):
+        network = random_network(seed)[0].renamed({"n0": "NF-κB (p65)"} if seed % 3 else {})
+        assert pbn_sbml.read(pbn_sbml.to_minibn(network)) == held_by(FORMATS["aeon"], network)
+    assert pbn_sbml.to_minibn(pbn_sbml.design(cell_cycle, PAPER_TARGET))(PAPER_TARGET) == PAPER_TARGET
+
+
+def test_pymaboss_simulations_bring_their_mutations(model, tmp_path):
+    pbn_sbml.write(model("A, !B\nB, A"), tmp_path / "toy.bnd")
+    simulation = tool("maboss").load(str(tmp_path / "toy.bnd"), str(tmp_path / "toy.cfg"), cmaboss=True)
+    assert pbn_sbml.read(simulation) == pbn_sbml.read(simulation.network) == model("A, !B\nB, A")
+    simulation.mutate("B", "OFF")
+    simulation.network.set_istate("A", [0, 1])
+    network = pbn_sbml.read(simulation)
+    assert (network, network["A"].initial) == (model("A, !B\nB, 0"), 1)
