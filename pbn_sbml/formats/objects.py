@@ -39,7 +39,7 @@ def file_of(model: Any) -> bytes:
     if ("maboss", "Network") in kinds:
         return archive.pack({"model.bnd": str(model).encode(), "model.cfg": model.str_istate().encode()})
     remedy = "Give a path, an open file, or a network of colomoto.minibn, mpbn, AEON or pyMaBoSS."
-    raise InputError(f"a {type(model).__name__} is not a model", remedy)
+    raise InputError("this kind of object holds no model", remedy)
 
 
 def _minibn(model: Any, levelled: bool) -> bytes:

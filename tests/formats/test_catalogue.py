@@ -89,6 +89,6 @@ def test_open_files(cell_cycle, saved):
     with open(CELL_CYCLE) as text, open(saved("node A { logic = $k; }", "toy.bnd"), "rb") as binary:
         assert pbn_sbml.read(text) == cell_cycle
         assert pbn_sbml.read(binary) == pbn_sbml.read(io.StringIO("A, 1"))
-    for other, message in ((text, "closed file"), (3, "a int is not a model")):
+    for other, message in ((text, "closed file"), (3, "the int: .*holds no model")):
         with pytest.raises(pbn_sbml.InputError, match=message):
             pbn_sbml.read(other)

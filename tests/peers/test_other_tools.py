@@ -97,10 +97,14 @@ def test_minibn_both_ways(model, cell_cycle):
 
 
 def test_pymaboss_simulations_bring_their_mutations(model, tmp_path):
-    pbn_sbml.write(model("A, !B\nB, A"), tmp_path / "toy.bnd")
-    simulation = tool("maboss").load(str(tmp_path / "toy.bnd"), str(tmp_path / "toy.cfg"), cmaboss=True)
-    assert pbn_sbml.read(simulation) == pbn_sbml.read(simulation.network) == model("A, !B\nB, A")
+    toy = model("A, !B, 0.3\nA, B, 0.7\nB, A")
+    pbn_sbml.write(toy, tmp_path / "toy.bnd")
+    assert pbn_sbml.read(tool("maboss").load(str(tmp_path / "toy.bnd"), cmaboss=True)) == toy
+    simulation = tool("maboss").load(
+        str(tmp_path / "toy.bnd"), str(tmp_path / "toy.cfg"), command="true"
+    )  # no MaBoSS program is needed
+    assert pbn_sbml.read(simulation) == pbn_sbml.read(simulation.network) == toy
     simulation.mutate("B", "OFF")
     simulation.network.set_istate("A", [0, 1])
     network = pbn_sbml.read(simulation)
-    assert (network, network["A"].initial) == (model("A, !B\nB, 0"), 1)
+    assert (network, network["A"].initial) == (toy.holding({"B": 0}), 1)

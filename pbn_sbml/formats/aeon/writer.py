@@ -48,7 +48,8 @@ def _is_lone(node: Node, used: set[str]) -> bool:
 def _about(line: str) -> str | None:
     if link := REGULATION.fullmatch(line):
         return link[3]
-    return function[1] if (function := FUNCTION.fullmatch(line)) else None
+    found = FUNCTION.fullmatch(line)
+    return found[1] if found else None
 
 
 def _head(network: PBN) -> list[str]:

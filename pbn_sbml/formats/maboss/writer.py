@@ -55,7 +55,7 @@ def _attributes(node: Node, stochastics: Stochastics) -> dict[str, str]:
     if len(node.variants) == 1:
         logic = _logic(node, node.rules[0])
         return {"logic": logic, "rate_up": f"@logic ? {up} : 0", "rate_down": f"@logic ? 0 : {down}"}
-    attributes = {}
+    attributes: dict[str, str] = {}
     for number, (rule, share) in enumerate(zip(node.rules, node.probabilities, strict=True), 1):
         attributes |= {f"variant{number}": _logic(node, rule), f"probability{number}": decimal(share)}
     for key, level, rate in (("rate_up", 1, up), ("rate_down", 0, down)):
@@ -107,7 +107,8 @@ def _spliced(
         added = "".join(f"  {statement}\n" for statement in statements.values())
         braced = text[stop - 1] == "}"
         changes.append((stop - 1, stop - 1, added) if braced else (start, stop, f"Node {node} {{\n{added}}}"))
-    parts, done = [], 0
+    parts: list[str] = []
+    done = 0
     for start, stop, replacement in sorted(changes, key=lambda change: change[:2]):
         parts += text[done:start], replacement
         done = stop

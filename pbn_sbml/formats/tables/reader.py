@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from pbn_sbml.errors import InputError, NotAModelError, Notice, listing, located
@@ -22,7 +22,7 @@ _TITLE_ROWS = 50
 class _Record(dict[str, str]):
     """A row by its headings, in lower case and without spaces. A missing cell is empty."""
 
-    def __init__(self, sheet: Sheet, number: int, keys: list[str], cells: list[str]) -> None:
+    def __init__(self, sheet: Sheet, number: int, keys: list[str], cells: Sequence[str]) -> None:
         super().__init__((key, cell) for key, cell in zip(keys, cells, strict=False) if key and cell)
         self._sheet, self._number, self._keys = sheet, number, keys
 

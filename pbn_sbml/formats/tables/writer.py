@@ -47,7 +47,7 @@ def _sheets(network: PBN, variants: Variants, longest: int) -> tuple[dict[str, R
     notes = {f"Notes{number}": part for number, part in enumerate(_parts(network.remarks.notes), 1)}
     about = {"Model_ID": identifier(network.name or "model")[:200], "Name": network.name}
     links = [(node, link) for node in shown for link in regulations(shown, node) if link.sign != "none"]
-    sheets = {
+    sheets: dict[str, Rows] = {
         "Model": [*map(list, (about | {"Publication": _links(network.remarks)} | notes).items())],
         "Species": _table([_species(node, original.get(node.id, "")) for node in shown], "Species_ID", "Name"),
         "Transitions": _table([row for node in shown for row in _transitions(node, longest)], "Target", "Rule"),

@@ -85,7 +85,7 @@ class Header:
         if [cell.lower() for cell in filled] == [cell.lower() for cell in self.cells if cell]:
             return True
         target = cells[self.columns["target"]] if len(cells) > self.columns["target"] else ""
-        return first and is_unit(target) and all(is_unit(cell) or " " not in cell for cell in filled)
+        return first and is_unit(target) and (bool(target) or all(map(is_unit, filled)))
 
     def notices(self, place: str) -> list[Notice]:
         read = self.cells[self.columns["rule"]]
