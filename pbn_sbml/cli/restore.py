@@ -13,6 +13,7 @@ from pbn_sbml.cli import shared
 @shared.output_format
 @shared.variants
 @click.option("--time-limit", type=shared.SECONDS, default=60, metavar="S", help="Seconds to verify the design.")
+@shared.cfg
 @shared.as_json
 def command(back: str, sent: str, output: str, to: str | None, variants: Any, time_limit: float, as_json: bool) -> None:
     """Put back what GINsim or another tool dropped from BACK.
@@ -21,7 +22,10 @@ def command(back: str, sent: str, output: str, to: str | None, variants: Any, ti
     """
     from pbn_sbml.report import changes
 
-    restored = pbn_sbml.restore(back, sent, output, format=to, variants=variants, time_limit=time_limit)
+    shared.check_outputs([output], [sent])
+    restored = pbn_sbml.restore(
+        shared.read(back), shared.read(sent), output, format=to, variants=variants, time_limit=time_limit
+    )
     if as_json:
         shared.print_json(changes.restored_json(restored) | {"output": output})
     else:

@@ -121,12 +121,17 @@ def _outcome(node: Node, state: Levels) -> str:
 
 def _model_curation(first: PBN, second: PBN) -> Iterator[str]:
     yield from _remarks(first.remarks, second.remarks)
-    designs = [[(d.target, d.given, {p.node: p.level for p in d.pins}) for d in history(n)] for n in (first, second)]
+    designs = [
+        [(d.goal, d.given, d.start, {p.node: p.level for p in d.pins}) for d in history(n)] for n in (first, second)
+    ]
     if designs[0] != designs[1]:
         yield f"design {_fate(*designs)}"
     elif first.applied and first.uncontrolled() != second.uncontrolled() and first == second:
         yield "the original rules under the design changed"
     yield from _entries("named state", first.named_states, second.named_states)
+    held = [{own: name for name, own in n.perturbations.items() if own and name != notes.PINS} for n in (first, second)]
+    unshared = [{own[key]: key for key in own if key not in other} for own, other in (held, held[::-1])]
+    yield from _entries("perturbation", *unshared)  # by what they do, since GINsim renames them
     if first.stochastics != second.stochastics:
         yield "noise, rates or start changed"
     if moved := [n.id for n in second if n.id in first and _differ_in_place(first[n.id], n)]:

@@ -18,6 +18,7 @@ from pbn_sbml.formats.record.join import replayed
 from pbn_sbml.formats.record.split import record_of
 from pbn_sbml.formats.writing import write
 from pbn_sbml.model.designs.design import Design, history, renamed
+from pbn_sbml.model.designs.goal import nodes_of
 from pbn_sbml.model.networks.network import PBN, Source
 from pbn_sbml.model.networks.node import Node, same_dynamics
 
@@ -79,11 +80,7 @@ def restore(
     edits = compare(original, network, Matching({old: new for old, new in kept.items() if new in network}))
     verdict = None
     if network.applied is not None:
-        if lost := [node for node in before.applied.target if node not in network.applied.target]:
-            cause = f"The model no longer has the target's level of {listing(map(before.label, lost))}."
-            verdict = Verdict("disproved", cause, network.applied.target)
-        else:
-            verdict = verify(network, time_limit=time_limit)
+        verdict = _verified(network, before.applied, time_limit)
         if not (verdict and edits.same_dynamics and network.applied.proven):
             network = _with_claims(network, verdict)
     warn(notices)
@@ -132,7 +129,7 @@ def _base(back: PBN, sent: PBN, family: str | None) -> Source | None:
     sources = [source for source in (sent.source, back.source) if source]
     sources = [source for source in sources if source.format == family] or sources
     if len(sources) == 2 and sources[0].format == sources[1].format == "ginsim":
-        return sources[1]
+        return replace(sources[1], members=sources[1].members or sources[0].members)
     return next(iter(sources), None)
 
 
@@ -157,16 +154,29 @@ def _with_record(back: PBN, sent: PBN, source: Source | None) -> PBN:
     return replayed(network, record, [])
 
 
-def _with_claims(network: PBN, verdict: Verdict) -> PBN:
+def _verified(network: PBN, sent: Design, time_limit: float) -> Verdict:
+    design: Design = network.applied
+    if design.goal != sent.goal:
+        lost = (n for n in nodes_of(sent.goal) if network.max_levels.get(n) != sent.original.max_levels[n])
+        cause = f"The target names {listing(map(sent.original.label, lost))}, now gone or with other levels."
+        return Verdict("disproved", cause, design.target)
+    if design.switch and not network.is_input(design.switch):
+        return Verdict("not proved", f"The switch {design.switch} is no longer an input.", design.target)
+    return verify(network, time_limit=time_limit)
+
+
+def _with_claims(restored: PBN, verdict: Verdict) -> PBN:
     """After an edit only the last design has been verified, and none is known to be the cheapest."""
-    designs, network = history(network), network.uncontrolled()
+    designs, network = history(restored), restored.uncontrolled()
     for design in designs:
         proven = design is designs[-1] and bool(verdict)
-        update = design.update if not proven else verdict.updates[0] if verdict.updates else None
-        steps = verdict.steps if proven else None
-        facts = replace(design, original=network, proven=proven, update=update, steps=steps)
-        network = replace(facts, optimal=False, lower_bound=0).controlled
-    return network
+        facts = replace(design, original=network, proven=proven, steps=None, optimal=False, lower_bound=0)
+        if design.odds and design is designs[-1] and verdict.chance:
+            facts = replace(facts, odds=replace(design.odds, after=verdict.chance, by_size=()))
+        elif proven:
+            facts = replace(facts, update=next(iter(verdict.updates), None), steps=verdict.steps)
+        network = facts.controlled
+    return restored.changed(applied=network.applied)
 
 
 def _consequences(sent: PBN, network: PBN) -> Iterator[str]:

@@ -78,22 +78,20 @@ def undone(back: PBN, sent: PBN, notices: list[Notice]) -> PBN:
     """BoolNet holds an input of an SBML file at its initial level, and GINsim at 0 if it is not marked constant."""
     if sent.source is None or sent.source.format != "sbml":
         return back
-    held = {
-        node.id: back[node.id].rules[0].default
-        for node in sent
-        if not node.variants and node.id in back and not any(rule.terms for rule in back[node.id].rules)
-    }
-    if not held:
-        return back
+    shared = [node for node in sent if node.id in back]
+    held = {n.id: rule.default for n in shared if not n.variants and not (rule := back[n.id].likeliest).terms}
     if any(node.box for node in back):  # BoolNet keeps no layout, and GINsim always writes one
-        tool, written = "GINsim", sent.source.ids
-        unmarked = {species for code, species, _ in portability.survey(sent.source.document) if code == "no-rule"}
-        inputs = [node for node, level in held.items() if level == 0 and written.get(node, node) in unmarked]
+        ids = {written: node for node, written in sent.source.ids.items()}
+        found = {(code, ids.get(at, at)) for code, at, _ in portability.survey(sent.source.document)}
+        tool, inputs = "GINsim", [node for node, level in held.items() if level == 0 and ("no-rule", node) in found]
+        risky = (visible(node) for node in shared if ("ginsim-incompatible", node.id) in found)
+        tops = {**sent.max_levels, **back.max_levels}
+        if misread := [node.id for node in risky if not same_dynamics(node, back[node.id], tops)]:
+            message = f"GINsim misreads the MathML of {listing(map(sent.label, misread))}, so that may be no edit"
+            notices.append(Notice("ginsim-incompatible", f"{message}; `check --fix` rewrites it before a trip"))
     else:
         tool, inputs = "BoolNet", [node for node, level in held.items() if level == sent[node].initial]
     if inputs:
-        message = (
-            f"{listing(map(sent.label, inputs))} came back constant, as {tool} reads such inputs; they are inputs again"
-        )
-        notices.append(Notice("inputs-held", message))
+        message = f"{listing(map(sent.label, inputs))} came back constant, as {tool} reads such inputs"
+        notices.append(Notice("inputs-held", f"{message}; they are inputs again"))
     return back.changed(back[node].with_variants([]) for node in inputs)

@@ -24,6 +24,7 @@ def summary_json(network: PBN) -> Json:
         "multi_valued": {node.id: node.max_level for node in network if node.max_level > 1},
         "variants": {n.id: [float(p) for p in n.probabilities] for n in network if len(n.variants) > 1},
         "named_states": list(network.named_states),
+        "perturbations": list(network.perturbations),
         "acyclic": stable.acyclic,
         "stable_by_theorem1": stable.theorem1,
         "forced_state": stable.steady_state,
@@ -51,6 +52,8 @@ def summary_text(network: PBN) -> str:
         rows.append(("Unknown rules", some("unknown")))
     if network.named_states:
         rows.append(("Named states", listing(network.named_states, 30)))
+    if network.perturbations:
+        rows.append(("Perturbations", listing(map(repr, network.perturbations), 30)))
     for design in history(network):
         rows.append(("Controlled", f"{headline(design)}: {levels_text(network, pin_levels(design), 30)}"))
         rows.append(("Target", goal_text(network, design.goal, 30)))

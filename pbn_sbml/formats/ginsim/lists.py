@@ -1,7 +1,7 @@
 """The lists that a GINsim archive keeps beside its graph: named states and perturbations."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Set
 
 from lxml import etree
 
@@ -88,14 +88,20 @@ def with_states(members: Members, states: Mapping[str, Levels], shown: PBN) -> M
     return _updated(members, STATES, root, before)
 
 
-def with_perturbations(members: Members, perturbations: Mapping[str, Levels | None], shown: PBN) -> Members:
+def with_perturbations(
+    members: Members, perturbations: Mapping[str, Levels | None], shown: PBN, gone: Set[str]
+) -> Members:
+    """GINsim stops reading the list at a perturbation of nodes that are `gone`."""
     root = _editable(members, PERTURBATIONS, "perturbationConfig")
     if root is None:
         return members
     before, ids = markup.fragment(root), {node: node for node in shown.max_levels}
     present = {}
     for name, mutant in _named(root, "mutant"):
-        if name == PINS and _held(mutant, ids, shown.max_levels) != perturbations.get(PINS):
+        is_stale = name == PINS and _held(mutant, ids, shown.max_levels) != perturbations.get(PINS)
+        if is_stale or any(
+            change.get(end) in gone for change in mutant.iterchildren("*") for end in ("target", "regulator")
+        ):
             markup.remove(mutant)
         else:
             present[name] = _held(mutant, ids, shown.max_levels)

@@ -29,7 +29,9 @@ def write_archive(network: PBN, variants: Variants) -> Written:
     graph = _document(network, parts)
     members[graph_member(members) or GRAPH] = graph.data
     states, perturbations = _lists(network, parts)
-    listed = lists.with_perturbations(lists.with_states(members, states, parts.shown), perturbations, parts.shown)
+    gone = parts.known.keys() - parts.shown.max_levels.keys()
+    listed = lists.with_states(members, states, parts.shown)
+    listed = lists.with_perturbations(listed, perturbations, parts.shown, gone)
     return Written(archive.pack(listed), graph.notices)
 
 
@@ -103,7 +105,7 @@ def _lists(network: PBN, parts: Split) -> tuple[dict[str, Levels], dict[str, Lev
     states: dict[str, Levels] = {"initial": initial} if initial else {}
     states |= {name: state for name, state in shown.named_states.items() if not design or name != notes.TARGET_STATE}
     perturbations = {name: own for name, own in shown.perturbations.items() if not design or name != notes.PINS}
-    if design and design.target:
+    if design and design.target and not design.region:
         states[notes.TARGET_STATE] = rekeyed(design.target, parts.record.ids)
     if design and design.pins and all(map(design.is_constant, design.pins)):
         held = {**design.given, **{pin.node: pin.level for pin in design.pins}}

@@ -112,8 +112,11 @@ def replayed(network: PBN, record: Record, notices: list[Notice]) -> PBN:
     network = network.changed(
         replace(network[node], variants=own.variants, unknown=own.unknown) for node, own in intact.items()
     )
-    switches = {design.switch for design in record.designs if design.switch}  # each design adds its own again
-    if selectors := switches | {selector for node in intact for selector in record.selectors.get(node, ())}:
+    switches = [network[s] for d in record.designs if (s := d.switch) and s in network and network.is_input(s)]
+    # Each design adds its own switch again.
+    if selectors := {node.id for node in switches} | {
+        selector for node in intact for selector in record.selectors.get(node, ())
+    }:
         read = {regulator for node in network for rule, _ in node.variants for regulator in rule.mentioned}
         network = without(network, selectors - read)
     listed = network = unflatten(network, notices)
@@ -125,7 +128,8 @@ def replayed(network: PBN, record: Record, notices: list[Notice]) -> PBN:
     )
     for design in record.designs:
         network = _on(network, design, intact, notices).controlled
-    return network.changed(named_states=listed.named_states, perturbations=listed.perturbations)
+    states, perturbations = listed.named_states, listed.perturbations
+    return network.changed(switches, named_states=states, perturbations=perturbations, applied=network.applied)
 
 
 def _matches(own: Node, steps: list[Pin | int], network: PBN, record: Record) -> bool:
