@@ -14,7 +14,6 @@ import click
 import pbn_sbml
 from pbn_sbml.control.request import DEFAULTS, OPTIONS, flag
 from pbn_sbml.errors import InputError, located
-from pbn_sbml.files import STREAM
 from pbn_sbml.formats import catalogue
 
 if TYPE_CHECKING:

@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 Pins = tuple[tuple[str, int], ...]
 EXACT_STATES = 2**15
 _PILOT_RUNS, _LEAST_RUNS, _MOST_RUNS = 256, 512, 16_384
-_HALF_WIDTH = 0.008
+_HALF_WIDTH = 0.0095
 _PILOT_WORK = 10**9  # operations; this bounds the horizon, in the same way on every machine
 _FRESH = 1_000_000  # the first stream that no search uses
 _LEAST_SECONDS = 0.5  # for a figure, even when the time is up
@@ -63,7 +63,7 @@ class Gauge:
         moves += (own for node in process.rules for own in process.paces.get(node, ()))
         rarest = min(filter(None, moves), default=1)
         noise = min(1 / process.noise, 128) if process.noisy else 0
-        return math.ceil(max(16, 2 * depth, min(2 / rarest, 2**28), noise))
+        return math.ceil(max(32, 2 * depth, min(2 / rarest, 2**28), noise))
 
     @cached_property
     def longest_horizon(self) -> int:
@@ -93,16 +93,20 @@ class Gauge:
 
         while sets:
             last = 2 * horizon > self.longest_horizon or self._spent()
-            pilot = run(sets, _PILOT_RUNS, stream)
-            found |= {pins: Chance(_mean(own[:, 1, 0]), (0.0, 1.0)) for pins, own in pilot.items()}
-            if ready := [pins for pins, own in pilot.items() if _agree(own) and horizon >= self.least_horizon]:
-                spread = max(float(pilot[pins][:, 1, 0].std()) for pins in ready)
-                most = min(_MOST_RUNS, 8 * _PILOT_WORK // self.sampler.cost(len(ready), horizon))
-                runs = max(_LEAST_RUNS, min(int((1.96 * (spread + 0.05) / _HALF_WIDTH) ** 2), most))
-                final = run(ready, runs, stream + 1)
-                found |= {pins: _interval(own[:, 1, 0]) for pins, own in final.items() if _agree(own)}
+            shares, runs = run(sets, _PILOT_RUNS, stream), _PILOT_RUNS
+            found |= {pins: Chance(_mean(own[:, 1, 0]), (0.0, 1.0)) for pins, own in shares.items()}
+            spread = max(float(own[:, 1, 0].std()) for own in shares.values())
+            most = min(_MOST_RUNS, 8 * _PILOT_WORK // self.sampler.cost(len(sets), horizon))
+            wanted = max(_LEAST_RUNS, min(int((1.96 * (spread + 0.05) / _HALF_WIDTH) ** 2), most))
+            # More runs can show a slower drift, so they come in stages.
+            while (shares := {pins: own for pins, own in shares.items() if _agree(own)}) and runs < wanted:
+                more = run(list(shares), added := min(2 * runs, wanted - runs), stream := stream + 1)
+                shares = {pins: np.concatenate([own, more[pins]]) for pins, own in shares.items()}
+                runs = wanted if self._spent() else runs + added
+            if horizon >= self.least_horizon:
+                found |= {pins: _interval(own[:, 1, 0]) for pins, own in shares.items()}
             sets = [] if last else [pins for pins in sets if not found[pins].mixed]
-            horizon, stream = 2 * horizon, stream + 2
+            horizon, stream = min(horizon * (4 if runs == _PILOT_RUNS else 2), self.longest_horizon), stream + 1
         return found
 
     def _starts(self, pins: Pins) -> list[Levels]:
@@ -128,7 +132,7 @@ def error(samples: NDArray[Any]) -> Any:
 def _agree(shares: Shares) -> bool:
     """Whether the first lane's late window differs from its early one, and from the other lanes, by chance alone."""
     gaps = np.column_stack([shares[:, 0, 0], shares[:, 1, 1:]]) - shares[:, 1, :1]
-    return len(gaps) >= 16 and bool((np.abs(gaps.mean(axis=0)) <= np.maximum(3 * error(gaps), 0.001)).all())
+    return len(gaps) >= 16 and bool((np.abs(gaps.mean(axis=0)) <= np.maximum(3.3 * error(gaps), 0.002)).all())
 
 
 def _interval(shares: NDArray[np.float32]) -> Chance:

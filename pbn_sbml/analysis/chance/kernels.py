@@ -70,6 +70,19 @@ def _output(circuit: Circuit, variant: Any, index: Any, bits: Array) -> Any:
     return np.int64(bits[wire])
 
 
+@_inner
+def _is_steady(circuit: Circuit, bits: Array) -> bool:
+    for node in range(len(circuit.chances)):
+        first = circuit.first_plane[node]
+        if circuit.chances[node, 0] > 0:
+            return False
+        for variant in range(circuit.first_variant[node], circuit.first_variant[node + 1]):
+            for plane in range(first, circuit.first_plane[node + 1]):
+                if _output(circuit, U(variant), U(plane - first), bits) != bits[plane]:
+                    return False
+    return True
+
+
 @_kernel
 def trace(circuit: Circuit, starts: Array, seeds: Array, bits: Array, moves: Array, arrivals: Array) -> None:
     """Independent asynchronous runs. Adds, for each step, the changes of level and of being at the goal."""
@@ -82,7 +95,12 @@ def trace(circuit: Circuit, starts: Array, seeds: Array, bits: Array, moves: Arr
                 bits[circuit.first_plane[index] + level] = levels[index] > level
         inside = _output(circuit, goal, U(0), bits)
         arrivals[0] += inside
+        still_until = nodes
         for step in range(1, len(arrivals)):
+            if step == still_until:
+                if _is_steady(circuit, bits):
+                    break
+                still_until += nodes
             node = U(np.int64(_uniform(stream) * nodes))
             first, now = circuit.first_plane[node], np.int64(levels[node])
             top = np.int64(circuit.first_plane[node + U(1)] - first)
@@ -99,7 +117,7 @@ def trace(circuit: Circuit, starts: Array, seeds: Array, bits: Array, moves: Arr
                     move = -1 if now > 0 and not _output(circuit, variant, U(now - 1), bits) else 0
                 if move == 0 or not (rises if move > 0 else falls):
                     continue
-            levels[node] = now + move
+            levels[node], still_until = now + move, step + nodes + 1
             bits[first + now - (move < 0)] = move > 0
             if len(moves):
                 moves[step, node] += move
@@ -108,47 +126,48 @@ def trace(circuit: Circuit, starts: Array, seeds: Array, bits: Array, moves: Arr
 
 
 @_inner
-def _evaluate(circuit: Circuit, variant: Any, wires: Array) -> None:
+def _evaluate(circuit: Circuit, variant: Any, wires: Array, words: Any) -> None:
     out = U(circuit.first_plane[-1])
     for gate in range(circuit.first_gate[variant], circuit.first_gate[variant + U(1)]):
         plane, off, on = circuit.gates[U(gate), 0], circuit.gates[U(gate), 1], circuit.gates[U(gate), 2]
-        for word in range(U(wires.shape[1])):
+        for word in range(words):
             wires[out, word] = wires[off, word] ^ (wires[plane, word] & (wires[off, word] ^ wires[on, word]))
         out += U(1)
 
 
 @_inner
-def _propose(circuit: Circuit, node: Any, flip: Any, due: Array, wires: Array, changes: Array, stream: Array) -> None:
+def _propose(circuit: Circuit, node: Any, flip: Any, due: Array, scratch: Array, words: Any, stream: Array) -> None:
     """Note in `changes` how the node moves in the lanes that are `due`: by noise, or else by its rule."""
+    wires, changes = scratch[0], scratch[1]
     first, end = U(circuit.first_plane[node]), U(circuit.first_plane[node + U(1)])
     rise, fall, variant, spare = _ALL, _ALL, U(0), U(len(wires) - 1)
     if flip:  # up unless at the top, or down unless at 0
         blocking = end - U(1) if _uniform(stream) < 0.5 else first
-        for word in range(U(len(due))):
+        for word in range(words):
             wires[spare, word] = ~wires[blocking, word]
     else:
         variant = _variant(circuit, node, stream)
         rises, falls = _paces(circuit, node, stream)
         rise, fall = _ALL if rises else _NONE, _ALL if falls else _NONE
-        _evaluate(circuit, variant, wires)
+        _evaluate(circuit, variant, wires, words)
     for plane in range(first, end):
         heading = spare if flip else U(circuit.outputs[circuit.first_output[variant] + plane - first])
         below, above = plane - U(1) if plane > first else U(1), plane + U(1) if plane + U(1) < end else U(0)
-        for word in range(U(len(due))):
+        for word in range(words):
             old, new = wires[plane, word], wires[above, word] | (wires[below, word] & wires[heading, word])
             changes[plane, word] |= due[word] & ((new & ~old & rise) | (old & ~new & fall))
 
 
 @_inner
-def _commit(first: Any, end: Any, wires: Array, changes: Array) -> None:
+def _commit(first: Any, end: Any, wires: Array, changes: Array, words: Any) -> None:
     for plane in range(U(first), U(end)):
-        for word in range(U(wires.shape[1])):
+        for word in range(words):
             wires[plane, word] ^= changes[plane, word]
             changes[plane, word] = _NONE
 
 
 @_inner
-def _sweep(circuit: Circuit, synchronous: bool, free: Array, scratch: Array, stream: Array) -> None:
+def _sweep(circuit: Circuit, synchronous: bool, free: Array, scratch: Array, words: Any, stream: Array) -> None:
     """One synchronous step, which is all the noise and then all the rules; or one asynchronous step for each node."""
     wires, changes, masks, _ = scratch
     nodes, calm, due = len(circuit.chances), masks[0], masks[1]
@@ -159,17 +178,17 @@ def _sweep(circuit: Circuit, synchronous: bool, free: Array, scratch: Array, str
             node, flip = U(turn if turn < nodes else turn - nodes), turn < nodes
             if flip and not _flips(circuit, node, stream):
                 continue
-            for word in range(U(len(calm))):
+            for word in range(words):
                 due[word] = free[node, word] & (_ALL if flip else calm[word])
                 calm[word] &= ~due[word] if flip else _ALL
         else:
             node = U(np.int64(_uniform(stream) * nodes))
             flip = _flips(circuit, node, stream)
-        _propose(circuit, node, flip, due if synchronous else free[node], wires, changes, stream)
+        _propose(circuit, node, flip, due if synchronous else free[node], scratch, words, stream)
         if not synchronous:
-            _commit(circuit.first_plane[node], circuit.first_plane[node + U(1)], wires, changes)
+            _commit(circuit.first_plane[node], circuit.first_plane[node + U(1)], wires, changes, words)
     if synchronous:
-        _commit(circuit.first_plane[0], circuit.first_plane[-1], wires, changes)
+        _commit(circuit.first_plane[0], circuit.first_plane[-1], wires, changes, words)
 
 
 @_inner
@@ -200,7 +219,7 @@ def screen(circuit: Circuit, synchronous: bool, horizon: int, lanes: Array, runs
     seeds, and gets the share at the goal over the sweeps from one horizon to two, and from two to four.
     """
     (free, is_set, set_to), (starts, seeds, shares) = lanes, runs
-    wires, counts = scratch[0], scratch[3]
+    wires, counts, words = scratch[0], scratch[3], U(scratch[0].shape[1])
     for run in range(len(starts)):
         stream = seeds[run:]
         for index in range(len(circuit.chances)):
@@ -210,9 +229,12 @@ def screen(circuit: Circuit, synchronous: bool, horizon: int, lanes: Array, runs
                     wires[plane, word] = set_to[plane, word] | (drawn & ~is_set[index, word])
         phase = int(_uniform(stream) * horizon) if synchronous else 0  # so that no cycle is cut unevenly
         for sweep in range(1 - phase, 4 * horizon + 1):
-            _sweep(circuit, synchronous, free, scratch, stream)
+            if words == 1:  # as a constant, this costs no loops
+                _sweep(circuit, synchronous, free, scratch, U(1), stream)
+            else:
+                _sweep(circuit, synchronous, free, scratch, words, stream)
             if sweep > horizon:
-                _evaluate(circuit, U(len(circuit.cuts)), wires)
+                _evaluate(circuit, U(len(circuit.cuts)), wires, words)
                 _count(wires[circuit.outputs[-1]], counts)
                 if sweep in (2 * horizon, 4 * horizon):
                     _read_out(counts, sweep // 2, shares[run, sweep // (4 * horizon)])

@@ -34,7 +34,14 @@ def designs(problem: Problem, budget: Budget) -> Iterator[Design]:
     with budget.share(0.5):
         race.final(finalists)
     useful = [pins for pins in finalists if all(race.beats(pins, fewer) for fewer in subsets(pins))]
-    useful.sort(key=lambda pins: (-round(race.chance[pins], 7), problem.total(dict(pins)), _readouts(problem, pins)))
+    useful.sort(
+        key=lambda pins: (
+            -round(race.chance[pins], 7),
+            problem.total(dict(pins)),
+            _readouts(problem, pins),
+            not race.is_certain(pins),
+        )
+    )
     by_size: list[Pins] = [()]
     for size in range(1, searched + 1):
         leader = next((pins for pins in useful if len(pins) == size), None)

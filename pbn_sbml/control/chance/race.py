@@ -13,7 +13,7 @@ from pbn_sbml.analysis.chance.gauge import Gauge, Pins, error
 
 Order = Callable[[Pins, float], Any]  # a sort key, from a set and the highest chance that it could have
 _EXACT_WORK, _EXACT_SETS, _FINAL_STATES = 3_000_000, 4_000, 2**12
-_FIRST_RUNS, _FINAL_RUNS = 128, 8_192
+_FIRST_RUNS, _FINAL_RUNS = 128, 4_096
 _HEAT_WORK = 3 * 10**9  # operations
 _LEAST_GAIN, _EXACT_GAIN = 0.002, 1e-7
 
@@ -38,10 +38,10 @@ class Race:
     def _horizon(self) -> int:
         """Long enough for nearly every single pin to have stopped drifting."""
         gauge, sets = self._gauge, [(), *self._singles[:: 1 + len(self._singles) // 1000]]
-        longest = max(16, gauge.longest_horizon // 16)
+        longest = max(32, gauge.longest_horizon // 16)
         horizon = min(gauge.least_horizon, longest)
         while 2 * horizon <= longest and not self._budget.spent():
-            shares = gauge.shares(sets, 256, horizon, next(self._streams))
+            shares = gauge.shares(sets, 512, horizon, next(self._streams))
             drift = shares[:, 1] - shares[:, 0]
             if (np.abs(drift.mean(axis=0)) > 0.005 + 3 * error(drift)).mean() < 0.01:
                 break

@@ -1,5 +1,6 @@
 """How often a design holds its target, where nothing is certain."""
 
+import math
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -28,7 +29,8 @@ class Chance(NamedTuple):
             return f"{self.value:.4f} (exact)"
         if not self.mixed:
             return f"unknown ({self.value:.2f} so far, but the runs have not mixed)"
-        return f"{self.value:.3f} (95% interval {self.interval[0]:.3f} to {self.interval[1]:.3f})"
+        low, high = math.floor(self.interval[0] * 1000) / 1000, math.ceil(self.interval[1] * 1000) / 1000
+        return f"{self.value:.3f} (95% interval {low:.3f} to {high:.3f})"
 
 
 class Best(NamedTuple):
