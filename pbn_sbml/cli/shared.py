@@ -14,7 +14,7 @@ import click
 import pbn_sbml
 from pbn_sbml.control.request import DEFAULTS, OPTIONS, flag
 from pbn_sbml.errors import InputError, located
-from pbn_sbml.formats import catalogue
+from pbn_sbml.formats import catalogue, sets
 
 if TYPE_CHECKING:
     from pbn_sbml.model.networks.network import PBN
@@ -99,9 +99,11 @@ class GroupedHelp(click.Command):
 
 
 def _same_file(one: str, other: str) -> bool:
+    """A model of several files counts as each of them."""
     try:
-        return os.path.isfile(one) and os.path.samefile(one, other)
-    except OSError:
+        ones, others = (sets.on_disk(path) or [path] for path in (one, other))
+        return any(os.path.isfile(own) and os.path.samefile(own, theirs) for own in ones for theirs in others)
+    except (OSError, InputError):
         return False
 
 

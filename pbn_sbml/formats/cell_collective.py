@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from unicodedata import normalize
 
 from pbn_sbml.errors import InputError, Notice, listing, located
 from pbn_sbml.formats.decoding import decode
@@ -16,17 +17,21 @@ _BETWEEN_NAMES = re.compile(r"(?i)(?<!\S)(?:[()]+|and|or|not)(?!\S)")
 
 def read(text: str, members: Mapping[str, bytes], notices: list[Notice]) -> PBN:
     title, lines = text.count("\n", 0, title_end(text, "#")), []
-    for number, line in enumerate(text.split("\n")[title:], title + 1):
+    for number, line in enumerate(normalize("NFC", text).split("\n")[title:], title + 1):
         target, sign, rule = line.partition(" = " if " = " in line else "=")
         if line.strip() and not line.lstrip().startswith("#"):
             if not (sign and target.strip() and rule.strip()):
                 remedy = "Write `name = expression`, one to a line."
                 raise InputError(f"{line.strip()[:60]!r} is not a rule", remedy, place=f"line {number}")
             lines.append(Line(f"line {number}", " ".join(target.split()), rule.strip()))
+    if not lines:
+        raise InputError("the file holds no rules", "Download the model again.")
     names = [line.target for line in lines]
     for file, data in list(members.items())[1:]:
         with located(file):
-            names += (" ".join(line.split()) for line in decode(data, notices).split("\n") if line.strip())
+            names += (
+                " ".join(line.split()) for line in normalize("NFC", decode(data, notices)).split("\n") if line.strip()
+            )
     listed = dict.fromkeys(names)
     # The download leaves out the components that the author has fixed.
     pieces = (" ".join(piece.split()) for line in lines for piece in _BETWEEN_NAMES.split(line.rule))

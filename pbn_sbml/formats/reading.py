@@ -71,9 +71,16 @@ def cfg_files(cfg: Cfg) -> list[PathLike]:
 
 
 def name_of(model: Model) -> str:
-    """What messages call it."""
-    name = os.fspath(model) if isinstance(model, str | os.PathLike) else getattr(model, "name", None)
-    return "standard input" if name == STREAM else name if isinstance(name, str) else f"the {type(model).__name__}"
+    """What messages call it. A set of files goes by its main one."""
+    if not isinstance(model, str | os.PathLike):
+        return name if isinstance(name := getattr(model, "name", None), str) else f"the {type(model).__name__}"
+    if model == STREAM:
+        return "standard input"
+    with located(path := os.fspath(model)):
+        files = sets.on_disk(path)
+    return (
+        os.path.join(os.path.dirname(path), os.path.relpath(files[0], os.path.dirname(path) or ".")) if files else path
+    )
 
 
 def content(model: Model, cfg: Cfg = None) -> bytes:

@@ -92,3 +92,16 @@ def test_open_files(cell_cycle, saved):
     for other, message in ((text, "closed file"), (3, "the int: .*holds no model")):
         with pytest.raises(pbn_sbml.InputError, match=message):
             pbn_sbml.read(other)
+
+
+def test_no_file_of_a_set_is_overwritten(cell_cycle, tmp_path):
+    for name in ("m.csv", "m.bnd"):
+        pbn_sbml.write(cell_cycle, tmp_path / name)
+    before = {path: path.read_bytes() for path in tmp_path.iterdir()}
+    for model, output in (
+        ("m_Species.csv", ["-o", "m.csv"]),
+        ("m.cfg", ["-o", "m.bnd"]),
+        ("m", ["--csv", "m_Model.csv"]),
+    ):
+        assert "would overwrite" in run("control", model, "-t", "Rb=1", *output, cwd=tmp_path).stderr
+    assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before

@@ -57,6 +57,8 @@ def test_the_tabularqual_layout(model):
     links = ("https://identifiers.org/uniprot:P04637", "https://identifiers.org/GO:0006915")
     assert (network["A"].name, network["A"].initial) == ("p53 protein", 1)
     assert network["A"].remarks == ("a guard,\nof sorts", links)
+    network, warnings = caught(model, workbook(Species=SPECIES, Transitions=[*TRANSITIONS, ["", "C", 2, "A"]]))
+    assert (network["C"].max_level, "cell C6: C has the MaxLevel 1" in warnings) == (2, True)
     by_name = [
         ["Target", "Level", "Rule"],
         ['"p53 protein"', 2, "Kinase & Kinase_1"],
@@ -105,7 +107,7 @@ def test_a_plain_sheet_with_a_title_merged_cells_and_extra_columns(model):
         ({"S": [["Gene", "Rule"], [None, "A"]]}, "cell A2: '' is not a node name"),
         ({"S": [["Source", "Target"], ["A", "B"]]}, "no table of rules"),
         ({"Species": [*SPECIES, ["A"]], "Transitions": TRANSITIONS}, "sheet Species, cell A5: two species"),
-        ({"Species": SPECIES, "Transitions": [*TRANSITIONS, ["", "C", 2, "A"]]}, "row 6: .*gives level 2"),
+        ({"Species": SPECIES, "Transitions": TRANSITIONS[:1]}, "hold no rules"),
         ({"Species": SPECIES, "Transitions": [*TRANSITIONS, ["", "C", "high", "A"]]}, "cell C6: 'high' is not a level"),
     ],
 )

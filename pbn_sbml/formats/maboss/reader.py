@@ -66,6 +66,8 @@ class _Attributes:
 
 def read(text: str, members: Mapping[str, bytes], notices: list[Notice]) -> PBN:
     blocks = blocks_of(text, notices)
+    if not blocks:
+        raise InputError("the .bnd has no nodes", "Check that this is the right file.")
     settings = Settings(blocks)
     configuration = _configure(settings, members, notices)
     tops = dict.fromkeys(blocks, 1)

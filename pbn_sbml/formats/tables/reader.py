@@ -16,6 +16,7 @@ from pbn_sbml.model.networks.node import Node, Regulation, Remarks
 
 RESOLVER = "https://identifiers.org/"
 _MODEL_LINKS = "modelsource|publication|originpublication|originmodel|taxon|biologicalprocess"
+_IDS = ("speciesid", "id", "name")
 _TITLE_ROWS = 50
 
 
@@ -62,7 +63,7 @@ def read_csv_set(_: str, members: Mapping[str, bytes], notices: list[Notice]) ->
     for index, (file, data) in enumerate(members.items()):
         with located(file):
             text = decode(data, notices if index else [])  # the first was decoded before
-        sheets[re.split(r"[\W_]", file.lower())[-2]] = from_csv(file, text)
+        sheets[re.split(r"[\W_]", file.lower())[-2]] = from_csv(file if index else "", text)
     return _network(sheets, notices)
 
 
@@ -72,7 +73,7 @@ def _network(sheets: Mapping[str, Sheet], notices: list[Notice]) -> PBN:
     tables = [(sheet, *found) for sheet in candidates if (found := _header(sheet))]
     if not tables:
         remedy = "Head two columns Target and Rule. A list of interactions alone is no model."
-        cause = f"no table of rules is in {listing(sheet.name for sheet in candidates)}"
+        cause = f"no table of rules is in {listing(sheet.name or 'the file' for sheet in candidates)}"
         raise (InputError if layout else NotAModelError)(cause, remedy)
     sheet, index, header = tables[0]
     notices += header.notices(sheet.place(sheet.rows[index][0]))
@@ -139,6 +140,8 @@ def _tabular(sheets: Mapping[str, Sheet], lines: list[Line], header: Header, not
         line.target, line.level = line.target.strip('"'), line.level or ""
         line.notes, own = _Record(sheets["transitions"], 0, keys, line.row).remarks()
         links.setdefault(spellings.get(line.target, line.target), []).extend(own)
+    if not lines and any(row["type"].lower() != "input" for row in _records(sheets["species"], *_IDS)):
+        raise InputError("the Transitions hold no rules", "Give each species that is no input its rule.")
     own_notices: list[Notice] = []
     nodes = nodes_of(lines, own_notices, species, spellings)
     notices += (notice for notice in own_notices if notice.code != "overlapping-levels")  # the layout defines them
@@ -164,8 +167,8 @@ def _species(sheet: Sheet, notices: list[Notice]) -> tuple[dict[str, Node], dict
     """The nodes without their rules, and the ids that our writer had to change."""
     nodes: dict[str, Node] = {}
     ids = {}
-    for row in _records(sheet, "speciesid", "id", "name"):
-        key = next((key for key in ("speciesid", "id", "name") if row[key]), "")
+    for row in _records(sheet, *_IDS):
+        key = next((key for key in _IDS if row[key]), "")
         if not key:
             continue
         node, name = row[key], row["name"] if key != "name" else ""

@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -17,7 +18,7 @@ _LIKE_A_FORMULA = re.compile(r"'*[=+\-@]")
 
 @dataclass
 class Sheet:
-    """`rows` are those that hold something, with their numbers. `name` is the file's, unless `in_workbook`."""
+    """`rows` are those that hold something, with their numbers. Outside a workbook, `name` is a companion file's."""
 
     name: str
     rows: list[Row]
@@ -25,7 +26,7 @@ class Sheet:
 
     def place(self, row: int, column: int | None = None) -> str:
         if not self.in_workbook:
-            return f"{self.name}, line {row}"
+            return f"{self.name}, line {row}".removeprefix(", ")
         return f"sheet {self.name}, " + (f"row {row}" if column is None else f"cell {_letters(column)}{row}")
 
 
@@ -34,7 +35,7 @@ def _letters(column: int) -> str:
 
 
 def tidy(cell: str) -> str:
-    return cell.replace("\xa0", " ").replace("\u200b", "").replace("\ufeff", "").strip()
+    return unicodedata.normalize("NFC", cell).replace("\xa0", " ").replace("\u200b", "").replace("\ufeff", "").strip()
 
 
 def from_csv(name: str, text: str) -> Sheet:
@@ -50,7 +51,7 @@ def from_csv(name: str, text: str) -> Sheet:
                 rows.append((number, cells))
             number = reader.line_num + 1
     except csv.Error as error:
-        raise InputError(f"not a table row ({error})", "Correct it.", place=f"{name}, line {number}") from error
+        raise InputError(f"not a table row ({error})", "Correct it.", place=Sheet(name, []).place(number)) from error
     finally:
         csv.field_size_limit(usual)
     return Sheet(name, rows)

@@ -48,6 +48,12 @@ def nodes_of(
     for node in nodes.values():
         given = [term.level for term in terms.get(node.id, ())] or [operands.tested.get(node.id, 1)]
         tops[node.id] = node.max_level or max(1, node.initial or 0, *given)
+        if above := [term for term in terms.get(node.id, ()) if term.level > tops[node.id]]:
+            tops[node.id] = max(given)
+            message = (
+                f"{node.id} has the MaxLevel {node.max_level}, but is read with the {max(given)} that its rule gives"
+            )
+            notices.append(Notice("reading-guessed", message, above[0].line.at("level")))
     for name, node in nodes.items():
         own = by_target.get(name, [])
         variants = _variants(name, terms[name], tops, notices) if terms.get(name) else ()

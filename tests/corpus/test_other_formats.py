@@ -1,0 +1,43 @@
+"""Published files in the other formats, against their twins."""
+
+import pytest
+
+import pbn_sbml
+from pbn_sbml.formats.catalogue import WRITTEN
+
+from support import CORPUS, corpus_files, held_by
+
+CURATED_SINCE = ("094", "246", "249", "257")  # their twins drop an input, or turn constants into inputs
+
+
+def test_workbooks_equal_their_sbml():
+    compared = 0
+    for twin in corpus_files("other/tables/**/*.sbml"):
+        for pattern in (f"{twin.stem}.xlsx", f"{twin.stem}_useName.xlsx", f"*csv/{twin.stem}_Species.csv"):
+            for file in twin.parent.glob(pattern):
+                assert pbn_sbml.read(file) == pbn_sbml.read(twin), file
+                compared += 1
+    assert compared == 7
+
+
+def test_aeon_files_equal_the_model_of_the_same_number():
+    for file in corpus_files("other/aeon/*"):
+        if file.stem not in CURATED_SINCE:
+            ours, twin = pbn_sbml.read(file), pbn_sbml.read(CORPUS / "bnet" / f"{file.stem}.bnet")
+            assert ours.renamed({node.id: f"v_{node.id}" for node in ours if node.id not in twin}) == twin, file
+
+
+def test_caspos_clauses_equal_their_twins():
+    for file in corpus_files("other/text/26[67].logical_rules.txt"):
+        ours, twin = pbn_sbml.read(file), pbn_sbml.read(file.with_name(f"{file.name[:3]}.raw.bnet"))
+        assert ours.renamed({node.id: node.id.replace("/", "_").replace("-", "_") for node in ours}) == twin
+
+
+@pytest.mark.parametrize("name", WRITTEN)
+def test_samples_survive_a_trip_with_their_controllers(again, name):
+    for file in corpus_files(
+        "other/maboss/[cfmp][eo5]*.bnd", "other/assa/*", "other/tables/*value.xlsx", "*/aeon/20[18]*"
+    ):
+        network = pbn_sbml.read(file)
+        for own in (network, pbn_sbml.design(network, {node.id: 1 for node in network}).controlled):
+            assert again(own, WRITTEN[name].suffixes[0]) == held_by(WRITTEN[name], own), file
