@@ -89,6 +89,5 @@ def write_atomically(path: PathLike, data: bytes | Iterable[bytes], scratch: Pat
     except BrokenPipeError:
         raise  # the reader has seen enough, which is no fault
     except OSError as error:
-        raise InputError(
-            f"cannot be written ({error.strerror})", "Choose another path.", place=os.fspath(path)
-        ) from error
+        place = "standard output" if path == STREAM else os.fspath(path)
+        raise InputError(f"cannot be written ({error.strerror})", "Choose another path.", place=place) from error

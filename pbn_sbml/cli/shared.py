@@ -14,7 +14,7 @@ import click
 import pbn_sbml
 from pbn_sbml.control.request import DEFAULTS, OPTIONS, flag
 from pbn_sbml.errors import InputError, located
-from pbn_sbml.formats import catalogue, sets
+from pbn_sbml.formats import catalogue
 
 if TYPE_CHECKING:
     from pbn_sbml.model.networks.network import PBN
@@ -100,6 +100,8 @@ class GroupedHelp(click.Command):
 
 def _same_file(one: str, other: str) -> bool:
     """A model of several files counts as each of them."""
+    from pbn_sbml.formats import sets
+
     try:
         ones, others = (sets.on_disk(path) or [path] for path in (one, other))
         return any(os.path.isfile(own) and os.path.samefile(own, theirs) for own in ones for theirs in others)
@@ -120,8 +122,8 @@ def check_in_place(network: PBN, model: str, output: str, to: str | None, revers
     """A model may be replaced only by a file of its own kind that still holds all of it."""
     if "-" not in (model, output) and _same_file(output, model):
         entry = catalogue.format_for(output, to)
-        own_kind = network.source and network.source.format == entry.family and entry == catalogue.format_for(model)
-        if not (reversible and own_kind and "design" in entry.holds):
+        keeps_all = "design" in entry.holds and network.source and network.source.format == entry.family
+        if not (reversible and keeps_all and entry == catalogue.format_for(model)):
             raise InputError(
                 "would overwrite the model with a file that holds less", "Choose another name.", place=output
             )

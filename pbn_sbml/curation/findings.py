@@ -12,7 +12,7 @@ from pbn_sbml.formats.text.lines import departures
 from pbn_sbml.formats.text.writer import RESERVED
 from pbn_sbml.model.networks.names import IDENTIFIER
 from pbn_sbml.model.networks.network import PBN
-from pbn_sbml.model.networks.node import Node, merged
+from pbn_sbml.model.networks.node import Node, Regulation, merged
 
 Severity = Literal["error", "warning", "info"]
 _GINSIM_LEVELS, _BOOLNET_REGULATORS = 9, 30
@@ -135,30 +135,35 @@ def _of_node(network: PBN, node: Node, family: str) -> Iterator[tuple[str, str]]
         return
     label, functional = network.label, network.regulators(node.id)
     mentioned = dict.fromkeys(regulator for rule in node.rules for regulator in rule.mentioned)
-    declared: dict[str, set[str]] = {}
-    for link in node.declared or ():
-        declared.setdefault(link.regulator, set()).add(link.sign)
+    declared = dict.fromkeys(link.regulator for link in node.declared or ())
     for regulator in {**declared, **mentioned}:
         if regulator not in functional:
             yield "unused-regulator", f"{label(regulator)} is a regulator, but has no effect on the rule"
         if node.declared is not None and regulator not in declared:
             yield "undeclared-regulator", f"the rule reads {label(regulator)}, which is not among its inputs"
-    step_signs = network.step_signs(node.id) if declared else {}
-    swapped = set()
-    for link in node.declared or ():
-        for level, said in link.steps if len(link.steps) > 1 else ():
-            if said != "unknown" and (sign := step_signs.get((link.regulator, level), said)) != said:
-                swapped.add(link.regulator)
-                yield (
-                    "wrong-sign",
-                    f"{label(link.regulator)} at level {level} is declared {said}, but its effect is {sign}",
-                )
-    for regulator, sign in network.signs(node.id).items() if declared else ():
-        stated = {"unknown"} if regulator in swapped else declared.get(regulator, {"unknown"})
-        if "unknown" not in stated and sign != (said := next(iter(stated)) if len(stated) == 1 else "dual"):
-            yield "wrong-sign", f"{label(regulator)} is declared {said}, but its effect is {sign}"
+    yield from (("wrong-sign", text) for text in _wrong_signs(network, node)) if declared else ()
     if len(functional) > _BOOLNET_REGULATORS:
         yield "boolnet-incompatible", f"BoolNet builds no truth table over {len(functional)} regulators"
+
+
+def _wrong_signs(network: PBN, node: Node) -> Iterator[str]:
+    """Threshold by threshold where a regulator has several, since two swapped signs still add up to dual."""
+    links: dict[str, list[Regulation]] = {}
+    for link in node.declared or ():
+        links.setdefault(link.regulator, []).append(link)
+    by_step = network.step_signs(node.id)
+    for regulator, sign in network.signs(node.id).items():
+        label, own = network.label(regulator), links.get(regulator, [])
+        steps = [step for link in own for step in link.steps]
+        stated = {link.sign for link in own} or {"unknown"}
+        wrong = [
+            f"{label} at level {level} is declared {said}, but its effect is {by_step[regulator, level]}"
+            for level, said in (steps if len(dict(steps)) == len(steps) > 1 else ())
+            if said not in ("unknown", by_step.get((regulator, level), said))
+        ]
+        yield from wrong
+        if not wrong and "unknown" not in stated and sign != (said := min(stated) if len(stated) == 1 else "dual"):
+            yield f"{label} is declared {said}, but its effect is {sign}"
 
 
 def _of_variants(network: PBN) -> Iterator[tuple[str, str, str]]:

@@ -36,9 +36,16 @@ def sets_in(names: Iterable[str]) -> dict[str, list[str]]:
             if entry.family == "maboss":
                 maboss.setdefault(folder, []).append((is_main, name))
     found = {name: others.get(key, []) for key, name in mains.items()}
-    for own in maboss.values():  # a lone pair belongs together, whatever its names
-        if len(own) == 2 and own[0][0] != own[1][0]:
-            found[max(own)[1]] = [min(own)[1]]
+    strays: dict[tuple[str, str], list[str]] = {}
+    for (title, stem), own in others.items():
+        if title == FORMATS["maboss"].title and (title, stem) not in mains:
+            strays.setdefault((title, re.sub(r"[-_][^-_/]*$", "", stem)), []).extend(own)
+    for key, own in strays.items():  # such as m_run.cfg, if m.bnd has no other
+        if key in mains and len(own) == 1:
+            found[mains[key]] = found[mains[key]] or own
+    for pair in maboss.values():  # a lone pair belongs together, whatever its names
+        if len(pair) == 2 and pair[0][0] != pair[1][0]:
+            found[max(pair)[1]] = [min(pair)[1]]
     return found
 
 

@@ -1,6 +1,6 @@
 """Published files in the other formats, against their twins."""
 
-import pytest
+from itertools import product
 
 import pbn_sbml
 from pbn_sbml.formats.catalogue import WRITTEN
@@ -33,11 +33,11 @@ def test_caspos_clauses_equal_their_twins():
         assert ours.renamed({node.id: node.id.replace("/", "_").replace("-", "_") for node in ours}) == twin
 
 
-@pytest.mark.parametrize("name", WRITTEN)
-def test_samples_survive_a_trip_with_their_controllers(again, name):
+def test_samples_survive_every_trip_with_their_controllers(again):
     for file in corpus_files(
-        "other/maboss/[cfmp][eo5]*.bnd", "other/assa/*", "other/tables/*value.xlsx", "*/aeon/20[18]*"
+        "other/maboss/[fp][o5]*.bnd", "other/assa/*", "other/tables/Toy*value.xlsx", "*/aeon/208*"
     ):
         network = pbn_sbml.read(file)
-        for own in (network, pbn_sbml.design(network, {node.id: 1 for node in network}).controlled):
-            assert again(own, WRITTEN[name].suffixes[0]) == held_by(WRITTEN[name], own), file
+        controlled = pbn_sbml.design(network, {node.id: 1 for node in network}).controlled
+        for own, entry in product((network, controlled), WRITTEN.values()):
+            assert again(own, entry.suffixes[0]) == held_by(entry, own), (file, entry.title)

@@ -110,3 +110,29 @@ def test_fixing_keeps_notes_and_the_signs_of_thresholds(saved, tmp_path):
     wrong = GINML.replace('to="B" minvalue="1" sign="positive"', 'to="B" minvalue="1" sign="negative"')
     pbn_sbml.fix(saved(wrong), tmp_path / "out.ginml")
     assert 'effects="1:positive 2:negative"' in (tmp_path / "out.ginml").read_text()
+
+
+@pytest.mark.parametrize("suffix", [".sbml", ".ginml"])
+def test_two_swapped_signs_on_one_edge_are_found(saved, tmp_path, suffix):
+    def document(low, high):
+        if suffix == ".sbml":
+            links = [link("a", sign, f'qual:thresholdLevel="{level}"') for level, sign in ((1, low), (2, high))]
+            return sbml(
+                [species("a", 2, constant=True), species("y")], [transition("y", links, [(1, op("eq", "a", 1))])]
+            )
+        return (
+            '<gxl><graph class="regulatory" id="g" nodeorder="a y"><node id="a" maxvalue="2" input="true"/>'
+            '<node id="y" maxvalue="1"><parameter idActiveInteractions="a:y:1" val="1"/></node>'
+            f'<edge id="a:y" from="a" to="y" effects="1:{low} 2:{high}"/></graph></gxl>'
+        )
+
+    def wrong(findings):
+        return [finding.message for finding in findings if finding.code == "wrong-sign"]
+
+    assert wrong(pbn_sbml.check(saved(document("positive", "negative")))) == []
+    swapped = saved(document("negative", "positive"))
+    assert wrong(pbn_sbml.check(swapped)) == [
+        "a at level 1 is declared negative, but its effect is positive",
+        "a at level 2 is declared positive, but its effect is negative",
+    ]
+    assert wrong(pbn_sbml.fix(swapped, tmp_path / f"fixed{suffix}").remaining) == []

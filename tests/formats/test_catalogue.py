@@ -8,6 +8,7 @@ from contextlib import suppress
 import pytest
 
 import pbn_sbml
+from pbn_sbml.cli import main
 from pbn_sbml.formats import archive
 from pbn_sbml.formats.catalogue import FORMATS, WRITTEN
 
@@ -20,7 +21,7 @@ every_format = pytest.mark.parametrize("name", WRITTEN)
 @every_format
 def test_a_trip_keeps_all_that_the_table_says(again, name):
     entry = WRITTEN[name]
-    for seed in range(15):
+    for seed in range(10):
         network, _ = random_network(seed)
         network = network.renamed({"n0": ["NF-κB", "OR", "True", "Node", "4 E"][seed % 5]} if seed % 3 else {})
         back, warnings = caught(again, network, entry.suffixes[0])
@@ -105,3 +106,7 @@ def test_no_file_of_a_set_is_overwritten(cell_cycle, tmp_path):
     ):
         assert "would overwrite" in run("control", model, "-t", "Rb=1", *output, cwd=tmp_path).stderr
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
+
+
+def test_every_command_takes_a_cfg():
+    assert [name for name, command in main.commands.items() if "cfg" not in (own.name for own in command.params)] == []

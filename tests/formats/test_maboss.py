@@ -59,6 +59,8 @@ def test_the_cfg_is_found_or_named(toy, saved, tmp_path):
         pbn_sbml.read(toy, cfg=off)
     saved(CFG, "pair/run.cfg")
     assert "read with run.cfg" in caught(pbn_sbml.read, saved(BND, "pair/toy.bnd"))[1]
+    saved(CFG, "second_run.cfg")
+    assert "read with second_run.cfg" in caught(pbn_sbml.read, saved(BND, "second.bnd"))[1]
     with zipfile.ZipFile(tmp_path / "toy.zip", "w") as packed:
         packed.writestr("toy/toy.cfg", CFG)
         packed.writestr("toy/toy.bnd", BND)
@@ -109,6 +111,11 @@ def test_bad_files_are_refused_with_their_line(saved, bnd, cfg, message):
     saved(cfg, "bad.cfg")
     with pytest.raises(pbn_sbml.InputError, match=message):
         pbn_sbml.read(saved(bnd, "bad.bnd"))
+
+
+def test_the_last_of_two_attributes_counts(model):
+    network, warnings = caught(model, "node A { logic = 0;\nlogic = 1; }")
+    assert (network, "line 2: logic is set at line 1 too" in warnings) == (model("A, 1"), True)
 
 
 def random_rate(draw, depth):

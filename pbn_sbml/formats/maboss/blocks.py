@@ -63,9 +63,10 @@ def _attribute(tokens: Tokens, block: Block, notices: list[Notice]) -> None:
     tokens.expect("=")
     if tokens.word.startswith('"') and name not in OWN:
         block.notes.append(re.sub(r'\\(["\\])', r"\1", tokens.take()[1:-1]))
-    elif name in block.attributes:
-        raise InputError(f"{name} is set at {block.places[name]} too", "Keep one.", place=place)
     else:
+        if name in block.attributes:
+            message = f"{name} is set at {block.places[name]} too; the last one counts, as in MaBoSS"
+            notices.append(Notice("reading-guessed", message, place))
         block.attributes[name], block.places[name] = expression(tokens), place
     tokens.expect(";")
     block.spans[name] = start, tokens.previous_stop

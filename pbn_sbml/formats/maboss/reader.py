@@ -95,7 +95,7 @@ def _configure(settings: Settings, members: Mapping[str, bytes], notices: list[N
     for path in others:
         name = path.rpartition("/")[2]
         if path == name and not name.lower().startswith(model[:-3].lower()):
-            notices.append(Notice("cfg-guessed", f"read with {name}, the only .cfg beside it; --cfg names another"))
+            notices.append(Notice("cfg-guessed", f"read with {name}, the only .cfg that fits it; --cfg names another"))
         own: list[Notice] = []
         with located(name):
             texts.append(decode(members[path], own))

@@ -46,10 +46,7 @@ def read_document(root: Element, _: object, notices: list[Notice]) -> PBN:
     ruled: dict[str, Element] = {}
     for transition, trees in zip(transitions, _syntax_trees(parsed, transitions), strict=True):
         rule = _rule(transition, trees, math_reader, notices)
-        declared = tuple(
-            Regulation(sbml.species_of(link), link.get(qual("sign"), "unknown"), remarks.read_remarks(link))
-            for link in sbml.inputs_of(transition)
-        )
+        declared = tuple(map(_regulation, sbml.inputs_of(transition)))
         if not sbml.outputs_of(transition):
             notices.append(Notice("no-output", "the transition has no output, so it sets no node", where(transition)))
         for output in map(sbml.species_of, sbml.outputs_of(transition)):
@@ -74,6 +71,13 @@ def read_document(root: Element, _: object, notices: list[Notice]) -> PBN:
     annotation = model.find(f"{core(root, 'annotation')}/{schema.ROOT}")
     return join(
         shown, annotation, Source("sbml", document, {}, repairs=tuple(repairs), native=remarks.native(model)), notices
+    )
+
+
+def _regulation(link: Element) -> Regulation:
+    sign, threshold = link.get(qual("sign"), "unknown"), level_of(link, "thresholdLevel")
+    return Regulation(
+        sbml.species_of(link), sign, remarks.read_remarks(link), ((threshold, sign),) if threshold else ()
     )
 
 

@@ -77,6 +77,8 @@ class Header:
 
     def is_rule(self, words: Container[str]) -> bool:
         """`Target, Factor` is a rule where other rules have these nodes."""
+        if [cell.lower() for cell in self.cells[:2]] == ["targets", "factors"]:
+            return False
         return any(self.cells[self.columns[meaning]] in words for meaning in ("target", "rule"))
 
     def is_furniture(self, cells: Sequence[str], first: bool) -> bool:
@@ -84,8 +86,8 @@ class Header:
         filled = [cell for cell in cells if cell]
         if [cell.lower() for cell in filled] == [cell.lower() for cell in self.cells if cell]:
             return True
-        target = cells[self.columns["target"]] if len(cells) > self.columns["target"] else ""
-        return first and is_unit(target) and (bool(target) or all(map(is_unit, filled)))
+        needed = (self.columns.get(meaning, len(cells)) for meaning in ("target", "rule"))
+        return first and all(is_unit(cells[index]) for index in needed if index < len(cells))
 
     def notices(self, place: str) -> list[Notice]:
         read = self.cells[self.columns["rule"]]

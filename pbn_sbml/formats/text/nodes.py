@@ -142,7 +142,7 @@ def _levelled(node: str, terms: list[_Term], tops: Levels, notices: list[Notice]
         return fm.between(atom.node, atom.level, atom.level if atom.relation == "==" else top, top)
 
     place, levels = terms[0].line.place, sorted({term.level for term in terms})
-    if levels == [0] and any(fm.mentioned(term.when) for term in terms):
+    if levels == [0]:
         remedy = "Give the level that the rule leads to, or rename the column if it means something else."
         raise InputError(f"every rule of {node} is for level 0", remedy, place=place)
     conditions = {n: fm.substitute(fm.any_of(t.when for t in terms if t.level == n), in_range) for n in levels}

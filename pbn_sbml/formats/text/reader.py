@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from pbn_sbml.errors import Notice
 from pbn_sbml.formats.text import dialects
-from pbn_sbml.formats.text.columns import Line
+from pbn_sbml.formats.text.columns import Header, Line
 from pbn_sbml.formats.text.comments import with_own_ids
 from pbn_sbml.formats.text.lines import split
 from pbn_sbml.formats.text.nodes import nodes_of
@@ -19,20 +19,23 @@ def read(text: str, _: object, notices: list[Notice]) -> PBN:
     ruled = {line.target for line in lines}
     lines += (Line("", node, "") for node in initial if node not in ruled)
     nodes = nodes_of(lines, notices)
-    if not found.headed:
-        _note_unknown_header(lines[0], nodes, notices)
+    if not found.headed and _may_be_a_header(first := lines[0], nodes):
+        message = f"{first.target} and {first.rule} are read as nodes; if this is a header, write `targets, factors`"
+        notices.append(Notice("reading-guessed", message, first.place))
     if initial:
         nodes = [replace(node, initial=initial.get(node.id)) for node in nodes]
     network = PBN(tuple(nodes), remarks=Remarks("\n".join(found.notes)), source=Source("text", b"", {}))
     return with_own_ids(network, text)
 
 
-def _note_unknown_header(first: Line, nodes: list[Node], notices: list[Notice]) -> None:
-    """Two words that no other line uses may be headings, in another language."""
+def _may_be_a_header(first: Line, nodes: list[Node]) -> bool:
+    """Known headings of which only one is a node elsewhere; or two words that no other line uses."""
     words = {first.target, first.rule}
-    if first.mark or len(nodes) < 4 or len(words) < 2 or not all(word.isalpha() and len(word) > 3 for word in words):
-        return
-    used = (name for node in nodes[1:] for rule, _ in node.variants for name in (node.id, *rule.mentioned))
-    if len(nodes[0].variants) == 1 and nodes[0].rules[0].mentioned and words.isdisjoint(used):
-        message = f"{first.target} and {first.rule} are read as nodes; if this is a header, write `targets, factors`"
-        notices.append(Notice("reading-guessed", message, first.place))
+    if first.mark or len(words) < 2 or not all(word.isalpha() and len(word) > 3 for word in words):
+        return False
+    used = words.intersection(
+        name for node in nodes[1:] for rule, _ in node.variants for name in (node.id, *rule.mentioned)
+    )
+    if Header([first.target, first.rule]):
+        return used != words
+    return not used and len(nodes) > 3 and len(nodes[0].variants) == 1 and bool(nodes[0].rules[0].mentioned)

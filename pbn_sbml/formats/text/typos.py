@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator, Mapping
 from pbn_sbml.errors import Notice
 
 _LIKE_CONSTANTS = {"t": "1", "on": "1", "yes": "1", "off": "0", "random": "two variants, 0 and 1"}
-_LIKE_CONSTANTS |= dict.fromkeys(("none", "n/a", "nan", "unknown", "constant"), "no rule at all")
+_LIKE_CONSTANTS |= dict.fromkeys(("none", "na", "n/a", "nan", "unknown", "constant"), "no rule at all")
 _SHORTEST, _LONGEST = 4, 60  # of names that are compared letter by letter
 
 
