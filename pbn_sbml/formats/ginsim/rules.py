@@ -7,6 +7,7 @@ from itertools import islice
 
 from lxml import etree
 
+from pbn_sbml import limits
 from pbn_sbml.errors import InputError, Notice, listing, located
 from pbn_sbml.formats import markup
 from pbn_sbml.formats.ginsim.annotations import write_remarks
@@ -20,8 +21,9 @@ from pbn_sbml.model.rules.syntax import render
 
 _NODE_ATTRIBUTES = ("basevalue", "input")
 # GINsim evaluates each operator on lists of all combinations of edges, in time that is their number squared.
-_SLOW_EXPRESSION = 2 * 10**8
-_MOST_PARAMETERS = 20_000
+_SLOW_EXPRESSION = 5 * 10**8  # about two seconds
+_MOST_PARAMETERS = 20_000  # of one node
+_PARAMETER_BYTES = limits.UNPACKED_BYTES // 2  # of one file
 
 
 class Rules:
@@ -29,6 +31,7 @@ class Rules:
         self._graph, self._nodes, self._shown = graph, nodes, shown
         self._incoming = read_edges(graph, shown.max_levels)
         self._too_wide: list[str] = []
+        self._room = _PARAMETER_BYTES
 
     def _edges(self, node: str) -> list[Element]:
         return [edge for regulator in self._incoming[node].regulators.values() for edge in regulator.elements]
@@ -85,13 +88,15 @@ class Rules:
     def _write_parameters(self, element: Element, node: Node, regulators: Mapping[str, Regulator]) -> bool:
         """One for each combination of edges that gives a level above 0, unless they are too many."""
         rows = list(islice(parameters(self._shown.diagrams(node.id)[0], regulators), _MOST_PARAMETERS + 1))
-        if len(rows) > _MOST_PARAMETERS:
+        ids = {(source, level): own.edge_id(level) for source, own in regulators.items() for level in own.signs}
+        texts = [(level, " ".join(ids[edge] for edge in active)) for level, active in rows]
+        size = sum(len(edges) + 50 for _, edges in texts)
+        if len(rows) > _MOST_PARAMETERS or size > self._room:
             return False
-        for level, active in reversed(rows):
-            edges = " ".join(regulators[source].edge_id(threshold) for source, threshold in active)
-            markup.add(
-                element, "parameter", ({"idActiveInteractions": edges} if edges else {}) | {"val": str(level)}, 0
-            )
+        self._room -= size
+        for level, edges in reversed(texts):
+            active = {"idActiveInteractions": edges} if edges else {}
+            markup.add(element, "parameter", active | {"val": str(level)}, 0)
         return True
 
     def notices(self) -> list[Notice]:
