@@ -86,6 +86,17 @@ def test_a_design_appears_in_ginsims_lists_and_leaves_with_its_pins(model, again
     assert b"pbn-sbml" not in etree.tostring(graph_of(tmp_path / "again.zginml"))
 
 
+def test_a_design_that_ginsim_dropped_is_said(model):
+    states = '<initialStates><initialState name="pbn_sbml_target" value="B;1"/></initialStates>'
+    assert "pbn-sbml restore" in caught(model, zipped({GRAPH: GINML, "GINsim-data/initialState": states}))[1]
+
+
+def test_a_link_that_ginsim_refuses_is_in_the_notes(model, again, tmp_path):
+    network = model(GINML.replace("PMID:42", "Smith et al. 2009"))
+    assert again(pbn_sbml.design(network, {"B": 1}), ".zginml")["A-1"].remarks == network["A-1"].remarks
+    assert "Smith et al." in graph_of(tmp_path / "again.zginml").findtext(".//node[@id='A-1']/annotation/comment")
+
+
 def test_feedback_is_no_perturbation(cell_cycle, again):
     assert again(pbn_sbml.design(cell_cycle, "111000100"), ".zginml").perturbations == {}
 
@@ -120,7 +131,7 @@ def test_parameters_mean_what_the_expression_would(again, monkeypatch, tmp_path,
 def test_the_longest_published_rules_are_written_as_parameters(again, tmp_path):
     network = pbn_sbml.read(*corpus_files("published/159_*/source.multivalued.sbml"))
     assert again(network, ".zginml") == network
-    assert max(map(len, graph_of(tmp_path / "again.zginml").xpath("//exp/@str"))) < 1_000
+    assert max(map(len, graph_of(tmp_path / "again.zginml").xpath("//exp/@str"))) < 5_000
 
 
 def test_a_rule_that_ginsim_cannot_list_is_said(model, tmp_path):

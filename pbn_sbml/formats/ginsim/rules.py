@@ -22,6 +22,7 @@ from pbn_sbml.model.rules.syntax import render
 _NODE_ATTRIBUTES = ("basevalue", "input")
 # GINsim evaluates each operator on lists of all combinations of edges, in time that is their number squared.
 _SLOW_EXPRESSION = 5 * 10**8  # about two seconds
+_PARSING = 100  # its parser is quadratic too, in the symbols
 _MOST_PARAMETERS = 20_000  # of one node
 _PARAMETER_BYTES = limits.UNPACKED_BYTES // 2  # of one file
 
@@ -76,7 +77,8 @@ class Rules:
         over_edges = {n: fm.substitute(when, lambda a: _over_edges(a, regulators)) for n, when in conditions.items()}
         over_edges = {level: when for level, when in over_edges.items() if when != fm.FALSE}
         cases = math.prod(len(regulator.signs) + 1 for regulator in regulators.values())
-        if over_edges and (not regulators or sum(map(len, over_edges.values())) * cases**2 > _SLOW_EXPRESSION):
+        symbols = sum(map(len, over_edges.values()))
+        if symbols and (not regulators or symbols * (cases**2 + _PARSING * symbols) > _SLOW_EXPRESSION):
             if self._write_parameters(element, node, regulators):
                 return
             self._too_wide.append(node.id)

@@ -1,5 +1,7 @@
 """A PBN to GINML or a GINsim archive: the author's graph, edited, or a new one."""
 
+import re
+
 from lxml import etree
 
 from pbn_sbml.formats import archive, markup
@@ -14,7 +16,7 @@ from pbn_sbml.formats.record import notes, schema
 from pbn_sbml.formats.record.split import Split, split
 from pbn_sbml.model.networks.names import identifier
 from pbn_sbml.model.networks.network import PBN, rekeyed
-from pbn_sbml.model.networks.node import Levels
+from pbn_sbml.model.networks.node import Levels, Remarks
 
 _DOCTYPE = '<!DOCTYPE gxl SYSTEM "http://ginsim.org/GINML_2_2.dtd">'
 
@@ -54,8 +56,9 @@ def _document(network: PBN, parts: Split) -> Written:
     looks.mark(graph, nodes, {parts.written_id(pin.node) for design in parts.record.designs for pin in design.pins})
     ours = {parts.written_id(node): lines for node, lines in notes.for_nodes(network).items()}
     for node, element in nodes.items():
-        _set_our_notes(element, ours.get(node, []))
-    _set_our_notes(graph, notes.for_model(network, schema.to_xml(parts.record)) if parts.record else [])
+        _set_our_notes(element, ours.get(node, []) + _hidden_links(shown[node].remarks, parts))
+    lines = notes.for_model(network, schema.to_xml(parts.record)) if parts.record else []
+    _set_our_notes(graph, _hidden_links(shown.remarks, parts) + lines)
     doctype = root.getroottree().docinfo.doctype if parts.source else _DOCTYPE
     return Written(markup.serialise(root, doctype), rules.notices())
 
@@ -84,6 +87,12 @@ def _write_nodes(graph: Element, parts: Split) -> dict[str, Element]:
             write_remarks(nodes[node.id], node.remarks)
     looks.place(nodes, parts.shown, parts.known)
     return nodes
+
+
+def _hidden_links(remarks: Remarks, parts: Split) -> list[str]:
+    """GINsim 3.1 drops a link that is not `prefix:text`. Our notes without a record would look like a loss."""
+    hidden = (link for link in remarks.links if not re.match(r"[A-Za-z][A-Za-z0-9]*:.", link))
+    return [notes.line(f"Link: {link}") for link in hidden] if parts.record else []
 
 
 def _set_our_notes(element: Element, lines: list[str]) -> None:

@@ -51,10 +51,13 @@ def _record(shown: PBN, annotation: Element | None, notices: list[Notice]) -> Re
             raise
         except InputError as error:
             causes.append(error.cause)
-    if causes or notes.has_ours(shown.remarks.notes) or any(notes.has_ours(node.remarks.notes) for node in shown):
+    texts = [shown.remarks.notes, *(node.remarks.notes for node in shown)]
+    if causes or notes.TARGET_STATE in shown.named_states or any(map(notes.has_ours, texts)):
         cause = causes[0] if causes else "another tool dropped the annotation and its copy in the notes"
         message = f"the variants and controllers once recorded here are lost ({cause}); read the visible rules only"
-        notices.append(Notice("annotation-lost", message))
+        notices.append(
+            Notice("annotation-lost", f"{message}. `pbn-sbml restore` takes them from the file that was sent")
+        )
     return Record()
 
 

@@ -45,7 +45,7 @@ def for_model(network: PBN, xml: Element) -> list[str]:
     digits = base64.b32encode(zlib.compress(markup.fragment(xml).encode())).decode().rstrip("=")
     words = " ".join(digits[start : start + 72] for start in range(0, len(digits), 72))
     lines.append(f"Keep this copy of the annotation, for tools that drop it: {_START} {words} {_END}")
-    return [_line(line) for line in lines]
+    return list(map(line, lines))
 
 
 def for_nodes(network: PBN) -> dict[str, list[str]]:
@@ -66,14 +66,14 @@ def for_nodes(network: PBN) -> dict[str, list[str]]:
         elif len(own.variants) > 1:
             variants = enumerate(network.describe(own.id), 1)
             lines.setdefault(own.id, []).extend(f"Variant {n}: {shortened(text, _LONGEST)}" for n, text in variants)
-    return {node: [_line(line) for line in own] for node, own in lines.items()}
+    return {node: list(map(line, own)) for node, own in lines.items()}
 
 
 def _original(design: Design, node: str) -> str:
     return f"Original rule f: {shortened('; '.join(design.original.describe(node)), _LONGEST)}"
 
 
-def _line(text: str) -> str:
+def line(text: str) -> str:
     return _PREFIX + " ".join(text.split())
 
 
