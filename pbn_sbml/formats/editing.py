@@ -1,5 +1,6 @@
 """For the writers that edit the author's text, or else list regulators: what has changed since it was read."""
 
+from pbn_sbml.model.networks.names import IDENTIFIER
 from pbn_sbml.model.networks.network import PBN
 from pbn_sbml.model.networks.node import Node, Regulation, Remarks
 
@@ -10,9 +11,11 @@ def edits(network: PBN, family: str) -> tuple[str, PBN, list[Node]] | None:
     if source is None or source.format != family:
         return None
     shown = network.renamed(source.ids)
-    if set(shown.max_levels) != set(source.nodes):
+    added = shown.max_levels.keys() - source.nodes.keys()
+    if source.nodes.keys() - shown.max_levels.keys() or not all(map(IDENTIFIER.fullmatch, added)):
         return None
-    return source.document.decode(), shown, [node for node in shown if _core(node) != _core(source.nodes[node.id])]
+    changed = [node for node in shown if node.id in added or _core(node) != _core(source.nodes[node.id])]
+    return source.document.decode(), shown, changed
 
 
 def _core(node: Node) -> object:

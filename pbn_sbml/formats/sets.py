@@ -10,6 +10,8 @@ from pbn_sbml.files import PathLike, read_bytes
 from pbn_sbml.formats import archive
 from pbn_sbml.formats.catalogue import FORMATS, Format
 
+_GIVEN = "--cfg "  # starts the folder of a file that the user named
+
 
 def part_of(name: str) -> tuple[Format, str, bool] | None:
     """The format whose sets have such a file, the stem that its files share, and whether this is the main one."""
@@ -56,7 +58,7 @@ def bundle(names: Sequence[str], read: Callable[[str], bytes], cfg: Sequence[Pat
     is_maboss = (part := part_of(main)) is not None and part[0].family == "maboss"
     for number, path in enumerate(cfg if is_maboss else ()):
         with located(os.fspath(path)):
-            members[f"{number}/{os.path.basename(path)}"] = read_bytes(path)
+            members[f"{_GIVEN}{number}/{os.path.basename(path)}"] = read_bytes(path)
     for name in () if cfg and is_maboss else others:
         with located(file := name.rpartition("/")[2]):
             members[file] = read(name)
@@ -70,7 +72,7 @@ def opened(data: bytes) -> tuple[Format, dict[str, bytes]] | None:
     main = _only(found)
     part, members = part_of(main), archive.unpack(data)
     assert part is not None
-    given = [name for name in names if re.match(r"[0-9]+/", name) and "/" not in main]
+    given = [name for name in names if name.startswith(_GIVEN)]
     own = {name.rpartition("/")[2]: members[name] for name in (main, *([] if given else found[main]))}
     return part[0], own | {name: members[name] for name in given}
 

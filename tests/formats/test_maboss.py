@@ -5,6 +5,7 @@ from itertools import product
 import pytest
 
 import pbn_sbml
+from pbn_sbml.model.networks.node import Node
 from pbn_sbml.model.networks.stochastics import Draw, Stochastics
 
 from support import caught, run
@@ -161,6 +162,12 @@ def test_control_changes_only_the_pinned_nodes(toy, again, tmp_path):
         back = again(design, ".bnd")
         assert back == design.controlled
         assert back.stochastics.rates.get("B", (3,))[0] == 3 or not levels[1]
+
+
+def test_a_new_node_joins_the_authors_text(toy, again, tmp_path):
+    network = pbn_sbml.read(toy).changed([Node("Switch")])
+    assert again(network, ".bnd") == network
+    assert (tmp_path / "again.bnd").read_text().startswith(BND)
 
 
 def test_rates_and_start_are_written_or_said_to_be_dropped(toy, cell_cycle, again):

@@ -3,7 +3,7 @@
 import re
 
 from pbn_sbml import limits
-from pbn_sbml.errors import LimitError, located
+from pbn_sbml.errors import LimitError, Notice, located
 from pbn_sbml.formats.catalogue import Variants, Written
 from pbn_sbml.formats.editing import edits
 from pbn_sbml.formats.flatten import flatten, selectors_for
@@ -37,7 +37,12 @@ def write(network: PBN, variants: Variants) -> Written:
     for own, node in zip(network, shown, strict=True):
         attributes = (f"  {key} = {value};" for key, value in _attributes(node, shown.stochastics).items())
         lines += [*pinned.get(own.id, []), f"Node {node.id} {{", *attributes, "}", ""]
-    return Written("\n".join([*lines, *name.comments("//"), ""]).encode(), name.notices, {".cfg": _cfg(shown)})
+    notices = name.notices
+    if network.source and network.source.format == "maboss":
+        notices.append(
+            Notice("dropped", "written afresh, without the comments, parameters and varying rates of the .bnd")
+        )
+    return Written("\n".join([*lines, *name.comments("//"), ""]).encode(), notices, {".cfg": _cfg(shown)})
 
 
 def _logic(node: Node, rule: Rule) -> str:
@@ -68,6 +73,8 @@ def _edited(text: str, cfg: bytes, network: PBN, changed: list[Node], comments: 
     """A new `logic` is enough where the rates follow it. Elsewhere they are written too."""
     if not changed:
         return text
+    present = network.source.nodes if network.source else {}
+    text += "".join(f"\nNode {node.id} {{\n}}\n" for node in changed if node.id not in present)
     blocks = blocks_of(text, [])
     new = {node.id: _attributes(node, network.stochastics) for node in changed}
     for node in changed:

@@ -148,4 +148,6 @@ def _pins(network: PBN) -> Rows:
         for node, level, role, controller in roles:
             rule = "\n".join(before.describe(node)) if role != "target" else ""
             rows.append([node, before[node].name, level, role, shortened(controller), shortened(rule)])
+        if design.aim:
+            rows.append([shortened(design.aim, _CELL), "", None, "target", "", ""])
     return rows
