@@ -144,10 +144,8 @@ def _pins(network: PBN) -> Rows:
         before = design.original
         roles = [(pin.node, pin.level, "pin", design.describe(pin)) for pin in design.pins]
         roles += ((node, level, "given", "") for node, level in design.given.items())
-        roles += ((node, level, "target", "") for node, level in design.target.items())
         for node, level, role, controller in roles:
-            rule = "\n".join(before.describe(node)) if role != "target" else ""
+            rule = "\n".join(before.describe(node))
             rows.append([node, before[node].name, level, role, shortened(controller), shortened(rule)])
-        if design.aim:
-            rows.append([shortened(design.aim, _CELL), "", None, "target", "", ""])
+        rows.append([shortened(design.aim, _CELL), "", None, "target", "", ""])
     return rows
