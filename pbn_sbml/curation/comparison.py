@@ -129,14 +129,21 @@ def _model_curation(first: PBN, second: PBN) -> Iterator[str]:
     elif first.applied and first.uncontrolled() != second.uncontrolled() and first == second:
         yield "the original rules under the design changed"
     yield from _entries("named state", first.named_states, second.named_states)
-    held = [{own: name for name, own in n.perturbations.items() if own and name != notes.PINS} for n in (first, second)]
-    unshared = [{own[key]: key for key in own if key not in other} for own, other in (held, held[::-1])]
-    yield from _entries("perturbation", *unshared)  # by what they do, since GINsim renames them
+    yield from _entries("perturbation", _own_perturbations(first, second), _own_perturbations(second, first))
     if first.stochastics != second.stochastics:
         yield "noise, rates or start changed"
     if moved := [n.id for n in second if n.id in first and _differ_in_place(first[n.id], n)]:
         fate = _fate(any(node.box for node in first), any(node.box for node in second))
         yield f"{counted(len(moved), 'position')} {fate} ({listing(map(second.label, moved), 4)})"
+
+
+def _own_perturbations(network: PBN, other: PBN) -> dict[str, Levels]:
+    """By what they do, since GINsim renames them. It also lists each part of one on its own."""
+    known = {frozenset(own.items()) for own in other.perturbations.values() if own}
+    wholes = (own for model in (network, other) for own in model.perturbations.values() if own and len(own) > 1)
+    known |= {frozenset([part]) for own in wholes for part in own.items()}
+    listed = ((name, own) for name, own in network.perturbations.items() if own and name != notes.PINS)
+    return {name: own for name, own in listed if frozenset(own.items()) not in known}
 
 
 def _differ_in_place(old: Node, new: Node) -> bool:

@@ -6,6 +6,7 @@ from dataclasses import replace
 from difflib import SequenceMatcher
 
 from pbn_sbml.curation.comparison import edge_remarks
+from pbn_sbml.formats.flatten import visible
 from pbn_sbml.formats.record.notes import PINS, TARGET_STATE
 from pbn_sbml.model.networks.layout import has_layout
 from pbn_sbml.model.networks.names import identifier
@@ -56,7 +57,9 @@ def _node(back: Node, sent: Node, network: PBN) -> Node:
         if merged != before.get(regulator):
             kept = [link for link in kept if link.regulator != regulator] + [Regulation(regulator, remarks=merged)]
     kept += [Regulation(regulator) for regulator in sorted(read - {link.regulator for link in kept}) if back.variants]
-    declared = tuple(link for link in kept if link.regulator in read or link.remarks != Remarks())
+    if back.variants == visible(sent).variants:  # else the edit may have deleted an edge
+        read.update(link.regulator for link in kept if link.remarks != Remarks())
+    declared = tuple(link for link in kept if link.regulator in read or link.regulator in edges)
     return replace(
         back,
         name=sent.name if _is_made_up(back.name, sent) else back.name,

@@ -146,6 +146,17 @@ def test_curation_is_merged(model, tmp_path, document, suffix):
     assert suffix != ".sbml" or libsbml_errors(out) == []
 
 
+@pytest.mark.parametrize(("document", "suffix"), [(ZGINML, ".sbml"), (CURATED, ".zginml")], ids=["zginml", "sbml"])
+def test_the_notes_of_an_edge_under_a_pin_return_to_the_other_format(model, again, tmp_path, document, suffix):
+    network = model(document)
+    node = network.nodes[1].id
+    design = pbn_sbml.design(network, {node: 2}, only=[node], controller="constant")
+    pbn_sbml.restore(again(stripped(design.controlled), suffix), design, out := tmp_path / f"out{suffix}")
+    after = pbn_sbml.read(out)
+    assert after == design.controlled
+    assert {link.remarks.notes for link in after[node].declared} & {"Feedback.", "Through Ras."}
+
+
 def test_an_edited_note_replaces_the_old_one(model):
     before = model(GINML.replace("Basal.", "Active at rest in most cells."))
     after = pbn_sbml.restore(model(GINML.replace("Basal.", "Active at rest in all cells.")), before).network

@@ -98,13 +98,16 @@ def with_perturbations(
     before, ids = markup.fragment(root), {node: node for node in shown.max_levels}
     present = {}
     for name, mutant in _named(root, "mutant"):
-        is_stale = name == PINS and _held(mutant, ids, shown.max_levels) != perturbations.get(PINS)
+        held = _held(mutant, ids, shown.max_levels)
+        if held and name not in perturbations and held == perturbations.get(PINS):
+            mutant.set("name", name := PINS)  # GINsim renamed it
+        is_stale = name == PINS and held != perturbations.get(PINS)
         if is_stale or any(
             change.get(end) in gone for change in mutant.iterchildren("*") for end in ("target", "regulator")
         ):
             markup.remove(mutant)
         else:
-            present[name] = _held(mutant, ids, shown.max_levels)
+            present[name] = held
     for name, levels in perturbations.items():
         if levels and name not in present and (name == PINS or levels not in present.values()):
             listed = root if root.tag == "mutantList" else root.find("listOfPerturbations")

@@ -108,9 +108,11 @@ class Rules:
         return [Notice("ginsim-incompatible", f"{cause}: it may never finish opening this file")]
 
     def annotate(self, node: str, link: Regulation) -> None:
-        regulator = self._incoming[node].regulators.get(link.regulator)
-        if regulator is not None:
-            write_remarks(regulator.elements[0], link.remarks)
+        regulators = self._incoming[node].regulators
+        if link.regulator not in regulators and self._shown[node].variants:
+            self.rewrite(self._shown[node], False)  # which draws the edge
+        if link.regulator in regulators:
+            write_remarks(regulators[link.regulator].elements[0], link.remarks)
 
     def _cleared(self, node: str) -> Element:
         element = self._nodes[node]

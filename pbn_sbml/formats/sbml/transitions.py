@@ -21,6 +21,11 @@ _DEEPEST = 200  # libxml2, and so BoolNet, refuses documents nested past 256
 _RULE_PARTS = (qual("listOfInputs"), qual("listOfOutputs"), qual("listOfFunctionTerms"))
 
 
+def _inputs(transition: Element) -> Element:
+    found = transition.find(qual("listOfInputs"))
+    return markup.add(transition, qual("listOfInputs"), at=sbml.after_remarks(transition)) if found is None else found
+
+
 class Transitions:
     def __init__(self, model: Element, species: dict[str, Element], shown: PBN, taken: set[str]) -> None:
         self._model, self._species, self._shown, self._taken = model, species, shown, taken
@@ -110,10 +115,22 @@ class Transitions:
             self._write_terms(transition, conditions)
 
     def annotate(self, node: str, link: Regulation) -> None:
-        inputs = sbml.inputs_of(self._of[node]) if node in self._of else []
-        element = next((own for own in inputs if sbml.species_of(own) == link.regulator), None)
-        if element is not None:
-            remarks.write_remarks(element, link.remarks, self._taken)
+        if node not in self._of:
+            return
+        transition = self._of[node]
+        element = next((own for own in sbml.inputs_of(transition) if sbml.species_of(own) == link.regulator), None)
+        if element is None:
+            element = self._add_input(_inputs(transition), node, link.regulator, "unknown")
+        remarks.write_remarks(element, link.remarks, self._taken)
+
+    def _add_input(self, listed: Element, node: str, regulator: str, sign: str) -> Element:
+        attributes = {
+            qual("id"): self._fresh(f"tr_{node}_in_{regulator}"),
+            qual("qualitativeSpecies"): regulator,
+            qual("transitionEffect"): "none",
+            qual("sign"): sign,
+        }
+        return markup.add(listed, qual("input"), attributes)
 
     def _fresh(self, wanted: str) -> str:
         self._taken.add(new := unused(wanted, self._taken))
@@ -148,10 +165,8 @@ class Transitions:
         """Make the inputs and their signs those of the rule. An input that carries curation stays."""
         signs = self._shown.signs(node.id)
         declared = {link.regulator: link for link in node.declared or ()}
-        listed = transition.find(qual("listOfInputs"))
-        is_new = listed is None
-        if listed is None:
-            listed = markup.add(transition, qual("listOfInputs"), at=sbml.after_remarks(transition))
+        is_new = transition.find(qual("listOfInputs")) is None
+        listed = _inputs(transition)
         wanted, dropped = dict.fromkeys(regulators), False
         if is_new:
             wanted.update({link.regulator: None for link in declared.values() if link.remarks != Remarks()})
@@ -168,13 +183,7 @@ class Transitions:
                 link.set(qual("sign"), signs.get(regulator, "unknown"))
             wanted.pop(regulator, None)
         for regulator in wanted:
-            attributes = {
-                qual("id"): self._fresh(f"tr_{node.id}_in_{regulator}"),
-                qual("qualitativeSpecies"): regulator,
-                qual("transitionEffect"): "none",
-                qual("sign"): signs.get(regulator, "unknown"),
-            }
-            link = markup.add(listed, qual("input"), attributes)
+            link = self._add_input(listed, node.id, regulator, signs.get(regulator, "unknown"))
             if is_new and regulator in declared:
                 remarks.write_remarks(link, declared[regulator].remarks, self._taken)
         if listed.find(qual("input")) is None:
