@@ -73,7 +73,7 @@ _EDGES = (
     rf"(?i)\A{_NO_LOGIC}(?:.*+\n){{0,10}}?(?=.*\b(?:from|source|src|regulator|tf|node ?1)\b)"
     r'(?=.*\b(?:to|target|dst|node ?2)\b)(?:[\w "]*+[,;\t])++[\w "]*+\n'
 )
-_AEON = r"(?m)^[ \t]*+(\$ ?[\w{}]++ *+:(?!=)|[\w{}]++[ \t]*+-[>|?]\??[ \t]*+\w++[ \t]*+$)"
+_AEON = r"(?m)^[ \t]*+(#position:\w++:|\$ ?[\w{}]++ *+:(?!=)|[\w{}]++[ \t]*+-[>|?]\??[ \t]*+\w++[ \t]*+$)"
 _CFG = r"(?m)^[ \t]*(?:[\w\[\], ]++\.(?:istate|is_internal)|time_tick|max_time|sample_count|\$\w+)[ \t]*=.*;"
 _NO_RULES = "CellNOptR derives a logical model from interactions. Or write a rule for each node, as `target, rule`."
 _FROM_BMA = "AEON (biodivine_aeon) converts it: BooleanNetwork.from_file, then to_sbml."

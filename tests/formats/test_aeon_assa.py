@@ -64,6 +64,10 @@ def test_aeon_is_read_with_its_curation(model, again):
         assert [link[:2] for link in network["A"].declared] == [("In", "positive"), ("B", "negative")]
 
 
+def test_aeon_is_told_behind_many_positions(model):
+    assert model("#position:A:1,2\n" * 5000 + AEON) == model(AEON)
+
+
 def test_aeon_unknown_functions_and_inputs(model, again):
     network, warnings = caught(model, "In -> A\nA -> B\nA -> C\nA -? D\n$B: f(A)\n$C: A & p\n$D: A")
     assert [node.id for node in network if node.unknown] == ["B", "C", "A"]

@@ -31,7 +31,7 @@ def write(network: PBN, variants: Variants) -> Written:
     else:
         name = Spelling(network, Keywords("true false"))
         shown, ids, after, notices = network.renamed(name.changed), name.changed, name.comments("#"), name.notices
-        lines, changed = _head(shown), list(shown)
+        lines, changed, after = [], list(shown), _curation(shown) + after  # last, since the top tells the format
     comments = {ids.get(node, node): own for node, own in pinned.items()}
     # A variable exists only through a regulation or a function, so one in neither keeps its value by a rule.
     used = {link.regulator for node in shown for link in regulations(shown, node)}
@@ -52,7 +52,7 @@ def _about(line: str) -> str | None:
     return found[1] if found else None
 
 
-def _head(network: PBN) -> list[str]:
+def _curation(network: PBN) -> list[str]:
     name, notes = " ".join(network.name.split()), "<br>".join(html.escape(network.remarks.notes, False).splitlines())
     lines = [f"#{key}:{text}" for key, text in (("name", name), ("description", notes)) if text]
     return lines + [f"#position:{n.id}:{decimal(n.box[0])},{decimal(n.box[1])}" for n in network if n.box]
