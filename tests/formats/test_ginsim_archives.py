@@ -13,7 +13,7 @@ from pbn_sbml.cli import main
 from pbn_sbml.formats.ginsim import rules
 
 from brute import random_network
-from documents import GINML, ZGINML, op, sbml, species, transition, zipped
+from documents import CURATED, GINML, ZGINML, op, sbml, species, transition, zipped
 from support import caught, corpus_files, libsbml_errors, pins_of
 
 GRAPH = "GINsim-data/regulatoryGraph.ginml"
@@ -118,6 +118,14 @@ def test_an_authors_sbml_has_our_layout_only_with_the_design(model, again, tmp_p
     assert libsbml_errors(tmp_path / "again.sbml") == []
     again(back.uncontrolled())
     assert "layout" not in (tmp_path / "again.sbml").read_text()
+
+
+def test_nodes_in_one_place_are_no_layout(model, again, tmp_path):
+    network = model(re.sub(r'layout:([xy])="\d+"', r'layout:\1="0"', CURATED))
+    back = again(pbn_sbml.design(network, {"Growth": 1}))
+    assert len({node.box for node in back}) == 3
+    assert libsbml_errors(tmp_path / "again.sbml") == []
+    assert {node.box[:2] for node in again(back.uncontrolled())} == {(0, 0)}
 
 
 @pytest.mark.parametrize("seed", range(15))

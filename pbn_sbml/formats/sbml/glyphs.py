@@ -8,7 +8,7 @@ from lxml import etree
 from pbn_sbml.formats import markup
 from pbn_sbml.formats.markup import Element, number
 from pbn_sbml.formats.record.split import Split
-from pbn_sbml.formats.sbml.vocabulary import LAYOUT, layout
+from pbn_sbml.formats.sbml.vocabulary import LAYOUT, after_remarks, layout
 from pbn_sbml.model.networks.layout import Box, missing_boxes
 from pbn_sbml.model.networks.names import unused
 from pbn_sbml.model.networks.network import PBN
@@ -29,7 +29,9 @@ def write_layout(root: Element, model: Element, parts: Split, taken: set[str]) -
     made = missing_boxes(shown) if is_ours and is_drawn(shown) else {}
     if given or made:
         lent = _LENT if parts.source else ""
-        drawing = _drawing(root, model, lent, taken)
+        drawing = max(_drawings(model), key=lambda own: len(_glyphs(own)), default=None)
+        if drawing is None or len(made) == len(shown):  # all nodes in one place are no layout to add to
+            drawing = _new_drawing(root, model, lent, taken)
         _put(drawing, {node: box for node, box in given.items() if node not in made}, "", taken)
         _put(drawing, made, lent, taken)
         _fit(drawing, [*given.values(), *made.values()])
@@ -46,16 +48,16 @@ def _glyphs(drawing: Element) -> dict[str, Element]:
     return {glyph.get(layout("reference"), ""): glyph for glyph in reversed(list(placed))}
 
 
-def _drawing(root: Element, model: Element, prefix: str, taken: set[str]) -> Element:
-    """The layout that places most species, or a new one."""
-    if drawings := _drawings(model):
-        return max(drawings, key=lambda drawing: len(_glyphs(drawing)))
+def _new_drawing(root: Element, model: Element, prefix: str, taken: set[str]) -> Element:
+    """It comes first, since GINsim reads only that one."""
     if LAYOUT not in root.nsmap.values():
         own = unused("layout", _prefixes(root))
         etree.cleanup_namespaces(root, top_nsmap={own: LAYOUT}, keep_ns_prefixes=[own, *_prefixes(root)])
     root.set(layout("required"), "false")
     listed = _child(model, "listOfLayouts")
-    drawing = markup.add(listed, layout("layout"), {layout("id"): unused(f"{prefix}layout", taken)})
+    drawing = markup.add(
+        listed, layout("layout"), {layout("id"): unused(f"{prefix}layout", taken)}, after_remarks(listed)
+    )
     markup.add(drawing, layout("dimensions"))
     return drawing
 
@@ -110,6 +112,8 @@ def _take_back(root: Element, model: Element) -> None:
             if not len(listed):
                 markup.remove(listed)
         if lent and drawing.get(layout("id"), "").startswith(_LENT) and not _glyphs(drawing):
-            markup.remove(model.findall(layout("listOfLayouts"))[0])
-            root.attrib.pop(layout("required"), None)
-            etree.cleanup_namespaces(root, keep_ns_prefixes=_prefixes(root))
+            markup.remove(drawing)
+            if not _drawings(model):
+                markup.remove(model.findall(layout("listOfLayouts"))[0])
+                root.attrib.pop(layout("required"), None)
+                etree.cleanup_namespaces(root, keep_ns_prefixes=_prefixes(root))

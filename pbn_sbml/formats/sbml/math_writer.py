@@ -7,7 +7,7 @@ from pbn_sbml.model.networks.node import Levels
 from pbn_sbml.model.rules import formula as fm
 from pbn_sbml.model.rules.formula import Atom, Formula, Operator
 
-_RELATIONS = {"==": ("eq", "neq"), ">=": ("geq", "lt"), "<=": ("leq", "gt")}
+_RELATIONS = {"==": "eq", ">=": "geq", "<=": "leq"}
 _MARGIN = "\n" + " " * 14
 Both = tuple[str, str]  # a condition, and its opposite where that needs no `not`
 
@@ -21,8 +21,11 @@ def to_mathml(formula: Formula, tops: Levels, level: int) -> Element:
     def atom(atom: Atom) -> Both:
         if atom == Atom(atom.node):  # a Boolean is tested with `eq`, as the other tools write it
             return _comparison(atom.node, "eq" if tops[atom.node] == 1 else "geq", 1), _comparison(atom.node, "eq", 0)
-        relation, opposite = _RELATIONS[atom.relation]
-        return _comparison(atom.node, relation, atom.level), _comparison(atom.node, opposite, atom.level)
+        below, above = _comparison(atom.node, "leq", atom.level - 1), _comparison(atom.node, "geq", atom.level + 1)
+        opposite = {">=": [below], "<=": [above], "==": [below, above] if atom.level else [above]}[atom.relation]
+        return _comparison(atom.node, _RELATIONS[atom.relation], atom.level), _any_in_pairs(
+            opposite
+        ) if level > 1 else ""
 
     def operator(operator: Operator, parts: list[Both]) -> Both:
         if not parts:
