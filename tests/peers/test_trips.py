@@ -14,6 +14,7 @@ import pbn_sbml
 from pbn_sbml.model.rules.rule import Rule
 
 from brute import partial, random_network
+from documents import op, sbml, species, transition
 from support import CORPUS, PAPER_TARGET, caught, corpus_files, need, need_program, pins_of
 
 EVERY_MODEL = bool(os.environ.get("EVERY_MODEL"))
@@ -132,6 +133,13 @@ def test_boolnet_loads_any_name(boolnet, model, tmp_path, names):
     network = model("a, !f\nb, a & c\nc, b | !e\nd, !c\ne, d & a\nf, e")
     network = network.renamed(dict(zip("abcdef", names, strict=True)))
     check_trip(boolnet, pbn_sbml.design(network, {names[3]: 1}), "sbml sbml", tmp_path)
+
+
+def test_boolnet_loads_a_controlled_model_whose_author_gave_output_levels(boolnet, model, tmp_path):
+    rules = [transition("B", ["A"], [(1, op("eq", "A", 1))]), transition("C", ["D"], [(1, op("eq", "D", 0))])]
+    nodes = [*map(species, "ABC"), species("D", constant=True, extra='qual:initialLevel="1"')]
+    text = sbml(nodes, rules).replace("<qual:output ", '<qual:output qual:outputLevel="1" ')
+    check_trip(boolnet, pbn_sbml.design(model(text), {"B": 1}), "sbml sbml", tmp_path)
 
 
 def test_ginsim_shows_the_design_and_the_notes(ginsim, tmp_path):

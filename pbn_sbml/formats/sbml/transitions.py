@@ -114,6 +114,13 @@ class Transitions:
         if rule_changed or dropped_input or terms is None or unportable:
             self._write_terms(transition, conditions)
 
+    def drop_output_levels(self) -> None:
+        """BoolNet refuses them, and they mean nothing unless a formula names the output."""
+        for transition in sbml.transitions_in(self._model):
+            for output in (own for own in sbml.outputs_of(transition) if qual("outputLevel") in own.attrib):
+                if output.get(qual("id")) not in {(ci.text or "").strip() for ci in transition.iter(f"{{{MATHML}}}ci")}:
+                    del output.attrib[qual("outputLevel")]
+
     def annotate(self, node: str, link: Regulation) -> None:
         if node not in self._of:
             return

@@ -37,6 +37,8 @@ def write(network: PBN, variants: Variants) -> Written:
     transitions = Transitions(model, species, parts.shown, taken)
     parts.edit_rules(transitions.save, transitions.restore, transitions.rewrite)
     transitions.rejoin()
+    if network.applied and network.is_boolean:
+        transitions.drop_output_levels()
     for node, link in parts.recurated_edges():
         transitions.annotate(node, link)
     write_layout(root, model, parts, taken)
