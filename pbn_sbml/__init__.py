@@ -5,7 +5,18 @@
 
 import lazy_loader
 
+from pbn_sbml.model import display as _display
 from pbn_sbml.version import VERSION
 
 __version__ = VERSION
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+
+
+def _paint(subject: object) -> bytes:
+    """A network knows nothing of figures, so it is lent this way to draw itself."""
+    from pbn_sbml.report.network_figure import picture
+
+    return picture(subject)  # type: ignore[arg-type]
+
+
+_display.painters.append(_paint)

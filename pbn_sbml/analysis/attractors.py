@@ -107,7 +107,7 @@ def _asynchronous(rules: Rules, tops: Levels, forced: Levels, budget: Budget) ->
     seen: list[tuple[Levels, StateSpace, States]] = []
     explored: dict[object, tuple[StateSpace, States]] = {}  # many trap spaces differ only in what is fixed
     with state_space(Core, rules, tops, budget.spent) as core:
-        for state in core.candidates({}, done, steady=any(len(own) > 1 for own in rules.values())):
+        for state in core.candidates({}, done, most_steady=None if any(len(own) > 1 for own in rules.values()) else 0):
             fixed = walker.trap_space(state, effort=2)
             if len(fixed) == len(rules) or _is_known(state, seen):
                 continue

@@ -7,10 +7,12 @@ from pbn_sbml.analysis.forcing import Rules, cone, regulators, restricted
 from pbn_sbml.analysis.quick_refutation import contradicts
 from pbn_sbml.analysis.random_walk import Ranges, Walker
 from pbn_sbml.analysis.reduction import Core
-from pbn_sbml.analysis.symbolic import Asynchronous, state_space
+from pbn_sbml.analysis.steady import steady_state_outside
+from pbn_sbml.analysis.symbolic import Asynchronous, UndecidedError, state_space
 from pbn_sbml.model.networks.node import Levels
 from pbn_sbml.model.rules.diagram import forced_level
 
+_MOST_STEADY = 100
 _MOST_RIVALS = 20  # candidates in one trap space that are worth a walk each
 
 
@@ -21,7 +23,13 @@ def escape(rules: Rules, tops: Levels, target: Levels, give_up: Callable[[], boo
         return walker.ranges(fixed)
     done: list[Levels] = []
     with state_space(Core, rules, tops, give_up) as core:
-        for state in core.candidates({}, done):
+        most = _MOST_STEADY if all(len(own) == 1 for own in rules.values()) else None
+        for number, state in enumerate(core.candidates({}, done, most), 1):
+            if number == most:  # the solver takes the other steady states at once
+                if outside := steady_state_outside(rules, tops, target, give_up):
+                    return walker.ranges(outside)
+                if give_up():
+                    raise UndecidedError
             for effort in (1, 20):
                 fixed = walker.trap_space(state, effort)
                 if target.items() <= fixed.items():

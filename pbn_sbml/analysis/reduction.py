@@ -7,6 +7,7 @@ network contains one of the core, though not every attractor of the core lies in
 
 import heapq
 from collections.abc import Iterator
+from itertools import count
 
 from oxidd.util import BooleanOperator
 
@@ -78,18 +79,31 @@ class Core(Asynchronous):
             values += bits(node)
         return whole
 
-    def candidates(self, within: Levels, done: list[Levels], steady: bool = True) -> Iterator[dict[str, int]]:
+    def candidates(
+        self, within: Levels, done: list[Levels], most_steady: int | None = None
+    ) -> Iterator[dict[str, int]]:
         """States of the trap space `within`, of which each of its attractors holds at least one.
 
-        The caller may add trap spaces to `done`, whose attractors are then left out. So are the states that the first
-        variants leave as they are, without `steady`.
+        The caller may add trap spaces to `done`, whose attractors are then left out. So are all but `most_steady` of
+        the states that the first variants leave as they are.
         """
-        left = self.where(within)
-        if not steady:
-            left &= ~self.reaching(left & ~self._any([when for when, _, _ in self._flips]), left)
-        while left.satisfiable():
-            found = self.attractor_in(left)
+        whole = self.where(within)
+        # Steady states need no search, and their basins are far simpler together than one by one.
+        left = whole
+        for when, _, _ in self._flips:
+            left = self._watched(left & ~when)
+        covered = left
+        for _ in count() if most_steady is None else range(most_steady):
+            if not self._watched(left).satisfiable():
+                break
+            state = self.pick(left)
+            yield self._lifted(state)
+            left &= ~self.where(state)
+            while done:
+                covered |= (space := self.where(done.pop()) & whole)
+                left &= ~space
+        while (left := whole & ~(covered := self.reaching(covered, whole))).satisfiable():
+            covered |= (found := self.attractor_in(left))
             yield self._lifted(self.pick(found))
             while done:
-                found |= self.where(done.pop()) & left
-            left &= ~self.reaching(found, left)
+                covered |= self.where(done.pop()) & whole

@@ -47,7 +47,11 @@ def _headings(backend: clingo.Backend, diagram: Diagram, may: Atoms) -> dict[int
 
 
 def levels_in(model: clingo.Model, at: Atoms) -> dict[str, int]:
-    return {node: next(n for n, atom in enumerate(atoms) if model.is_true(atom)) for node, atoms in at.items()}
+    true = model.is_true
+    return {
+        node: int(true(atoms[1])) if len(atoms) == 2 else list(map(true, atoms)).index(True)
+        for node, atoms in at.items()
+    }
 
 
 def solve(control: clingo.Control, give_up: Callable[[], bool], **callbacks: Any) -> bool:

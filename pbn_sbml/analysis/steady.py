@@ -1,7 +1,6 @@
 """Steady states: those that every variant leaves as they are."""
 
-import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import islice
 
 import clingo
@@ -33,15 +32,16 @@ def _enumerate(network: PBN) -> Iterator[dict[str, int]]:
             yield levels_in(model, at)
 
 
-def steady_state_outside(rules: Rules, tops: Levels, target: Levels, seconds: float) -> dict[str, int] | None:
+def steady_state_outside(
+    rules: Rules, tops: Levels, target: Levels, give_up: Callable[[], bool]
+) -> dict[str, int] | None:
     """A steady state that misses the target, if one is found in time."""
-    deadline = time.monotonic() + seconds
     control = clingo.Control(logger=lambda *_: None)
     with control.backend() as backend:
         at = _encode(rules, tops, backend)
         backend.add_rule([], [at[node][level] for node, level in target.items()])
     found: list[dict[str, int]] = []
-    solve(control, lambda: time.monotonic() > deadline, on_model=lambda model: found.append(levels_in(model, at)))
+    solve(control, give_up, on_model=lambda model: found.append(levels_in(model, at)))
     return found[0] if found else None
 
 

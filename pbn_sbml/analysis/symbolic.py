@@ -6,6 +6,7 @@ least 1" to "at least m", so that every move flips one bit.
 
 import operator
 import threading
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import reduce
@@ -20,7 +21,7 @@ from pbn_sbml.model.rules.diagram import Builder, Diagram, bottom_up
 
 States = BDDFunction
 S = TypeVar("S", bound="StateSpace")
-_CAPACITY, _LARGEST_SET = 1 << 24, 500_000
+_CAPACITY, _LARGEST_SET = 1 << 24, 300_000
 _AND = BooleanOperator.AND
 _local = threading.local()
 
@@ -65,7 +66,7 @@ class StateSpace:
     def __init__(self, manager: BDDManager, rules: Rules, tops: Levels, give_up: Callable[[], bool]) -> None:
         self._manager, self._rules, self._give_up = manager, rules, give_up
         self._variables: dict[str, range] = {}
-        count = self._steps = 0
+        count, self._last_step = 0, time.monotonic()
         for node in _order(rules):
             self._variables[node] = range(count, count := count + 2 * tops[node], 2)
         if count > manager.num_vars():
@@ -118,10 +119,11 @@ class StateSpace:
         return self._at[node][level] & self._any(cases)
 
     def _watched(self, states: States) -> States:
-        """Counting costs as much as a step does, so it is done now and then."""
-        self._steps += 1
-        if self._give_up() or (self._steps % 8 == 0 and states.node_count() > _LARGEST_SET):
+        """Counting costs as much as a step does, and only a slow step can have made a large set."""
+        slow = time.monotonic() - self._last_step > 0.005
+        if self._give_up() or (slow and states.node_count() > _LARGEST_SET):
             raise UndecidedError
+        self._last_step = time.monotonic()
         return states
 
     def where(self, levels: Levels) -> States:

@@ -14,6 +14,7 @@ from pbn_sbml.batch.discovery import Discovery, Input, forget_archives
 from pbn_sbml.batch.isolation import run_isolated, stop_workers
 from pbn_sbml.batch.jobs import Job, Options, Outcome, Task, with_page
 from pbn_sbml.batch.ledger import Ledger
+from pbn_sbml.batch.overview import Overview
 from pbn_sbml.batch.target_table import TargetTable
 from pbn_sbml.control.request import Request, takes_options
 from pbn_sbml.errors import InputError, counted
@@ -199,6 +200,8 @@ def _write_tables(ledger: Ledger, reused: int, passed_over: int) -> BatchSummary
 
     ledger.write("results.jsonl", results.as_jsonl(rows()))
     ledger.write("results.csv", results.as_csv(rows()))
-    page = template("index.html").generate(title="Batch results", summary=summary, rows=rows())
+    page = template("index.html").generate(
+        title="Batch results", summary=summary, overview=Overview(rows()), rows=rows()
+    )
     ledger.write("index.html", (chunk.encode(errors="replace") for chunk in page))
     return summary

@@ -22,7 +22,7 @@ from pbn_sbml.formats.catalogue import FORMATS
 from pbn_sbml.formats.reading import load
 from pbn_sbml.formats.writing import dump
 from pbn_sbml.model.designs.design import Design
-from pbn_sbml.report.page import design_facts
+from pbn_sbml.report.facts import design_facts
 
 
 def perform(job: Job) -> Outcome:
@@ -63,7 +63,7 @@ def _work(job: Job, facts: dict[str, Any]) -> tuple[dict[str, Any] | None, dict[
         warn(loaded.notices)
     else:
         found = answer(network, job.target or "any", options.request, Budget(options.request.seconds))
-        network, shown = found.controlled, design_facts(found) | {"guarantee": found.guarantee}
+        network, shown = found.controlled, design_facts(found)
         facts |= _facts(found)
     to = FORMATS[options.format]
     written = dump(network, to, options.variants)

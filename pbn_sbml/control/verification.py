@@ -19,6 +19,7 @@ from pbn_sbml.analysis.forcing import (
     upstream_rules,
 )
 from pbn_sbml.analysis.random_walk import Ranges
+from pbn_sbml.analysis.steady import steady_state_outside
 from pbn_sbml.analysis.symbolic import UndecidedError
 from pbn_sbml.control.request import Request
 from pbn_sbml.errors import InputError, listing, located
@@ -206,10 +207,8 @@ class _Claim:
             return replace(verdict, explanation=f"Nothing can be proved of {names}: the rule is unknown.")
         rules = cone(self.treated, self.target)
         if all(rules.values()) and not self.start:
-            from pbn_sbml.analysis.steady import steady_state_outside
-
             seconds = min(budget.remaining / 4, _STEADY_STATE_SECONDS)
-            if state := steady_state_outside(rules, self._tops, self.target, seconds):
+            if state := steady_state_outside(rules, self._tops, self.target, Budget(seconds).spent):
                 explanation = "The network can come to rest away from the target, under any update mode."
                 return self._disproved(verdict, explanation, {node: (level,) for node, level in state.items()})
         for index, mode in enumerate(modes):

@@ -2,14 +2,15 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from dataclasses import astuple, dataclass, fields
+from typing import Any, Literal, NamedTuple
 
 from pbn_sbml.errors import Fault, Notice, listing, located
 from pbn_sbml.formats.decoding import decode
 from pbn_sbml.formats.reading import Cfg, Loaded, Model, content, load, name_of
 from pbn_sbml.formats.text.lines import departures
 from pbn_sbml.formats.text.writer import RESERVED
+from pbn_sbml.model import display
 from pbn_sbml.model.networks.names import IDENTIFIER
 from pbn_sbml.model.networks.network import PBN
 from pbn_sbml.model.networks.node import Node, Regulation, merged
@@ -77,14 +78,20 @@ class Finding:
         return f"{self.severity} [{self.code}] {self.place}: {self.message}. {self.remedy}"
 
 
-def check(path: Model, *, cfg: Cfg = None) -> list[Finding]:
+class Findings(list[Finding]):
+    def to_frame(self) -> Any:
+        """A pandas table with a row for each finding."""
+        return display.frame(list(map(astuple, self)), [own.name for own in fields(Finding)])
+
+
+def check(path: Model, *, cfg: Cfg = None) -> Findings:
     """List what a curator would fix in a model file, errors first.
 
     Raises `InputError` if the file cannot be read as a model at all.
     """
     data = content(path, cfg)
     with located(name_of(path)):
-        return findings_of(data, load(data, with_faults=True))
+        return Findings(findings_of(data, load(data, with_faults=True)))
 
 
 def findings_of(data: bytes, loaded: Loaded) -> list[Finding]:

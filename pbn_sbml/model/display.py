@@ -1,11 +1,29 @@
-"""Tables for a notebook."""
+"""Tables and pictures for a notebook."""
 
-from collections.abc import Iterable, Sequence
+import base64
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from html import escape
 from itertools import islice
 from typing import Any
 
+from pbn_sbml.errors import InputError
+
 _ROWS = 60
+painters: list[Callable[[Any], bytes]] = []  # the package adds the one that draws a network or a design as SVG
+
+
+def image_address(svg: bytes) -> str:
+    """As an image, a figure can run nothing and clash with no id."""
+    return f"data:image/svg+xml;base64,{base64.b64encode(svg).decode()}"
+
+
+def picture(subject: Any) -> str:
+    """Nothing if it cannot be drawn, since the table beside it still can."""
+    with suppress(InputError):
+        for paint in painters:
+            return f'<img src="{image_address(paint(subject))}" alt="The network" style="max-width:100%">'
+    return ""
 
 
 def shortened(text: str, most: int = 300) -> str:

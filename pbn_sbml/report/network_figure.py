@@ -1,42 +1,43 @@
 """The network with its pins, overridden edges and order of settling."""
 
-import math
 import re
 from collections import Counter
 from dataclasses import dataclass
 
-from pbn_sbml.analysis.forcing import settle, upstream_rules
 from pbn_sbml.files import PathLike, write_atomically
 from pbn_sbml.model.designs.design import Design
 from pbn_sbml.model.display import shortened
-from pbn_sbml.model.graph import reachable
-from pbn_sbml.model.rules.diagram import forced_level
+from pbn_sbml.model.networks.network import PBN
 from pbn_sbml.report import graphviz
 from pbn_sbml.report.convergence_plot import image_format
+from pbn_sbml.report.scene import Scene
 
 FORMATS = ("svg", "png", "dot")
-_ALL_UP_TO, _PART = 60, 40
+ALL_UP_TO = 60
 _WIDEST = 1500  # points
 # Okabe and Ito's colours. Shapes, dashes and labels say the same without them.
 _PIN, _OVERRIDDEN, _EDGE = "#E69F00", "#D55E00", "#555555"
 _EARLY, _LATE = (0xEE, 0xF6, 0xFC), (0x56, 0xB4, 0xE9)
 _ARROWS = {"positive": "normal", "negative": "tee", "dual": "odiamond"}
+_LOOKS = {
+    "plain": "",
+    "overridden": f', color="{_OVERRIDDEN}", style=dashed, constraint=false',
+    "needless": ', color="#AAAAAA", constraint=false',
+}
 
 
 @dataclass(frozen=True)
 class Drawing:
     dot: str
-    shown: int
+    shown: list[str]
     own_layout: bool
 
 
-def drawing(design: Design, legend: bool = False) -> Drawing:
-    network, controlled = design.original, design.controlled
-    levels, steps = settle(upstream_rules(controlled, controlled.max_levels), network.max_levels)
-    shown = _relevant(design, levels, steps)
+def drawing(scene: Scene, legend: bool = False, also: tuple[str, ...] = ()) -> Drawing:
+    """`also` are nodes to draw even if the network is too big to draw whole. A design without a goal is a network."""
+    design, network, steps = scene.design, scene.design.original, scene.steps
+    shown = list(network.max_levels) if len(network) <= ALL_UP_TO else list(dict.fromkeys([*scene.relevant(), *also]))
     places = _own_layout(design, shown)
-    pins = {pin.node: pin.level for pin in design.pins}
-    asked = design.asked or design.target
     index = {node: number for number, node in enumerate(shown)}
     last = max((steps.get(node, 1) for node in shown), default=1)
     lines = [
@@ -47,46 +48,40 @@ def drawing(design: Design, legend: bool = False) -> Drawing:
     ]
     if legend:
         part = f"{len(shown)} of {len(network)} nodes. " if len(shown) < len(network) else ""
-        key = f"{part}Square: pin. Dashed: overridden. Pale: not needed. Bar: inhibits. Step: when it has settled."
+        marks = "Square: pin. Dashed: overridden. Pale: not needed. Bar: inhibits. Step: when it has settled."
+        key = part + marks * bool(design.goal)
         lines.append(f'  graph [label="\\n{key}", fontname="Helvetica,Arial,sans-serif", fontsize=10];')
     for node in shown:
-        level = levels.get(node, design.target.get(node))
-        when = f"step {steps[node]}" if node in steps else "not forced"
-        role = "PIN, " if node in pins else "given, " if node in design.given else ""
-        name = _wrapped(shortened(network.label(node), 60))
-        name[-1] += "" if level is None else f"={level}"
-        look = f'style="filled,rounded", fillcolor="{_shade(steps[node], last) if node in steps else "white"}"'
-        if node in pins:
+        name = wrapped(network.label(node))
+        look = f'style="filled,rounded", fillcolor="{shade(steps[node], last) if node in steps else "white"}"'
+        if design.goal:
+            name[-1] += "" if (level := scene.level(node)) is None else f"={level}"
+            name.append(scene.caption(node))
+        if node in scene.pins:
             look = f'style=filled, fillcolor="{_PIN}", penwidth=2'
-        if node in asked and len(asked) < len(network):
+        if node in scene.readouts:
             look += ", peripheries=2"
         if places:
             look += ', pos="{:.0f},{:.0f}"'.format(*places[node])
-        label = "\\n".join(map(_escaped, [*name, role + when]))
+        label = "\\n".join(map(_escaped, name))
         lines.append(f'  n{index[node]} [label="{label}", tooltip="{_escaped(network.label(node))}", {look}];')
-    for node in shown:
-        for source, sign in network.signs(node).items():
-            if source in index and not (source == node and network.is_input(node)):
-                late = steps.get(source, math.inf) >= steps.get(node, math.inf)
-                look = f"arrowhead={_ARROWS[sign]}"
-                if (node in pins or node in design.given) and (late or source not in controlled.regulators(node)):
-                    look += f', color="{_OVERRIDDEN}", style=dashed, constraint=false'
-                elif late and node in steps:  # the node settles without it
-                    look += ', color="#AAAAAA", constraint=false'
-                lines.append(f"  n{index[source]} -> n{index[node]} [{look}];")
-    return Drawing("\n".join([*lines, "}", ""]), len(shown), bool(places))
+    for source, node, sign in scene.edges(shown):
+        lines.append(
+            f"  n{index[source]} -> n{index[node]} [arrowhead={_ARROWS[sign]}{_LOOKS[scene.look(source, node)]}];"
+        )
+    return Drawing("\n".join([*lines, "}", ""]), shown, bool(places))
 
 
 def _spacing(shown: list[str], steps: dict[str, int]) -> str:
     """Many nodes that settle together go below each other, since a page is narrow."""
-    if max(Counter(steps.get(node) for node in shown).values()) > 12:
+    if max(Counter(steps[node] for node in shown if node in steps).values(), default=0) > 12:
         return "rankdir=LR, nodesep=0.1, ranksep=0.45"
     return "nodesep=0.16, ranksep=0.32" if len(shown) > 20 else "nodesep=0.5, ranksep=0.4"
 
 
-def _wrapped(name: str) -> list[str]:
+def wrapped(name: str) -> list[str]:
     lines = [""]
-    for word in re.findall(r"[^ _/:]{1,22}[ _/:]*|.", name):
+    for word in re.findall(r"[^ _/:]{1,22}[ _/:]*|.", shortened(name, 60)):
         if lines[-1] and len(lines[-1] + word) > 22:
             lines.append("")
         lines[-1] += word
@@ -98,41 +93,9 @@ def _escaped(text: str) -> str:
     return " ".join(text.split()).replace("\\", "\\\\").replace('"', '\\"').replace("&", "&amp;")
 
 
-def _shade(step: int, last: int) -> str:
-    share = (step - 1) / max(last - 1, 1)
+def shade(step: int, last: int) -> str:
+    share = max(step - 1, 0) / max(last - 1, 1)
     return "#" + "".join(f"{round(a + (b - a) * share):02X}" for a, b in zip(_EARLY, _LATE, strict=True))
-
-
-def _relevant(design: Design, levels: dict[str, int], steps: dict[str, int]) -> list[str]:
-    """Of a big network: the chains that force a few read-outs; or else the slowest one, and the pins' neighbours."""
-    network, controlled = design.original, design.controlled
-    if len(network) <= _ALL_UP_TO:
-        return list(network.max_levels)
-    pins = [pin.node for pin in sorted(design.pins, key=lambda pin: pin.reason == "input")]
-    asked = design.asked or design.target
-
-    def causes(node: str) -> list[str]:
-        if node not in steps:
-            return list(network.regulators(node))
-        early = {r: levels[r] for r in controlled.regulators(node) if steps.get(r, math.inf) < steps[node]}
-        for regulator in sorted(early, key=lambda r: -steps[r]):
-            level = early.pop(regulator)
-            if forced_level(controlled.diagrams(node), early) is None:
-                early[regulator] = level
-        return list(early)
-
-    def neighbours(node: str) -> list[str]:
-        return [other for other in (*network.wiring.successors(node), *network.regulators(node)) if other != node]
-
-    if len(asked) < _PART // 2:
-        ranked = [*asked, *pins[: _PART // 2], *reachable(asked, causes)]
-        ranked += (regulator for pin in pins for regulator in network.regulators(pin))
-    else:
-        slowest = sorted(steps, key=lambda node: -steps[node])[:1] or list(asked)[:1]
-        pairs = (node for pin in pins[: _PART // 3] for node in (pin, *neighbours(pin)[:1]))
-        ranked = [*pairs, *reachable(slowest, causes)[: _PART // 3], *reachable(pins or slowest, neighbours)]
-    kept = set(list(dict.fromkeys(ranked))[:_PART])
-    return [node for node in network.max_levels if node in kept]
 
 
 def _own_layout(design: Design, shown: list[str]) -> dict[str, tuple[float, float]]:
@@ -165,4 +128,10 @@ def render(figure: Drawing, image: str) -> bytes:
 
 def write_figure(design: Design, path: PathLike) -> None:
     """Draw the controlled network as SVG, PNG or DOT, by the suffix. Of a big one, the relevant part is drawn."""
-    write_atomically(path, render(drawing(design, legend=True), image_format(path, *FORMATS)))
+    write_atomically(path, render(drawing(Scene(design), legend=True), image_format(path, *FORMATS)))
+
+
+def picture(model: PBN | Design) -> bytes:
+    """A network or a design as SVG, for a notebook."""
+    design = model if isinstance(model, Design) else model.applied or Design(model, {}, ())
+    return render(drawing(Scene(design), legend=bool(design.goal) or len(design.original) > ALL_UP_TO), "svg")

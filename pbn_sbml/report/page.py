@@ -1,95 +1,107 @@
 """A design as one self-contained HTML page."""
 
-import base64
 import platform
-import re
 from importlib import metadata
 from typing import Any
-from urllib.parse import quote, unquote
 
 from pbn_sbml.control.verification import verify
 from pbn_sbml.files import PathLike, write_atomically
 from pbn_sbml.model.designs.design import Design
 from pbn_sbml.model.designs.pin import REASONS
-from pbn_sbml.model.display import shortened
+from pbn_sbml.model.display import image_address
 from pbn_sbml.report import text
+from pbn_sbml.report.facts import design_facts, marked_rules, node_facts
 from pbn_sbml.report.html import template
 
 _LIBRARIES = ("pbn-sbml", "python-libsbml", "clingo", "oxidd", "numpy")
-_RUNS, _LONGEST_RULE, _MOST_LINKS = 1000, 1200, 6
+_RUNS = 1000
+_MOST_SCENES, _MOST_SCENE_NODES = 100, 100_000  # in all, since each design settles the whole network again
 
 
-def database_link(resource: str) -> tuple[str, str | None]:
-    """A link's text, and its address if that is on the web."""
-    if re.match(r"https?://", resource):
-        return shortened(unquote(re.sub(r"^https?://(www\.)?(identifiers\.org/)?", "", resource)), 48), resource
-    compact = unquote(re.sub(r"(?i)^pmid:", "pubmed:", resource.removeprefix("urn:miriam:")))
-    if re.fullmatch(r"[\w.-]+:[\w.:/-]+", compact):
-        return compact, f"https://identifiers.org/{quote(compact, safe=':/')}"
-    return shortened(resource, 48), None
+def _explorer(design: Design) -> dict[str, Any]:
+    """The drawing, and how each design colours it."""
+    from pbn_sbml.report.geometry import geometry
+    from pbn_sbml.report.network_figure import shade, wrapped
+    from pbn_sbml.report.scene import Scene
 
-
-def design_facts(design: Design) -> dict[str, Any]:
-    """What the template `design.html` shows."""
     network = design.original
-    pins = [
-        {
-            "label": network.label(pin.node),
-            "other": " ".join({pin.node, network[pin.node].name} - {network.label(pin.node), ""}),
-            "level": pin.level,
-            "why": REASONS[pin.reason],
-            "links": [database_link(link) for link in network[pin.node].remarks.links[:_MOST_LINKS]],
-            "controller": shortened(design.describe(pin), _LONGEST_RULE),
-            "before": [shortened(rule, _LONGEST_RULE) for rule in network.describe(pin.node)],
-            "after": [shortened(rule, _LONGEST_RULE) for rule in design.controlled.describe(pin.node)],
+    most = max(1, min(_MOST_SCENES, _MOST_SCENE_NODES // len(network)))
+    scenes = [Scene(own) for own in (design, *design.alternatives)[:most]]
+    moved = dict.fromkeys(node for scene in scenes for node in scene.pins if node not in scenes[0].pins)
+    layout = geometry(scenes[0], tuple(moved)[:20])
+    shown = list(layout.boxes)
+    index = {node: number for number, node in enumerate(shown)}
+    edges = [edge for edge in scenes[0].edges(shown) if edge[:2] in layout.paths]
+
+    def state(scene: Scene) -> dict[str, Any]:
+        own = scene.design
+        last = max((scene.steps.get(node, 0) for node in shown), default=0)
+        changes = {node: {"why": "Given", "after": [[("controller", str(at))]]} for node, at in own.given.items()}
+        changes |= {
+            p.node: {"why": f"Pinned, since {REASONS[p.reason]}", "after": marked_rules(own, p)}
+            for p in own.pins
+            if p.node in index
         }
-        for pin in design.pins
-    ]
+        nodes = [
+            {
+                "level": scene.level(node),
+                "step": scene.steps.get(node),
+                "caption": scene.caption(node),
+                "pin": node in scene.pins,
+                "fill": shade(scene.steps[node], last) if node in scene.steps else "#FFFFFF",
+                **changes.get(node, {}),
+            }
+            for node in shown
+        ]
+        looks = [scene.look(source, node) for source, node, _ in edges]
+        return {"pins": text.pins_text(network, scene.pins), "last": last, "nodes": nodes, "looks": looks}
+
     return {
-        "headline": text.headline(design),
-        "asked": design.asked and text.levels_text(network, design.asked),
-        "target": design.aim,
-        "start": text.levels_text(network, design.start),
-        "target_size": len(design.target),
-        "given": text.levels_text(network, design.given),
-        "pins": pins,
-        "alternatives": [(own.cost, text.alternative_text(own, design)) for own in design.alternatives],
-        "occurrences": [(network.label(node), count) for node, count in text.occurrences(design).most_common()],
+        "view": layout.view,
+        "own_layout": layout.own_layout,
+        "boxes": [
+            (box, wrapped(network.label(node)), node in scenes[0].readouts) for node, box in layout.boxes.items()
+        ],
+        "paths": [(layout.paths[source, node], sign) for source, node, sign in edges],
+        "data": {
+            "nodes": [node_facts(network, node) for node in shown],
+            "edges": [(index[source], index[node]) for source, node, _ in edges],
+            "designs": list(map(state, scenes)),
+        },
     }
 
 
-def _image(svg: bytes) -> str:
-    """As an image, a figure can run nothing and clash with no id."""
-    return f"data:image/svg+xml;base64,{base64.b64encode(svg).decode()}"
-
-
 def write_report(design: Design, path: PathLike, *, title: str = "", command: str = "") -> None:
-    """Verify a design and write its page. `command` is shown as the way to reproduce it."""
-    from pbn_sbml.report import convergence_plot, network_figure
+    """Verify a design and write its page. `command` is shown as the way to reproduce it.
 
-    verdict = verify(design)
-    figure = network_figure.drawing(design)
+    A design by chance shows the figures that it has.
+    """
+    from pbn_sbml.report import chance_plot, convergence_plot
+
+    verdict = None if design.odds and design.proven else verify(design)
     update = design.update or "synchronous"
     steps = convergence_plot.default_steps(len(design.original), update, design.steps)
-    curves = convergence_plot.curves(
-        convergence_plot.sides(design.controlled, update, {}, {}), design.goal, steps, _RUNS
-    )
-    drawn = network_figure.render(figure, "svg")
-    width = re.search(rb'<svg width="(\d+)', drawn)
+    sides = convergence_plot.sides(design.controlled, update, {}, {})
+    images = {
+        "convergence": convergence_plot.plot(convergence_plot.curves(sides, design.goal, steps, _RUNS), update, "svg")
+    }
+    if design.by_size:
+        images["by_size"] = chance_plot.by_size(design)
+    if design.odds and design.alternatives:
+        images["screen"] = chance_plot.screen(design)
     versions = [f"{name} {metadata.version(name)}" for name in _LIBRARIES]
     asked = design.region.attractor or design.aim if design.region else dict(design.asked or design.target)
     page = template("report.html").render(
         title=title or design.original.name or "Controlled network",
         verdict=verdict,
-        steps=text.steps_text(verdict.steps, verdict.temporary) if verdict.verified else "",
+        steps=text.steps_text(verdict.steps, verdict.temporary) if verdict and verdict.verified else "",
         design=design_facts(design),
         nodes=len(design.original),
-        figure=figure,
-        network_image=_image(drawn),
-        least_width=int(int(width[1]) * 0.8) if width else 0,  # any smaller and the labels blur
-        plot_image=_image(convergence_plot.plot(curves, update, "svg")),
+        explorer=_explorer(design),
+        images={name: image_address(svg) for name, svg in images.items()},
         runs=_RUNS,
         update=update,
+        drawn_start=bool(sides["controlled"].conditions.start),
         command=command or f"pbn_sbml.design(network, {asked!r}, {design.method!r})",
         versions=", ".join([*versions, f"Python {platform.python_version()}"]),
     )

@@ -1,10 +1,10 @@
-import base64
 import os
-from xml.etree import ElementTree
 
 import pytest
 from selenium import webdriver
+from selenium.webdriver import ActionChains, Keys
 from selenium.webdriver.common.by import By
+from selenium.webdriver.support.select import Select
 
 import pbn_sbml
 
@@ -12,7 +12,7 @@ from brute import random_network
 from documents import CURATED
 from support import PAPER_TARGET, need_program
 
-MARKUP = '<img src=x onerror="document.title=1"> &amp; \\N'
+MARKUP = '</script><img src=x onerror="document.title=1"> &amp; \\N'
 ESCAPED = MARKUP.replace("&", "&amp;").replace("<", "&lt;").replace('"', "&quot;")
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 
@@ -34,51 +34,128 @@ def opened(browser, design, tmp_path, **options):
     browser.get((tmp_path / "report.html").as_uri())
     assert browser.get_log("browser") == []
     assert browser.execute_script("return performance.getEntriesByType('resource').length") == 0
-    assert browser.execute_script("return [...document.images].map(image => image.naturalWidth > 99)") == [True] * 2
+    assert browser.execute_script("return [...document.images].every(image => image.naturalWidth > 99)")
     assert browser.execute_script("return document.documentElement.scrollWidth <= innerWidth")
-    return base64.b64decode(browser.find_element(By.ID, "network").get_attribute("src").partition(",")[2])
 
 
-def labels(svg):
-    return [element.text for element in ElementTree.fromstring(svg).iterfind(".//{*}text")]
+def texts(browser, selector):
+    script = "return [...document.querySelectorAll(arguments[0])].map(own => own.textContent.trim())"
+    return browser.execute_script(script, selector)
+
+
+def pins_drawn(browser):
+    return sorted(texts(browser, ".node.pin text:not(.caption)"))
+
+
+def view(browser):
+    return [float(number) for number in browser.find_element(By.ID, "network").get_dom_attribute("viewBox").split()]
 
 
 def test_the_page_of_the_cell_cycle(browser, cell_cycle, tmp_path):
-    svg = opened(browser, pbn_sbml.design(cell_cycle, PAPER_TARGET), tmp_path, command="pbn-sbml control ...")
+    design = pbn_sbml.design(cell_cycle, PAPER_TARGET, alternatives=2)
+    opened(browser, design, tmp_path, command="pbn-sbml control ...")
     assert "Verified. 5 pins, proven optimal" in browser.find_element(By.ID, "verdict").text
     assert len(browser.find_elements(By.CSS_SELECTOR, "#pins tbody tr")) == 5
     assert browser.find_element(By.ID, "command").text == "pbn-sbml control ..."
     assert pbn_sbml.__version__ in browser.find_element(By.TAG_NAME, "footer").text
-    assert sum(label.startswith("PIN") for label in labels(svg)) == 5
-    assert b"stroke-dasharray" in svg
+    assert browser.find_elements(By.CSS_SELECTOR, ".edge.overridden")
+    for number, own in reversed(list(enumerate((design, *design.alternatives)))):
+        browser.find_elements(By.CSS_SELECTOR, "#designs button")[number].click()
+        assert pins_drawn(browser) == sorted(f"{pin.node}={pin.level}" for pin in own.pins)
+
+    pin = next(pin for pin in design.pins if not design.is_constant(pin))
+    browser.find_element(By.XPATH, f"//*[@class='node pin'][contains(., '{pin.node}=')]").click()
+    assert pin.controllers[0].rule.text() in texts(browser, "#details mark")[0]
+    assert texts(browser, "#details code")[0] == cell_cycle.describe(pin.node)[0]
+
+    slider, waiting = browser.find_element(By.ID, "step"), []
+    for key in (Keys.HOME, *[Keys.RIGHT] * design.steps):
+        slider.send_keys(key)
+        waiting.append(len(texts(browser, ".node.waiting")))
+    assert (waiting[0], waiting[-1], sorted(set(waiting), reverse=True)) == (9, 0, waiting)
+    assert browser.get_log("browser") == []
+
+
+def test_a_big_network_is_panned_zoomed_and_searched(browser, tmp_path):
+    network, state = random_network(1, size=300, planted=True)
+    opened(browser, pbn_sbml.design(network, state, time_limit=0), tmp_path)
+    picture, whole = browser.find_element(By.ID, "network"), view(browser)
+    assert len(texts(browser, ".node")) == 300
+    assert picture.size["height"] < browser.execute_script("return innerHeight")
+    picture.send_keys("+", Keys.RIGHT)
+    assert view(browser)[2] < whole[2] and view(browser)[0] > whole[0]
+    picture.send_keys("0")
+    assert view(browser) == whole
+    ActionChains(browser).drag_and_drop_by_offset(picture, 50, 0).perform()
+    assert view(browser)[0] < whole[0]
+    browser.find_element(By.ID, "search").send_keys("N27", Keys.ENTER)
+    assert texts(browser, "#details h3") == [f"n27 = {state['n27']}"]
+    assert len(texts(browser, ".node.found")) == 11 and view(browser)[2] < whole[2]
+
+
+def test_only_part_of_a_huge_network_is_drawn(browser, tmp_path):
+    network, state = random_network(1, size=1100, planted=True)
+    opened(browser, pbn_sbml.design(network, state, time_limit=0), tmp_path)
+    assert "40 of 1100 nodes" in browser.find_element(By.TAG_NAME, "figcaption").text
+
+
+def test_the_chance_screen_moves_the_pins_and_reads_without_scripts(browser, cell_cycle, tmp_path):
+    options = {"noise": 0.01, "update": "synchronous", "alternatives": 3, "indirect": True, "max_pins": 1}
+    design = pbn_sbml.design(cell_cycle, "Rb | !CycB", "chance", **options)
+    opened(browser, design, tmp_path)
+    assert "Verified" not in browser.page_source
+    assert [image.get_attribute("id") for image in browser.find_elements(By.TAG_NAME, "img")] == [
+        "screen",
+        "by-size",
+        "convergence",
+    ]
+    Select(browser.find_element(By.ID, "choice")).select_by_index(2)
+    assert pins_drawn(browser) == [f"{pin.node}={pin.level}" for pin in design.alternatives[1].pins]
+    browser.execute_cdp_cmd("Emulation.setScriptExecutionDisabled", {"value": True})
+    try:
+        browser.refresh()
+        assert design.pins[0].node in browser.find_element(By.CSS_SELECTOR, ".node.pin").text
+        assert f"{design.chance:.4f}" in browser.find_element(By.ID, "designs").text
+        assert not browser.find_element(By.ID, "search").is_displayed()
+    finally:
+        browser.execute_cdp_cmd("Emulation.setScriptExecutionDisabled", {"value": False})
 
 
 def test_markup_in_names_stays_text(browser, model, tmp_path):
     text = CURATED.replace("ERK 1/2", ESCAPED).replace("<rdf:Bag>", '<rdf:Bag><rdf:li rdf:resource="javascript:x()"/>')
-    svg = opened(browser, pbn_sbml.design(model(text), {"Growth": 1}, indirect=True), tmp_path, title=MARKUP)
-    assert browser.title == MARKUP
+    opened(browser, pbn_sbml.design(model(text), {"Growth": 1}, indirect=True), tmp_path, title=MARKUP)
+    browser.find_element(By.ID, "search").send_keys("</script>", Keys.ENTER)
+    assert (browser.title, texts(browser, "#details h3")) == (MARKUP, [f"{MARKUP} = 2"])
     assert MARKUP in browser.find_element(By.ID, "pins").text
-    assert f"{MARKUP}=2".replace(" ", "") in "".join(labels(svg)).replace(" ", "")
+    assert f"{MARKUP}=2".replace(" ", "") in "".join(texts(browser, ".node text")).replace(" ", "")
     assert "own layout" in browser.page_source
     links = [link.get_attribute("href") for link in browser.find_elements(By.TAG_NAME, "a")]
-    assert links == ["https://identifiers.org/uniprot:P28482"]
+    assert links == ["https://identifiers.org/uniprot:P28482"] * 2
 
 
-def test_only_part_of_a_big_network_is_drawn(browser, tmp_path):
-    network, state = random_network(1, size=300, planted=True)
-    svg = opened(browser, pbn_sbml.design(network, state, time_limit=0), tmp_path)
-    assert "40 of 300 nodes" in browser.find_element(By.TAG_NAME, "figcaption").text
-    assert len(labels(svg)) == 80
-
-
-def test_the_batch_index_sorts_and_links(browser, saved, tmp_path):
+def test_the_batch_index_sums_up_sorts_and_filters(browser, saved, tmp_path):
     for size, name in ((10, "a & b#1"), (2, "b"), (9, "c")):
-        saved("\n".join(f"x{n}, x{n}" for n in range(size)), f"in/{name}.bnet")
+        saved("\n".join(f"x{n}, x{n}" for n in range(size)) + " | (x8 & x0)" * (name == "c"), f"in/{name}.bnet")
+    saved("x, (", "in/d.bnet")
     pbn_sbml.run_batch(tmp_path / "in", tmp_path / "out")
     browser.get((tmp_path / "out" / "index.html").as_uri())
     for expected in (["2", "9", "10"], ["10", "9", "2"]):
         browser.find_element(By.XPATH, "//button[.='Pins']").click()
-        assert [cell.text for cell in browser.find_elements(By.CSS_SELECTOR, "tbody td:nth-child(5)")] == expected
+        assert [cell.text for cell in browser.find_elements(By.CSS_SELECTOR, "#results td:nth-child(5)")] == [
+            *expected,
+            "",
+        ]
+    assert "2 to 10, median 9; 3 of 3 designs proven optimal" in browser.find_element(By.ID, "overview").text
+    for name, typed, models in [
+        ("nodes_from", "3", ["a & b#1.bnet", "c.bnet"]),
+        ("pins_to", "2", ["b.bnet"]),
+        ("status", "invalid", ["d.bnet"]),
+        ("finding", "unused", ["c.bnet"]),
+    ]:
+        browser.get((tmp_path / "out" / "index.html").as_uri())
+        browser.find_element(By.NAME, name).send_keys(typed)
+        assert texts(browser, "#results td:first-child") == models
+    browser.get((tmp_path / "out" / "index.html").as_uri())
     browser.find_element(By.LINK_TEXT, "a & b#1.bnet").click()
     assert "10 pins" in browser.find_element(By.ID, "verdict").text
 

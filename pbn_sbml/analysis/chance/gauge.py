@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from pbn_sbml.analysis.budget import Budget
 from pbn_sbml.analysis.chance.exact import ExactChances
 from pbn_sbml.analysis.chance.process import Process
 from pbn_sbml.analysis.forcing import regulators
@@ -115,7 +116,10 @@ class Gauge:
         if not process.noisy.issuperset(process.rules) or process.noise == 1:
             return [{}]
         rules = {**process.rules, OBSERVER: (self._goal.restricted(dict(pins)),)}
-        steady = (steady_state_outside(rules, {**process.tops, OBSERVER: 1}, {OBSERVER: side}, 2) for side in (0, 1))
+        steady = (
+            steady_state_outside(rules, {**process.tops, OBSERVER: 1}, {OBSERVER: side}, Budget(2).spent)
+            for side in (0, 1)
+        )
         far = [dict.fromkeys(process.rules, 0), process.tops, *filter(None, steady)]
         return [{}, *({node: start[node] for node in process.rules} for start in far)]
 

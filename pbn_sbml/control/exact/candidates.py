@@ -60,8 +60,9 @@ class CandidateSearch(Result):
                 program.disliked.add(atom)
         self._program = program
         self._solver = Solver(program, core_guided=True)
+        if not rules.keys() <= target.keys():
+            self._solver.choose_state(rules, tops, by_node, target, excused=not problem.request.temporary)
         if not target:
-            self._solver.choose_state(rules, tops, by_node, excused=not problem.request.temporary)
             for node in problem.network.inputs:
                 if node not in problem.start:
                     self._solver.require(by_node.get(node, {}).values(), ())

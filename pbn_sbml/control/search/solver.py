@@ -12,6 +12,8 @@ from pbn_sbml.analysis.solving import Atoms, levels_in, one_state, require_close
 from pbn_sbml.control.search.program import Program
 from pbn_sbml.model.networks.node import Levels
 
+Choices = Mapping[str, Mapping[int, int]]  # the atom for each node and level
+
 
 @dataclass
 class Outcome:
@@ -56,15 +58,22 @@ class Solver:
             backend.add_minimize(0, [(pick[atom], 1) for atom in sorted(program.disliked) if atom in pick])
             backend.add_minimize(-1, [(literal, 1) for atom, literal in pick.items() if program.costs[atom] == 0])
 
-    def choose_state(self, rules: Rules, tops: Levels, pins: Mapping[str, Mapping[int, int]], excused: bool) -> None:
-        """Also choose a steady state, at which the `pins` have their levels. They may be `excused` their rules."""
+    def choose_state(self, rules: Rules, tops: Levels, pins: Choices, target: Levels, excused: bool) -> None:
+        """There must be a state at the `pins` and the target, in which the target's nodes keep still.
+
+        With no target, all nodes must, and the state is part of the answer. Pinned nodes may be `excused` their rules.
+        """
         picks = {node: {level: self._pick[atom] for level, atom in own.items()} for node, own in pins.items()}
         with self._control.backend() as backend:
-            self.state = one_state(backend, rules, tops)
+            state = one_state(backend, rules, tops)
             for node, own in picks.items():
                 for level, pick in own.items():
-                    backend.add_rule([], [pick, -self.state[node][level]])
-            require_closed(backend, rules, self.state, {n: list(own.values()) for n, own in picks.items() if excused})
+                    backend.add_rule([], [pick, -state[node][level]])
+            for node, level in target.items():
+                backend.add_rule([], [-state[node][level]])
+            excuses = {node: list(own.values()) for node, own in picks.items() if excused}
+            require_closed(backend, {node: rules[node] for node in target or rules}, state, excuses)
+        self.state = {} if target else state
 
     def require(self, any_of: Iterable[int], or_not_all: Collection[int], where: Iterable[int] = ()) -> None:
         """Admit only answers that choose one of `any_of`, or leave out one of `or_not_all`.

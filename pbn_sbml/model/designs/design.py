@@ -72,7 +72,9 @@ class Design:
     def _repr_html_(self) -> str:
         label = self.original.label
         rows = ((label(pin.node), str(pin.level), REASONS[pin.reason], self.describe(pin)) for pin in self.pins)
-        return display.table(f"{repr(self)[1:-1]}. {self.guarantee}", ("Pin", "Level", "Why", "Controller"), rows)
+        return display.picture(self) + display.table(
+            f"{repr(self)[1:-1]}. {self.guarantee}", ("Pin", "Level", "Why", "Controller"), rows
+        )
 
     @property
     def conditioned(self) -> PBN:

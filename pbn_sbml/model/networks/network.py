@@ -96,7 +96,7 @@ class PBN:
 
     def _repr_html_(self) -> str:
         rows = ((self.label(node.id), f"0..{node.max_level}", rule) for node in self for rule in self.describe(node.id))
-        return display.table(repr(self)[1:-1], ("Node", "Levels", "Rule"), rows)
+        return display.picture(self) + display.table(repr(self)[1:-1], ("Node", "Levels", "Rule"), rows)
 
     @cached_property
     def _by_id(self) -> dict[str, Node]:

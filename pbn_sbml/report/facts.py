@@ -1,0 +1,95 @@
+"""What the pages of a design and of a batch job say about it."""
+
+import re
+from typing import Any
+from urllib.parse import quote, unquote
+
+from pbn_sbml.model.designs.design import Design
+from pbn_sbml.model.designs.pin import REASONS, Pin
+from pbn_sbml.model.display import shortened
+from pbn_sbml.model.networks.network import PBN
+from pbn_sbml.report import text
+
+Marked = list[tuple[str, str]]  # pieces of a rule: the author's `own`, or the `controller`
+_LONGEST_RULE, _MOST_LINKS = 1200, 12
+
+
+def database_link(resource: str) -> tuple[str, str | None]:
+    """A link's text, and its address if that is on the web."""
+    if re.match(r"https?://", resource):
+        return shortened(unquote(re.sub(r"^https?://(www\.)?(identifiers\.org/)?", "", resource)), 48), resource
+    compact = unquote(re.sub(r"(?i)^pmid:", "pubmed:", resource.removeprefix("urn:miriam:")))
+    if re.fullmatch(r"[\w.-]+:[\w.:/-]+", compact):
+        return compact, f"https://identifiers.org/{quote(compact, safe=':/')}"
+    return shortened(resource, 48), None
+
+
+def node_facts(network: PBN, node: str) -> dict[str, Any]:
+    return {
+        "label": network.label(node),
+        "other": " ".join(sorted({node, network[node].name} - {network.label(node), ""})),
+        "links": [database_link(link) for link in network[node].remarks.links[:_MOST_LINKS]],
+        "before": [shortened(rule, _LONGEST_RULE) for rule in network.describe(node)],
+    }
+
+
+def marked_rules(design: Design, pin: Pin) -> list[Marked]:
+    """Each variant after control, with the author's rule kept apart from what the controller adds."""
+    network, node = design.controlled, design.original[pin.node]
+    if design.is_constant(pin):
+        return [[("controller", str(pin.level))]]
+    found = []
+    for index, (rule, chance) in enumerate(node.choices):
+        shape = "\0"
+        for stage in (*pin.controllers[index if len(pin.controllers) > 1 else 0 :][:1], pin.correction):
+            if stage and not stage.is_idle:
+                signal = shortened(stage.rule.text(network.label), _LONGEST_RULE)
+                shape = stage.joined(
+                    shape if shape == "\0" else f"({shape})", f"({signal})" if " " in signal else signal
+                )
+        own = shortened(rule.text(network.label), _LONGEST_RULE)
+        before, kept, after = shape.partition("\0")
+        pieces = [
+            ("controller", before),
+            ("own", f"({own})" if " " in own else own) if kept else ("own", ""),
+            ("controller", after),
+        ]
+        pieces.append(("own", f"  (p = {float(chance):g})" * (len(node.choices) > 1)))
+        found.append([piece for piece in pieces if piece[1]])
+    return found
+
+
+def design_facts(design: Design) -> dict[str, Any]:
+    """What the template `design.html` shows."""
+    network, every = design.original, (design, *design.alternatives)
+    pins = [
+        node_facts(network, pin.node)
+        | {"level": pin.level, "why": REASONS[pin.reason], "controller": shortened(design.describe(pin), _LONGEST_RULE)}
+        | {"after": marked_rules(design, pin)}
+        for pin in design.pins
+    ]
+    ranks = text.ranks(design) or [f"{number}." for number in range(1, len(every) + 1)]
+    rows = [
+        {
+            "rank": rank,
+            "pins": text.alternative_text(own, design),
+            "cost": own.cost,
+            "chance": own.odds and own.odds.after,
+        }
+        for rank, own in zip(ranks, every, strict=True)
+    ]
+    return {
+        "headline": text.headline(design),
+        "guarantee": design.guarantee,
+        "by_chance": design.odds is not None,
+        "asked": design.asked and text.levels_text(network, design.asked),
+        "target": design.aim,
+        "target_size": len(design.target),
+        "start": text.levels_text(network, design.start, 30),
+        "given": text.levels_text(network, design.given),
+        "pins": pins,
+        "by_size": [(size, chance, text.pins_text(network, own)) for size, own, chance in design.by_size],
+        "designs": rows if design.alternatives else [],
+        "complete": design.complete,
+        "occurrences": [(text.levels_text(network, dict([pin])), count) for pin, count in text.pin_counts(design)],
+    }

@@ -1,0 +1,85 @@
+"""What a picture of a design says of each node and edge, and which nodes of a big network matter most."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+from pbn_sbml.analysis.forcing import settle, upstream_rules
+from pbn_sbml.model.designs.design import Design
+from pbn_sbml.model.designs.goal import nodes_of
+from pbn_sbml.model.graph import reachable
+from pbn_sbml.model.rules.diagram import forced_level
+
+Look = Literal["plain", "overridden", "needless"]
+_PART = 40
+
+
+@dataclass
+class Scene:
+    design: Design
+
+    def __post_init__(self) -> None:
+        design, controlled = self.design, self.design.controlled
+        start = {**design.start, **design.given} if design.start else {}
+        start |= {design.switch: 1} if design.switch else {}
+        self.levels, self.steps = settle(
+            upstream_rules(controlled, controlled.max_levels), controlled.max_levels, start
+        )
+        self.pins = {pin.node: pin.level for pin in design.pins}
+        self.asked = nodes_of(design.asked or design.goal)
+        self.readouts = set(self.asked) if len(self.asked) < len(design.original) else set()
+
+    def level(self, node: str) -> int | None:
+        """Where the node ends, if that is known."""
+        return self.levels.get(node, None if self.design.odds else self.design.target.get(node))
+
+    def caption(self, node: str) -> str:
+        role = "PIN, " if node in self.pins else "given, " if node in self.design.given else ""
+        return role + (f"step {self.steps[node]}" if node in self.steps else "not forced")
+
+    def look(self, source: str, node: str) -> Look:
+        design = self.design
+        late = self.steps.get(source, math.inf) >= self.steps.get(node, math.inf)
+        if (node in self.pins or node in design.given) and (
+            late or design.switch or source not in design.controlled.regulators(node)
+        ):
+            return "overridden"
+        return "needless" if late and node in self.steps else "plain"
+
+    def edges(self, shown: list[str]) -> list[tuple[str, str, str]]:
+        """Source, target and sign."""
+        network, among = self.design.original, set(shown)
+        return [
+            (source, node, sign)
+            for node in shown
+            for source, sign in network.signs(node).items()
+            if source in among and not (source == node and network.is_input(node))
+        ]
+
+    def relevant(self) -> list[str]:
+        """The chains that force a few read-outs; or else the slowest one, and the pins' neighbours."""
+        network, controlled, steps, asked = self.design.original, self.design.controlled, self.steps, self.asked
+        pins = [pin.node for pin in sorted(self.design.pins, key=lambda pin: pin.reason == "input")]
+
+        def causes(node: str) -> list[str]:
+            if node not in steps:
+                return list(network.regulators(node))
+            early = {r: self.levels[r] for r in controlled.regulators(node) if steps.get(r, math.inf) < steps[node]}
+            for regulator in sorted(early, key=lambda r: -steps[r]):
+                level = early.pop(regulator)
+                if forced_level(controlled.diagrams(node), early) is None:
+                    early[regulator] = level
+            return [regulator for regulator in early if regulator in network]
+
+        def neighbours(node: str) -> list[str]:
+            return [other for other in (*network.wiring.successors(node), *network.regulators(node)) if other != node]
+
+        if 0 < len(asked) < _PART // 2:
+            ranked = [*asked, *pins[: _PART // 2], *reachable(asked, causes)]
+            ranked += (regulator for pin in pins for regulator in network.regulators(pin))
+        else:
+            slowest = [max(network.max_levels, key=lambda node: (steps.get(node, 0), len(network.regulators(node))))]
+            pairs = (node for pin in pins[: _PART // 3] for node in (pin, *neighbours(pin)[:1]))
+            ranked = [*pairs, *reachable(slowest, causes)[: _PART // 3], *reachable(pins or slowest, neighbours)]
+        kept = set(list(dict.fromkeys(ranked))[:_PART])
+        return [node for node in network.max_levels if node in kept]
