@@ -7,9 +7,10 @@ from functools import partial
 from itertools import islice
 
 from pbn_sbml.analysis.budget import Budget
-from pbn_sbml.analysis.forcing import Rules, restricted, settle
+from pbn_sbml.analysis.cycles import State, cycles, ranges_of
+from pbn_sbml.analysis.forcing import Rules, has_variants, kept, restricted, settle
 from pbn_sbml.analysis.listing import Answers, Listing
-from pbn_sbml.analysis.random_walk import Walker
+from pbn_sbml.analysis.random_walk import Ranges, Walker
 from pbn_sbml.analysis.reduction import Core
 from pbn_sbml.analysis.steady import steady_states
 from pbn_sbml.analysis.symbolic import Asynchronous, States, StateSpace, Synchronous, UndecidedError, state_space
@@ -18,7 +19,7 @@ from pbn_sbml.model.designs.design import Design, Update, check_update
 from pbn_sbml.model.designs.goal import Goal, Region, conjoined
 from pbn_sbml.model.networks.network import PBN
 from pbn_sbml.model.networks.node import Levels
-from pbn_sbml.model.rules.diagram import Diagram
+from pbn_sbml.model.rules.diagram import Builder, Diagram
 
 
 @dataclass(frozen=True)
@@ -83,9 +84,12 @@ def _all(network: PBN, update: Update, budget: Budget) -> Answers[Attractor]:
     return complete
 
 
+def _in_order(ranges: Ranges, fixed: Levels, tops: Levels) -> Ranges:
+    return {node: (fixed[node],) if node in fixed else ranges[node] for node in tops}
+
+
 def _described(space: StateSpace, states: States, fixed: Levels, tops: Levels) -> Attractor:
-    ranges = space.levels_in(states) | {node: (level,) for node, level in fixed.items()}
-    levels = {node: ranges[node] for node in tops}
+    levels = _in_order(space.levels_in(states), fixed, tops)
     return Attractor(levels, space.count(states), partial(_indicator, space, states, fixed, tops))
 
 
@@ -93,7 +97,21 @@ def _indicator(space: StateSpace, states: States, fixed: Levels, tops: Levels) -
     return conjoined(fixed, space.diagram(states), tops)
 
 
+def _listed_indicator(nodes: list[str], states: list[State], fixed: Levels, tops: Levels) -> Diagram:
+    builder, below = Builder(), dict.fromkeys(states, ~1)
+    for position in reversed(range(len(nodes))):
+        levels = range(tops[nodes[position]] + 1)
+        heads = dict.fromkeys(state[:position] for state in below)
+        below = {head: builder.branch(position, tuple(below.get((*head, at), ~0) for at in levels)) for head in heads}
+    return conjoined(fixed, builder.finish(below[()], nodes), tops)
+
+
 def _synchronous(rules: Rules, tops: Levels, forced: Levels, budget: Budget) -> Iterator[Attractor]:
+    if not has_variants(rules):
+        for cycle in cycles(rules, tops, budget.spent):
+            levels = _in_order(ranges_of(rules, cycle), forced, tops)
+            yield Attractor(levels, len(cycle), partial(_listed_indicator, list(rules), cycle, forced, tops))
+        return
     with state_space(Synchronous, rules, tops, budget.spent) as space:
         for states in space.attractors_in(space.everything):
             if space.count(states) > 1:
@@ -107,36 +125,39 @@ def _asynchronous(rules: Rules, tops: Levels, forced: Levels, budget: Budget) ->
     seen: list[tuple[Levels, StateSpace, States]] = []
     explored: dict[object, tuple[StateSpace, States]] = {}  # many trap spaces differ only in what is fixed
     with state_space(Core, rules, tops, budget.spent) as core:
-        for state in core.candidates({}, done, most_steady=None if any(len(own) > 1 for own in rules.values()) else 0):
+        for state in core.candidates({}, done, most_steady=None if has_variants(rules) else 0):
             fixed = walker.trap_space(state, effort=2)
             if len(fixed) == len(rules) or _is_known(state, seen):
                 continue
-            moving = restricted(rules, fixed)
             first, *rivals = islice(core.candidates(fixed, []), 2)
-            if not rivals:  # the trap space has one attractor, and that holds the candidate
+            if rivals:
+                walker.walk(state, effort=20)
+                found = _explore(restricted(rules, fixed), tops, state, budget, recurrent=False)
+            else:  # the trap space has one attractor, and that holds its one candidate
                 done.append(fixed)
-                if len(walker.trap_space(dict(first))) == len(rules) or _is_known(first, seen):
+                moving = restricted(rules, kept(rules, first))
+                if not moving or _is_known(first, seen):
                     continue
-            key = None if rivals else tuple(moving.items())
-            try:
-                if key is None or key not in explored:
-                    with budget.share(0.5), state_space(Asynchronous, moving, tops, budget.spent) as space:
-                        if rivals:
-                            walker.walk(state, effort=20)
-                        ahead = (
-                            space.reached_from(space.where(state)) if rivals else space.reached_from(space.where(first))
+                fixed, key = {n: level for n, level in first.items() if n not in moving}, tuple(moving.items())
+                try:
+                    with budget.share(0.5):
+                        found = explored[key] = explored.get(key) or _explore(
+                            moving, tops, first, budget, recurrent=True
                         )
-                        explored[key] = space, space.attractor_in(ahead) if rivals else ahead
-            except UndecidedError:
-                if rivals or budget.spent():
-                    raise
-                ranges = walker.ranges(fixed) | {node: (level,) for node, level in forced.items()}
-                yield Attractor({node: ranges[node] for node in tops}, None)
-                continue
-            own, states = explored[key]
-            if own.count(states) > 1 and not _is_known({**fixed, **own.pick(states)}, seen):
-                seen.append((fixed, own, states))
-                yield _described(own, states, {**forced, **fixed}, tops)
+                except UndecidedError:
+                    yield Attractor(_in_order(walker.ranges(fixed), forced, tops), None)
+                    continue
+            space, states = found
+            if space.count(states) > 1 and not _is_known({**fixed, **space.pick(states)}, seen):
+                seen.append((fixed, space, states))
+                yield _described(space, states, {**forced, **fixed}, tops)
+
+
+def _explore(rules: Rules, tops: Levels, state: Levels, budget: Budget, recurrent: bool) -> tuple[StateSpace, States]:
+    """An attractor that the state leads to. That of a `recurrent` state is all that it reaches."""
+    with state_space(Asynchronous, rules, tops, budget.spent) as space:
+        ahead = space.reached_from(space.where(state))
+        return space, ahead if recurrent else space.attractor_in(ahead)
 
 
 def _is_known(state: Levels, seen: list[tuple[Levels, StateSpace, States]]) -> bool:

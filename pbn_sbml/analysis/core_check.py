@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from itertools import islice
 
-from pbn_sbml.analysis.forcing import Rules, cone, regulators, restricted
+from pbn_sbml.analysis.forcing import Rules, cone, has_variants, regulators, restricted
 from pbn_sbml.analysis.quick_refutation import contradicts
 from pbn_sbml.analysis.random_walk import Ranges, Walker
 from pbn_sbml.analysis.reduction import Core
@@ -23,7 +23,7 @@ def escape(rules: Rules, tops: Levels, target: Levels, give_up: Callable[[], boo
         return walker.ranges(fixed)
     done: list[Levels] = []
     with state_space(Core, rules, tops, give_up) as core:
-        most = _MOST_STEADY if all(len(own) == 1 for own in rules.values()) else None
+        most = None if has_variants(rules) else _MOST_STEADY
         for number, state in enumerate(core.candidates({}, done, most), 1):
             if number == most:  # the solver takes the other steady states at once
                 if outside := steady_state_outside(rules, tops, target, give_up):

@@ -9,7 +9,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from pbn_sbml.analysis.core_check import escape
-from pbn_sbml.analysis.forcing import Rules, cone, kept, regulators, restricted, settle
+from pbn_sbml.analysis.cycles import cycles, ranges_of
+from pbn_sbml.analysis.forcing import Rules, cone, has_variants, kept, regulators, restricted, settle
 from pbn_sbml.analysis.quick_refutation import closed_set_missing, contradicts
 from pbn_sbml.analysis.random_walk import Ranges
 from pbn_sbml.analysis.symbolic import SPACES, UndecidedError, state_space
@@ -80,9 +81,17 @@ class Convergence:
             if self.update == "asynchronous":
                 self._known[key] = escape(rules, self.tops, goal, self.give_up)
             else:
-                found = len(rules) > _SMALL_BLOCK and closed_set_missing(rules, self.tops, goal, self.update, {})
-                self._known[key] = found or self._explored(rules, goal, {})
+                self._known[key] = self._synchronous(rules, goal)
         return self._known[key]
+
+    def _synchronous(self, rules: Rules, goal: Levels) -> Ranges | None:
+        if len(rules) <= _SMALL_BLOCK:
+            return self._explored(rules, goal, {})
+        if found := closed_set_missing(rules, self.tops, goal, self.update, {}):
+            return found
+        if has_variants(rules):
+            return self._explored(rules, goal, {})
+        return next((ranges_of(rules, cycle) for cycle in cycles(rules, self.tops, self.give_up, goal)), None)
 
     def _explored(self, rules: Rules, goal: Levels, start: Levels) -> Ranges | None:
         with state_space(SPACES[self.update], rules, self.tops, self.give_up) as space:

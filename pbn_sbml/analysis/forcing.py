@@ -22,6 +22,10 @@ def upstream_rules(network: PBN, nodes: Iterable[str]) -> dict[str, tuple[Diagra
     return {node: network.diagrams(node) for node in reachable(nodes, network.regulators)}
 
 
+def has_variants(rules: Rules) -> bool:
+    return any(len(diagrams) > 1 for diagrams in rules.values())
+
+
 def targets_of(rules: Rules) -> dict[str, list[str]]:
     regulated: dict[str, list[str]] = {}
     for node, diagrams in rules.items():

@@ -26,14 +26,14 @@ def require_closed(backend: clingo.Backend, rules: Rules, may: Atoms, excuses: A
     for node, diagrams in rules.items():
         own, bound = may[node], [-excuse for excuse in (excuses or {}).get(node, ())]
         for diagram in diagrams:
-            heads = None if node in diagram.regulators else _headings(backend, diagram, may)
+            heads = None if node in diagram.regulators else headings(backend, diagram, may)
             for level, atom in enumerate(own):
-                for heading, possible in (heads or _headings(backend, diagram.restricted({node: level}), may)).items():
+                for heading, possible in (heads or headings(backend, diagram.restricted({node: level}), may)).items():
                     if heading != level:
                         backend.add_rule([], [atom, possible, -own[level + (1 if heading > level else -1)], *bound])
 
 
-def _headings(backend: clingo.Backend, diagram: Diagram, may: Atoms) -> dict[int, int]:
+def headings(backend: clingo.Backend, diagram: Diagram, may: Atoms) -> dict[int, int]:
     """For each level, an atom that says that the diagram gives it somewhere in the subspace."""
     visited = {diagram.root: backend.add_atom()}
     backend.add_rule([visited[diagram.root]])

@@ -158,3 +158,21 @@ def test_max_pins_bounds_every_method(model, method):
     assert pins_of(design) == {"C": 1}
     with pytest.raises(pbn_sbml.NoDesignError, match="--method chance --max-pins 1"):
         pbn_sbml.design(network, "C=1", method, indirect=True, max_pins=1)
+
+
+@pytest.mark.parametrize("update", ["asynchronous", "synchronous"])
+@pytest.mark.parametrize("seed", range(16))
+def test_larger_networks_without_variants(seed, update, monkeypatch):
+    """These go through the solver's paths and a core with many nodes eliminated."""
+    monkeypatch.setattr("pbn_sbml.analysis.exact_check._SMALL_BLOCK", 0)
+    monkeypatch.setattr("pbn_sbml.analysis.exact_check.closed_set_missing", lambda *_: None)
+    monkeypatch.setattr("pbn_sbml.analysis.core_check._MOST_STEADY", 1 + seed % 2)
+    network, state = random_network(seed, size=5 if seed % 3 == 0 else 7)
+    network = network.changed(node.with_variants(node.variants[:1]) for node in network)
+    tables, target = Tables(network), partial(state, seed)
+    sizes = sorted(own.states for own in pbn_sbml.attractors(network, update))
+    assert sizes == sorted(map(len, tables.attractors(update)))
+    for pins in random.Random(seed).sample([pins for pins in tables.interventions(target) if len(pins) < 3], 5):
+        assert pbn_sbml.verify(network, target, pins=pins, update=update).verified == tables.converges(
+            target, update, pins
+        )

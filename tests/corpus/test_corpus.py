@@ -1,5 +1,6 @@
 """Published models and their reference answers. Each test takes one of a few slices, so that cores share them."""
 
+import json
 from collections import Counter
 from itertools import groupby
 
@@ -76,3 +77,20 @@ def test_the_largest_models_list_steady_states():
         network = pbn_sbml.read(file)
         for state in pbn_sbml.steady_states(network, 2):
             assert all(node.rules[0](state) == state[node.id] for node in network)
+
+
+def test_the_lists_of_the_phenotype_benchmark():
+    [file] = corpus_files("phenotypes/tasks.jsonl")
+
+    def listed(task, **options):
+        network = pbn_sbml.read(file.parent / task["model"])
+        found = pbn_sbml.all_designs(network, task["target"], "exact", avoid=task["avoid"], **options)
+        sets = {frozenset(f"{pin.node}={pin.level}" for pin in own.pins) for own in found}
+        assert found.complete
+        return sets
+
+    for task in map(json.loads, file.read_text().splitlines()):
+        sets = listed(task, max_pins=task["max_pins"])
+        assert task["sets"] is None or sets == set(map(frozenset, task["sets"]))
+        if task["model"] in ("S2.bnet", "S4.bnet"):  # the counts in optboolnet's tests
+            assert len(listed(task, max_pins=2, update="synchronous")) == 9

@@ -97,8 +97,8 @@ def test_a_damaged_annotation_falls_back_on_the_notes(controlled, model):
 
 
 def test_a_newer_annotation_is_refused(controlled, model):
-    with pytest.raises(pbn_sbml.InputError, match=r"version 2.*Upgrade"):
-        model(controlled[1].replace('annotation" version="1"', 'annotation" version="2"'))
+    with pytest.raises(pbn_sbml.InputError, match=r"version 3.*Upgrade"):
+        model(controlled[1].replace('annotation" version="1"', 'annotation" version="3"'))
 
 
 def test_ids_that_lost_their_prefix_are_found(model, tmp_path):
