@@ -11,17 +11,18 @@ from harness import Settings
 
 ROOT = Path(__file__).parent.parent
 HOMES = {
-    **dict.fromkeys(("minimal", "exact", "phenotype"), "peers"),
+    **dict.fromkeys(("steady", "phenotype", "lists", "attractors"), "peers"),
+    **dict.fromkeys(("simulation", "screen", "coverage"), "chance"),
     **dict.fromkeys(("scale", "cost"), "scale"),
-    **dict.fromkeys(("sbml", "batch", "simulation", "start"), "throughput"),
+    **dict.fromkeys(("sbml", "batch", "start"), "throughput"),
 }
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("names", nargs="*", metavar="NAME", help=f"any of {', '.join(HOMES)}; by default all")
 parser.add_argument("--corpus", type=Path, default=ROOT.parent / "shared" / "corpus")
 parser.add_argument("--out", type=Path, default=ROOT / "out" / "benchmarks")
-parser.add_argument("--limit", type=float, default=10, help="seconds for each tool on each task")
-parser.add_argument("--resume", action="store_true", help="keep the peers' runs of an earlier call")
+parser.add_argument("--repeats", type=int, default=3)
+parser.add_argument("--every", type=int, default=4, metavar="N", help="give the peers every N-th steady task")
 arguments = parser.parse_args()
 if set(arguments.names) - set(HOMES):
     parser.error(f"the benchmarks are {', '.join(HOMES)}")
@@ -30,7 +31,7 @@ if len(arguments.names) == 1:
     arguments.out.mkdir(parents=True, exist_ok=True)
     [name] = arguments.names
     getattr(importlib.import_module(HOMES[name]), name)(
-        Settings(arguments.corpus, arguments.out, arguments.limit, arguments.resume)
+        Settings(arguments.corpus, arguments.out, arguments.repeats, arguments.every)
     )
 else:
     print(f"{platform.platform()}, Python {platform.python_version()}", flush=True)

@@ -1,6 +1,7 @@
 """Random PBNs of up to 100,000 nodes, and the paper's claim about cost."""
 
 from collections import Counter
+from statistics import median
 
 from matplotlib.figure import Figure
 
@@ -47,16 +48,19 @@ def greedy(path, state, method):
 
 def scale(settings):
     rows = []
-    for nodes, limit in ((1_000, 10), (10_000, 10), (100_000, 40)):
+    for nodes, method, limit in (
+        *(
+            (nodes, method, limit)
+            for nodes in (1_000, 10_000)
+            for method, limit in (("minimal", 0), ("minimal", 5), ("fas", 5))
+        ),
+        (100_000, "minimal", 40),
+    ):
         path, state = planted(settings, nodes)
-        for method in ("minimal", "fas"):
-            first, best = (measured(designed, path, state, method, seconds) for seconds in (0, limit))
-            baseline = measured(greedy, path, state, method)["value"]
-            pins, bound = best["value"]
-            at_once = [first["seconds"], round(first["mb"]), first["value"][0]]
-            searched = [limit, best["seconds"], round(best["mb"]), pins, bound]
-            rows.append([f"{nodes:,}", method, *at_once, *searched, baseline, f"{pins / baseline:.3f}"])
-    header = ["Nodes", "Method", "No search: s", "MB", "Pins", "Limit", "s", "MB", "Pins", "Bound", "Greedy", "Ratio"]
+        run, baseline = settings.repeated(designed, path, state, method, limit), measured(greedy, path, state, method)
+        pins, bound = run.value
+        rows.append([f"{nodes:,}", f"`{method}`", limit, run, run.mb, pins, bound, pins / baseline["value"]])
+    header = ["Nodes", "Method", "Time limit", "Seconds", "MB", "Pins", "Lower bound", "Share of greedy's pins"]
     table("Random PBNs, from text to verified design", header, rows)
 
 
@@ -68,17 +72,17 @@ def cost(settings):
     figure = Figure(figsize=(9, 3.4), layout="constrained")
     panels = figure.subplots(1, 2, sharey=True)
     sweeps = (
-        ("nodes, with 3 regulators each", [(n, 3) for n in (8, 12, 14, 16, 18, 20, 100, 1_000, 10_000, 100_000)], 0),
-        ("regulators, with 16 nodes", [(16, k) for k in range(2, 13)], 1),
+        ("nodes, with 3 regulators each", [(n, 3) for n in (8, 12, 14, 16, 18, 20, 100, 1_000, 10_000)], 0),
+        ("regulators, with 16 nodes", [(16, k) for k in range(2, 12)], 1),
     )
     for axes, (label, sizes, varied) in zip(panels, sweeps, strict=True):
         curves = {"fas": {}, "minimal": {}, "transition matrix": {}}
         for size in sizes:
             path, state = planted(settings, *size)
-            runs = [measured(designed, path, state, method, 0) for method in ("fas", "minimal")]
-            runs.append(measured(_matrix, path) if size[0] <= 20 else None)
+            runs = [settings.repeated(designed, path, state, method, 0) for method in ("fas", "minimal")]
+            runs.append(settings.repeated(_matrix, path) if size[0] <= 18 else None)
             for points, run in zip(curves.values(), runs, strict=True):
-                points |= {size[varied]: run["seconds"]} if run else {}
+                points |= {size[varied]: median(run.seconds)} if run else {}
         for (name, points), colour, marker in zip(
             curves.items(), ("#0072B2", "#009E73", "#D55E00"), "os^", strict=True
         ):

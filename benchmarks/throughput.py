@@ -1,4 +1,4 @@
-"""Files, batches, simulation and start-up."""
+"""Files, batches and start-up."""
 
 import shutil
 import subprocess
@@ -11,17 +11,14 @@ import libsbml
 import psutil
 
 import pbn_sbml
-import pbn_sbml.analysis.simulation
 import pbn_sbml.control.designer
 import pbn_sbml.formats.sbml.reader
 import pbn_sbml.formats.sbml.writer
 
-from harness import measured, table
+from harness import Timed, table
 from networks import random_text
 
 COMMAND = [sys.executable, "-m", "pbn_sbml"]
-R_TRANSITIONS = """library(BoolNet); net <- loadNetwork(commandArgs(TRUE)[1]); state <- rep(0, length(net$genes))
-cat(2000 / system.time(for (i in 1:2000) state <- stateTransition(net, state, type = "probabilistic"))[["elapsed"]])"""
 
 
 def _bare(files, out):
@@ -29,21 +26,18 @@ def _bare(files, out):
         libsbml.writeSBMLToFile(libsbml.readSBMLFromFile(str(file)), str(out))
 
 
-def _controlled(files, out, any_state):
+def _controlled(files, out):
     for file in files:
         network = pbn_sbml.read(file)
-        pbn_sbml.write(pbn_sbml.design(network, "any" if any_state else dict.fromkeys(network.max_levels, 0)), out)
+        pbn_sbml.write(pbn_sbml.design(network, "any"), out)
 
 
 def sbml(settings):
     found = (file for pattern in ("*.sbml", "*.xml") for file in settings.corpus.glob(f"published/*/{pattern}"))
     files, out = sorted(file for file in found if "interaction" not in file.name), settings.out / "out.sbml"
-    bare = min(measured(_bare, files, out)["seconds"] for _ in range(2))
-    rows = [["libsbml, read and write", bare, 1.0]]
-    for name, any_state in (("pbn-sbml, to the state of all zeros", False), ("pbn-sbml, to `any`", True)):
-        seconds = min(measured(_controlled, files, out, any_state)["seconds"] for _ in range(2))
-        rows.append([name, seconds, seconds / bare])
-    table(f"{len(files)} SBML files to controlled SBML files", ["", "Seconds", "Ratio"], rows)
+    bare, ours = (settings.repeated(function, files, out) for function in (_bare, _controlled))
+    header = ["libsbml's seconds to read and write", "Ours to read, control, verify and write", "Ratio"]
+    table(f"{len(files)} SBML files", header, [[bare, ours, ours.over(bare)]])
 
 
 def _batch(source, out, *options, fresh=True):
@@ -62,51 +56,29 @@ def _batch(source, out, *options, fresh=True):
 
 
 def batch(settings):
-    out = settings.out / "batch"
-    rows = [
-        ["corpus, 1 worker", *_batch(settings.corpus, out, "--jobs", "1")],
-        ["corpus, 2 workers", *_batch(settings.corpus, out, "--jobs", "2")],
-        ["corpus, again", *_batch(settings.corpus, out, "--jobs", "2", fresh=False)],
-    ]
-    results = list(pbn_sbml.read_results(out))
-    for count in (600, 6_000):
-        folder = settings.out / f"models-{count}"
-        folder.mkdir(exist_ok=True)
-        for number in range(count):
-            (folder / f"{number}.bn").write_text(random_text(12, seed=number)[0])
-        rows.append(
-            [f"{count:,} random models, 2 workers", *_batch(folder, settings.out / "batch-random", "--jobs", "2")]
+    out, folder = settings.out / "batch", settings.out / "models"
+    folder.mkdir(exist_ok=True)
+    for number in range(1_000):
+        (folder / f"{number}.bn").write_text(random_text(12, seed=number)[0])
+    rows = []
+    for title, source, jobs, fresh in (
+        ("1,000 random models, 1 worker", folder, "1", True),
+        ("1,000 random models, 2 workers", folder, "2", True),
+        ("The corpus, 2 workers", settings.corpus, "2", True),
+        ("The corpus again", settings.corpus, "2", False),
+    ):
+        seconds, peaks = zip(
+            *(_batch(source, out, "--jobs", jobs, fresh=fresh) for _ in range(settings.repeats)), strict=True
         )
+        rows.append([title, Timed(seconds), max(peaks)])
     table("Batches", ["Run", "Seconds", "Peak MB"], rows)
+    results = list(pbn_sbml.read_results(out))
     statuses, proven = Counter(row["status"] for row in results), sum(bool(row["optimal"]) for row in results)
     print(f"\nThe corpus: {dict(statuses)}, {proven} proven.")
-    findings = Counter(finding["code"] for row in results for finding in row["findings"])
-    files = Counter(code for row in results for code in {finding["code"] for finding in row["findings"]})
-    table(
-        "Findings in the corpus",
-        ["Code", "Findings", "Files"],
-        [[f"`{c}`", n, files[c]] for c, n in findings.most_common()],
-    )
 
 
-def _simulated(path, runs):
-    pbn_sbml.simulate(pbn_sbml.read(path), steps=100, runs=runs)
-
-
-def simulation(settings):
-    (random := settings.out / "random.bn").write_text(random_text(100)[0])
-    rows = []
-    for name, path in (
-        ("cell cycle", Path(__file__).parent.parent / "examples" / "cell_cycle.bn"),
-        ("100 nodes", random),
-    ):
-        theirs = float(subprocess.check_output(["Rscript", "-e", R_TRANSITIONS, path]))
-        for runs in (1_000, 100_000):
-            ours = 100 * runs / measured(_simulated, path, runs)["seconds"]
-            rows.append([name, f"{runs:,}", f"{ours:,.0f}", f"{theirs:,.0f}", round(ours / theirs)])
-    table("Transitions a second", ["Network", "Runs", "pbn-sbml", "BoolNet", "Ratio"], rows)
-
-
-def start(_):
-    runs = [measured(subprocess.run, [*COMMAND, "--help"])["seconds"] for _ in range(5)]
-    print(f"\n`pbn-sbml --help` takes {min(runs):.2f} s.")
+def start(settings):
+    example = Path(__file__).parent.parent / "examples" / "cell_cycle.sbml"
+    commands = {"`--help`": ["--help"], "A first design, from SBML": ["control", example, "--target", "111000100"]}
+    rows = [[title, settings.repeated(subprocess.run, [*COMMAND, *words])] for title, words in commands.items()]
+    table("From a cold start", ["Command", "Seconds"], rows)

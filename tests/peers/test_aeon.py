@@ -18,6 +18,12 @@ def attractors(path):
     return [(own.vertices().cardinality(), next(iter(own.vertices())).to_named_dict()) for own in found]
 
 
+def with_inputs(file, network):
+    """Without a line of its own, AEON would take an input for an unknown function."""
+    text = file.read_text() + "".join(f"\n{node.id}, {node.id}" for node in network if not node.variants)
+    return aeon.AsynchronousGraph(aeon.BooleanNetwork.from_bnet(text).infer_valid_graph())
+
+
 @pytest.mark.parametrize("method", ["minimal", "fas", "exact"])
 def test_the_target_is_the_only_attractor_of_the_example(cell_cycle, tmp_path, method):
     pbn_sbml.write(pbn_sbml.design(cell_cycle, PAPER_TARGET, method), tmp_path / "out.sbml")
@@ -43,10 +49,7 @@ def test_steady_states_equal_aeons():
         if len(network) > 70:
             continue
         ours = list(pbn_sbml.steady_states(network, 501))
-        source = aeon.BooleanNetwork.from_bnet(
-            file.read_text() + "".join(f"\n{n.id}, {n.id}" for n in network if not n.variants)
-        )
-        theirs = aeon.FixedPoints.symbolic_vertices(aeon.AsynchronousGraph(source.infer_valid_graph()))
+        theirs = aeon.FixedPoints.symbolic_vertices(with_inputs(file, network))
         assert len(ours) == min(theirs.cardinality(), 501), file
         if len(ours) <= 500:
             assert {frozenset(s.items()) for s in ours} == {
@@ -76,3 +79,15 @@ def test_published_sbml_has_the_rules_that_aeon_reads(saved):
         assert pbn_sbml.read(saved(rules)) == ours, file
         compared += 1
     assert compared > 180
+
+
+def test_attractors_equal_aeons():
+    compared = 0
+    for file in corpus_files("bnet/*.bnet"):
+        network = pbn_sbml.read(file)
+        if len(network) <= 32 and len(network.inputs) <= 4:
+            graph = with_inputs(file, network)
+            theirs = sorted(own.vertices().cardinality() for own in aeon.Attractors.attractors(graph))
+            assert sorted(own.states for own in pbn_sbml.attractors(network, limit=None)) == theirs, file
+            compared += 1
+    assert compared > 40

@@ -142,3 +142,16 @@ def test_random_controlled_text_has_the_same_transitions(r, model, tmp_path):
     for network, line in zip(networks, r(script, *(tmp_path / f"{seed}.bn" for seed in range(60))), strict=True):
         ours = [float(own.get(1, 0)) for chances in Tables(network).headings.values() for own in chances]
         assert list(map(float, line.split())) == pytest.approx(ours)
+
+
+def test_markov_simulation_agrees_with_the_chance(r, saved):
+    """Without noise, which BoolNet lacks. The constant variants make the chain aperiodic, so its last step will do."""
+    text = (
+        "targets, factors, probabilities\nA, B | !C, 0.7\nA, 0, 0.3\n"
+    text += "B, A & C, 0.6\nB, 1, 0.4\nC, !A, 0.9\nC, B, 0.1\n"
+    )
+    script = """states <- markovSimulation(loadNetwork(commandArgs(TRUE)), numIterations = 500, cutoff = 0)$reachedStates
+    cat(sum(states$Probability[states$A == 1 | states$C == 0]))"""
+    [theirs] = r(script, path := saved(text, "pbn.bn"))
+    verdict = pbn_sbml.verify(pbn_sbml.read(path), "A | !C", chance=True, update="synchronous")
+    assert verdict.chance.value == pytest.approx(float(theirs), abs=1e-5)

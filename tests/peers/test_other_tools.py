@@ -48,6 +48,17 @@ def test_maboss_finds_the_target_of_a_controlled_model(cell_cycle, again, tmp_pa
         assert maboss_end(tmp_path / "out.bnd") == {target: pytest.approx(1)}
 
 
+def test_maboss_agrees_with_a_sampled_chance(tmp_path):
+    network, target = pbn_sbml.read("pyboolnet:grieco_mapk"), {"Apoptosis": 1, "Proliferation": 0}
+    design = pbn_sbml.design(
+        network, target, "chance", max_pins=1, only=["ERK", "MDM2", "PTEN"], given="TGFBR_stimulus=0"
+    )
+    pbn_sbml.write(design, tmp_path / "out.bnd")
+    ends = maboss_end(tmp_path / "out.bnd")
+    theirs = sum(share for active, share in ends.items() if active & target.keys() == {"Apoptosis"})
+    assert (design.chance_exact, len(design.pins), design.chance) == (False, 1, pytest.approx(theirs, abs=0.025))
+
+
 def test_aeon_loads_ours_and_we_load_its(tmp_path):
     aeon = tool("biodivine_aeon")
     for seed in range(25):
