@@ -146,12 +146,10 @@ def test_random_controlled_text_has_the_same_transitions(r, model, tmp_path):
 
 def test_markov_simulation_agrees_with_the_chance(r, saved):
     """Without noise, which BoolNet lacks. The constant variants make the chain aperiodic, so its last step will do."""
-    text = (
-        "targets, factors, probabilities\nA, B | !C, 0.7\nA, 0, 0.3\n"
+    text = "targets, factors, probabilities\nA, B | !C, 0.7\nA, 0, 0.3\n"
     text += "B, A & C, 0.6\nB, 1, 0.4\nC, !A, 0.9\nC, B, 0.1\n"
-    )
-    script = """states <- markovSimulation(loadNetwork(commandArgs(TRUE)), numIterations = 500, cutoff = 0)$reachedStates
-    cat(sum(states$Probability[states$A == 1 | states$C == 0]))"""
+    script = """states <- markovSimulation(loadNetwork(commandArgs(TRUE)), numIterations = 500, cutoff = 0)
+    cat(with(states$reachedStates, sum(Probability[A == 1 | C == 0])))"""
     [theirs] = r(script, path := saved(text, "pbn.bn"))
     verdict = pbn_sbml.verify(pbn_sbml.read(path), "A | !C", chance=True, update="synchronous")
     assert verdict.chance.value == pytest.approx(float(theirs), abs=1e-5)
