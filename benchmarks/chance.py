@@ -1,12 +1,15 @@
 """The simulator and the screen beside MaBoSS, and how often a sampled interval covers the exact chance."""
 
-import importlib
 import math
 import os
 import random
 import re
 from functools import partial
 from itertools import combinations
+
+import cmaboss
+import cmaboss_128n
+import cmaboss_256n
 
 import pbn_sbml
 from pbn_sbml.analysis.chance.gauge import Gauge
@@ -39,7 +42,7 @@ def _for_maboss(source, pins, shown, threads, path):
 
 
 def by_maboss(path, nodes):
-    module = importlib.import_module("cmaboss" if nodes <= 64 else "cmaboss_128n" if nodes <= 128 else "cmaboss_256n")
+    module = cmaboss if nodes <= 64 else cmaboss_128n if nodes <= 128 else cmaboss_256n
     module.MaBoSSSim(network=str(path), config=str(path.with_suffix(".cfg"))).run(only_last_state=True)
 
 

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 @shared.given
 @shared.pins
 @click.option("--update", type=shared.UPDATES, help="[default: that of an exact design, or else synchronous]")
-@click.option("--steps", type=click.IntRange(min=0), help="[default: 50, or 50 for each node if asynchronous]")
+@click.option("--steps", type=click.IntRange(min=0), help="[default: 50, or if asynchronous 50 a node, up to 3,000]")
 @click.option("--runs", type=click.IntRange(min=1), default=1000)
 @click.option("--seed", type=click.IntRange(min=0), default=0)
 @shared.start
@@ -64,11 +64,12 @@ def command(model: str, as_json: bool, **options: Any) -> None:
             return _exact(network, sides, target, as_json)
     image = options["plot"] and convergence_plot.image_format(options["plot"], "svg", "png", "pdf")
     steps = convergence_plot.default_steps(len(network), update) if options["steps"] is None else options["steps"]
-    if target:
-        columns = convergence_plot.curves(sides, target, steps, options["runs"], options["seed"])
-    else:
-        found = run(list(sides.values())[-1], None, steps, options["runs"], options["seed"])
-        columns = dict(zip(map(network.label, found.nodes), found.mean_levels.T, strict=True))
+    with shared.progress_line(bar=False):
+        if target:
+            columns = convergence_plot.curves(sides, target, steps, options["runs"], options["seed"])
+        else:
+            found = run(list(sides.values())[-1], None, steps, options["runs"], options["seed"])
+            columns = dict(zip(map(network.label, found.nodes), found.mean_levels.T, strict=True))
     if image:
         write_atomically(options["plot"], convergence_plot.plot(columns, update, image))
     rows = enumerate(zip(*columns.values(), strict=True))

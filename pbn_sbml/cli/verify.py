@@ -29,14 +29,15 @@ def command(model: str, as_json: bool, **options: Any) -> None:
     from pbn_sbml.report import data, text
 
     network = shared.read(model)
-    verdict = pbn_sbml.verify(
-        network,
-        shared.chosen_target(network, options["target"], options["target_file"]),
-        pins=shared.levels(network, "--pins", options["pins"]),
-        given=shared.levels(network, "--given", options["given"]),
-        start=",".join(options["start"]),
-        **{name: options[name] for name in ("update", "time_limit", "temporary", "chance", "noise", "seed")},
-    )
+    with shared.progress_line(bar=False):
+        verdict = pbn_sbml.verify(
+            network,
+            shared.chosen_target(network, options["target"], options["target_file"]),
+            pins=shared.levels(network, "--pins", options["pins"]),
+            given=shared.levels(network, "--given", options["given"]),
+            start=",".join(options["start"]),
+            **{name: options[name] for name in ("update", "time_limit", "temporary", "chance", "noise", "seed")},
+        )
     if as_json:
         shared.print_json(data.verdict_json(verdict))
     else:

@@ -4,7 +4,8 @@ import os
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from pbn_sbml.control.verification import Verdict, verify
+from pbn_sbml.control.verdict import Verdict
+from pbn_sbml.control.verification import verify
 from pbn_sbml.curation.comparison import Change, compare
 from pbn_sbml.curation.matching import Matching, are_related, match, shared_ids
 from pbn_sbml.curation.merging import with_curation

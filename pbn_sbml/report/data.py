@@ -10,7 +10,7 @@ from pbn_sbml.model.designs.odds import Chance
 from pbn_sbml.report.text import occurrences, pin_counts
 
 if TYPE_CHECKING:
-    from pbn_sbml.control.verification import Verdict
+    from pbn_sbml.control.verdict import Verdict
 
 Json = dict[str, Any]
 

@@ -15,7 +15,7 @@ from pbn_sbml.model.networks.node import Levels
 
 if TYPE_CHECKING:
     from pbn_sbml.analysis.attractors import Attractor
-    from pbn_sbml.control.verification import Verdict
+    from pbn_sbml.control.verdict import Verdict
 
 
 def table(rows: Sequence[Sequence[str]], indent: str = "  ") -> list[str]:

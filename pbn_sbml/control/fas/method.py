@@ -57,6 +57,8 @@ def designs(problem: Problem, budget: Budget) -> Iterator[Design]:
         if banned := [pin.node for pin in pins if pin.node in problem.banned]:
             why = listing(f"{problem.network.label(node)} {problem.banned[node]}" for node in banned)
             raise NoDesignError(f"These arcs and rules need pins that are not allowed: {why}.", banned)
+        if not problem.admits(pins):
+            raise NoDesignError(f"These arcs and rules need {len(pins)} pins, which is more than --max-pins allows.")
         optimal = problem.total(pin.node for pin in pins) <= choice.lower_bound
         yield as_design(problem, "fas", replace(choice, optimal=optimal), pins, state)
 

@@ -9,7 +9,7 @@ from lxml import etree
 from pbn_sbml.formats import markup
 from pbn_sbml.formats.markup import Element, coordinate, local
 from pbn_sbml.formats.record import notes as our_notes
-from pbn_sbml.formats.record import schema
+from pbn_sbml.formats.record.elements import NAMESPACE
 from pbn_sbml.formats.sbml import vocabulary as sbml
 from pbn_sbml.formats.sbml.vocabulary import BIOLOGY, RDF, XHTML, core, layout
 from pbn_sbml.model.networks.layout import Box
@@ -45,7 +45,7 @@ def _plain_text(notes: Element) -> str:
 def native(model: Element) -> tuple[str, ...]:
     """The curation that does not pass to another format."""
     annotations = (child for annotation in model.iter(core(model, "annotation")) for child in annotation.iterfind("*"))
-    kinds = {etree.QName(child).namespace for child in annotations} - {schema.NAMESPACE}
+    kinds = {etree.QName(child).namespace for child in annotations} - {NAMESPACE}
     on_transitions = (transition.find(core(model, "notes")) for transition in sbml.transitions_in(model))
     present = {
         "compartments": len(model.findall(f"{core(model, 'listOfCompartments')}/*")) > 1,

@@ -1,0 +1,40 @@
+"""What a verification says."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+from pbn_sbml.model.designs.design import Update
+from pbn_sbml.model.designs.goal import Region
+from pbn_sbml.model.designs.odds import Chance
+from pbn_sbml.model.networks.node import Levels
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """The outcome of `verify`. It is true if the status is `verified`, which is a proof, or `measured`.
+
+    `updates` are the modes for which an exact check succeeded; forcing needs none, since it covers them all.
+    `unsettled` are the target's nodes that forcing does not bring to their level. `counter_example` gives the
+    levels that some nodes take in an attractor, or a closed set of states, that misses the target.
+    `chance` has a `value`, an `interval`, and says if it is `exact`. The status is `differs` if the model's design
+    records another.
+    """
+
+    status: Literal["verified", "disproved", "not proved", "measured", "differs"]
+    explanation: str
+    target: Levels
+    steps: int | None = None
+    updates: tuple[Update, ...] = ()
+    unsettled: tuple[str, ...] = ()
+    counter_example: Mapping[str, tuple[int, ...]] | None = None
+    chance: Chance | None = None
+    region: Region | None = None
+    temporary: bool = False
+
+    @property
+    def verified(self) -> bool:
+        return self.status == "verified"
+
+    def __bool__(self) -> bool:
+        return self.status in ("verified", "measured")
