@@ -44,7 +44,7 @@ def _keeps_nodes(back: PBN, sent: PBN) -> bool:
 
 def _node(back: Node, sent: Node, network: PBN) -> Node:
     box = sent.box or back.box
-    if back.box and sent.box and max(abs(back.box[axis] - sent.box[axis]) for axis in (0, 1)) >= 1:
+    if back.box and sent.box and any(map(_has_moved, back.box[:2], sent.box[:2])):
         box = (*back.box[:2], *sent.box[2:])
     initial = (
         sent.initial if back.initial is None or not back.rules[0].terms else back.initial
@@ -70,9 +70,14 @@ def _node(back: Node, sent: Node, network: PBN) -> Node:
     )
 
 
+def _has_moved(back: float, sent: float) -> bool:
+    """GINsim keeps whole pixels, from 0 up."""
+    return min(abs(back - sent), abs(back - max(sent, 0))) >= 1
+
+
 def _is_made_up(name: str, sent: Node) -> bool:
     """Whether a tool made the name from the old name or id, and perhaps numbered it."""
-    if not name or name == sent.name:
+    if not name or name.split() == sent.name.split():
         return True
     if identifier(name) != name and name != sent.id:
         return False

@@ -157,6 +157,11 @@ def test_the_notes_of_an_edge_under_a_pin_return_to_the_other_format(model, agai
     assert {link.remarks.notes for link in after[node].declared} & {"Feedback.", "Through Ras."}
 
 
+def test_what_ginsim_trims_and_clamps_is_no_edit(model):
+    before = model(CURATED.replace('layout:x="80"', 'layout:x="-7.5"').replace('"Growth"', '"Growth "'))
+    assert pbn_sbml.restore(model(CURATED.replace('layout:x="80"', 'layout:x="0"')), before).edits == ()
+
+
 def test_an_edited_note_replaces_the_old_one(model):
     before = model(GINML.replace("Basal.", "Active at rest in most cells."))
     after = pbn_sbml.restore(model(GINML.replace("Basal.", "Active at rest in all cells.")), before).network

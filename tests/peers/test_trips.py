@@ -76,7 +76,7 @@ def check_trip(program, design, route, folder, **options):
 
 @pytest.mark.parametrize("file", models(25))
 def test_corpus_models_come_back_from_ginsim(ginsim, tmp_path, file):
-    design = controlled(file, 2**14)
+    design = controlled(file, 2**17 if file.parent.name == "saved" else 2**14)  # GINsim has opened those
     for route in ROUTES:
         check_trip(ginsim, design, route, tmp_path)
 

@@ -42,6 +42,8 @@ def _document(network: PBN, parts: Split) -> Written:
     root = markup.parse(parts.source.document) if parts.source else _new_document(shown)
     graph = root.find("graph")
     assert graph is not None
+    if not re.fullmatch(r"[A-Za-z_][A-Za-z0-9_-]*", graph.get("id", "")):  # GINsim would refuse the file
+        graph.set("id", identifier(graph.get("id") or "model"))
     for element in list(graph.iterchildren("node", "edge")):
         ends = [element.get("id")] if element.tag == "node" else [element.get("from"), element.get("to")]
         if any(end not in shown for end in ends):
