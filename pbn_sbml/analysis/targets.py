@@ -42,8 +42,8 @@ def start_levels(network: PBN, start: LevelSpec | None, update: Update | None = 
         if not isinstance(start, str) or not start:
             return network.levels({} if start is None or isinstance(start, str) else start)
         goal = resolve(network, start, update)
-        if isinstance(goal, Region) and not goal.attractor:
-            raise InputError("a start gives levels, and this formula leaves a choice", "Write it as A=1,B=0.")
+        if not goal or (isinstance(goal, Region) and not goal.attractor):
+            raise InputError("a start gives levels, and this leaves a choice", "Write it as A=1,B=0.")
     if isinstance(goal, Region):
         warn([f"the nodes that oscillate in {goal.attractor} may start at any level"])
     return implied(goal, network.max_levels)

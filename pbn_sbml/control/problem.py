@@ -9,7 +9,7 @@ from functools import cached_property
 
 from pbn_sbml.analysis import targets
 from pbn_sbml.control.request import CostTable, Request
-from pbn_sbml.errors import InputError, NoDesignError, located
+from pbn_sbml.errors import InputError, NoDesignError, listing, located, warn
 from pbn_sbml.formats.node_tables import parse_costs, parse_nodes
 from pbn_sbml.model.designs.design import Update, plain_number
 from pbn_sbml.model.designs.goal import OBSERVER, Goal, Region, implied, indicator, nodes_of, observed
@@ -78,6 +78,8 @@ def posed(original: PBN, target: targets.Target, request: Request) -> Problem:
     with located("--target"):
         goal = targets.resolve(network, target, request.update)
     start = targets.start_levels(network, request.start, request.update)
+    if moved := [original.label(node) for node, level in given.items() if start.get(node, level) != level]:
+        warn([f"--given overrides the start of {listing(moved)}"])
     watched, levels = observed(network, goal)
     _check_given(original, goal, given)
     banned = _bans(original, goal, request) | dict.fromkeys(given, "is given")

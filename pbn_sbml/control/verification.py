@@ -96,7 +96,8 @@ def _measured(
 
     design: Design | None = network.applied
     odds = design.odds if design else None
-    process = Process.of(network, update or (design and design.update) or "asynchronous", noise, start, holding)
+    mode = update or (design and design.update) or network.stochastics.update or "asynchronous"
+    process = Process.of(network, mode, noise, start, holding)
     with budget.interruptible():
         [found] = Gauge(process, goal, (odds.seed + 1 if odds else 0) if seed is None else seed, budget.spent).chances(
             [()]

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from fractions import Fraction
 
 from pbn_sbml.errors import InputError, Notice, located
@@ -44,6 +45,8 @@ def read(text: str, _: object, notices: list[Notice]) -> PBN:
         raise InputError(f"{name} is not among the nodeNames", "Correct it, or list it.", place=place)
     place, noise = settings.get("perturbation", ("", "0"))
     stochastics = Stochastics(float(probability_of(noise, place)), tuple(dict.fromkeys(name for _, name in quiet)))
+    if stochastics.noise and mode.lower() == "synchronous":
+        stochastics = replace(stochastics, update="synchronous")
     return with_own_ids(PBN(tuple(nodes), stochastics=stochastics), text)
 
 

@@ -172,3 +172,16 @@ def test_nonsense(cell_cycle, options, message):
 def test_a_chance_out_of_reach(cell_cycle):
     with pytest.raises(pbn_sbml.NoDesignError, match=r"No design of up to 1 pin reaches a chance of 0\.999. The best"):
         pbn_sbml.design(cell_cycle, "Rb=1", "chance", noise=0.1, at_least=0.999, max_pins=1, indirect=True)
+
+
+@pytest.mark.parametrize("update", MODES)
+def test_very_rare_noise_is_still_solved(model, update):
+    network = model("\n".join(f"{node}, maj(A, B, C)" for node in "ABC"))
+    verdict = pbn_sbml.verify(network, "A=1", noise=1e-9, update=update, start="111")
+    assert (verdict.chance.exact, verdict.chance.value) == (True, pytest.approx(0.5))
+
+
+def test_a_file_gives_the_mode_for_its_noise(cell_cycle, again):
+    network = again(cell_cycle.changed(stochastics=Stochastics(0.01)), ".assa")
+    design = pbn_sbml.design(network, "Rb=1", "chance", max_pins=0)
+    assert (design.update, design.odds.conditions.noise) == ("synchronous", 0.01)

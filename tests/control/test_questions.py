@@ -176,3 +176,10 @@ def test_larger_networks_without_variants(seed, update, monkeypatch):
         assert pbn_sbml.verify(network, target, pins=pins, update=update).verified == tables.converges(
             target, update, pins
         )
+
+
+def test_a_temporary_design_upon_another(model, again):
+    network = model("A, !B\nB, !A\nC, A")
+    first, warnings = caught(again, pbn_sbml.design(network, "C=1", temporary=True, indirect=True))
+    second, more = caught(again, pbn_sbml.design(first, "C=0", temporary=True))
+    assert (warnings, more, second.uncontrolled(), pbn_sbml.verify(second).verified) == ("", "", network, True)

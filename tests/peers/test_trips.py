@@ -40,7 +40,7 @@ def boolnet():
 def models(step):
     patterns = ("ginsim-3.1/saved/*", "pbn/*", "ginsim/*/*ml", "published/*/*ml", "bnet/*")
     files = [file for pattern in patterns for file in sorted(CORPUS.glob(pattern)) if "interaction" not in file.name]
-    return [pytest.param(file, id=str(file.relative_to(CORPUS))) for file in files[:: 1 if EVERY_MODEL else step]]
+    return files[:: 1 if EVERY_MODEL else step]
 
 
 def controlled(file, most_cases):
@@ -48,7 +48,7 @@ def controlled(file, most_cases):
     network = pbn_sbml.read(file)
     cases = (math.prod(network[r].max_level + 1 for r in node.likeliest.mentioned) for node in network)
     if max(cases) > most_cases:
-        pytest.skip("a node has too many regulators for the program")
+        return None
     nodes = network.nodes if len(network) % 2 else network.nodes[-2:]
     return pbn_sbml.design(network, {node.id: node.max_level for node in nodes}, time_limit=2)
 
@@ -74,19 +74,21 @@ def check_trip(program, design, route, folder, **options):
     assert pbn_sbml.verify(after)
 
 
-@pytest.mark.parametrize("file", models(25))
+@pytest.mark.parametrize("file", models(25), ids=lambda file: str(file.relative_to(CORPUS)))
 def test_corpus_models_come_back_from_ginsim(ginsim, tmp_path, file):
     design = controlled(file, 2**17 if file.parent.name == "saved" else 2**14)  # GINsim has opened those
+    if design is None:
+        pytest.skip("a node has too many regulators for GINsim")
     for route in ROUTES:
         check_trip(ginsim, design, route, tmp_path)
 
 
-@pytest.mark.parametrize("file", models(130))
-def test_corpus_models_come_back_from_boolnet(boolnet, tmp_path, file):
-    design = controlled(file, 2**8)
-    if not design.original.is_boolean:
-        pytest.skip("BoolNet has no levels")
-    check_trip(boolnet, design, "sbml sbml", tmp_path)
+def test_corpus_models_come_back_from_boolnet(boolnet, tmp_path):
+    corpus_files("bnet/*")
+    designs = [own for file in models(90) if (own := controlled(file, 2**8)) and own.original.is_boolean]
+    assert len(designs) > 1
+    for design in designs:
+        check_trip(boolnet, design, "sbml sbml", tmp_path)
 
 
 @pytest.mark.parametrize("seed", range(20))

@@ -1,5 +1,6 @@
 """The Markov chain of a small process, and the linear algebra on it. Column j of a matrix follows state j."""
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from functools import reduce
@@ -17,7 +18,7 @@ from pbn_sbml.errors import LimitError
 Vector = NDArray[np.float64]
 Mask = NDArray[np.bool_]
 _SIMULATE = "Simulate the network instead."
-_ALWAYS_DIRECT, _MOST_DIRECT = 150, 4096  # states; factorising fills in
+_ALWAYS_DIRECT, _MOST_DENSE, _MOST_DIRECT = 150, 1024, 4096  # states; factorising fills in
 _ACCURACY = 1e-9
 
 
@@ -175,13 +176,23 @@ def _share(expected: Callable[[Vector], Vector], inside: Mask) -> float:
     def system(bias: Vector) -> Vector:
         return np.asarray(bias - expected(bias) + bias.mean(axis=0))
 
-    for direct in [False] * (size > _ALWAYS_DIRECT) + [True] * (size <= _MOST_DIRECT):
-        if direct:
-            bias = np.linalg.solve(system(np.eye(size)), gain).astype(np.float64)
-        else:
-            operator = linalg.LinearOperator((size, size), system, dtype=np.float64)
-            bias = linalg.gcrotmk(operator, gain, rtol=0, atol=_ACCURACY, maxiter=40)[0]
-        bounds = gain + expected(bias) - bias
-        if np.ptp(bounds) <= 10 * _ACCURACY:
+    if size > _ALWAYS_DIRECT:
+        operator = linalg.LinearOperator((size, size), system, dtype=np.float64)
+        bias = linalg.gcrotmk(operator, gain, rtol=0, atol=_ACCURACY, maxiter=40)[0]
+        if np.ptp(bounds := gain + expected(bias) - bias) <= 10 * _ACCURACY:
             return float(bounds.mean())
+    if size <= _MOST_DENSE and math.isfinite(share := float(_stationary(expected(np.eye(size))) @ gain)):
+        return share
     raise LimitError("the chain mixes too slowly to solve", _SIMULATE)
+
+
+@np.errstate(all="ignore")
+def _stationary(steps: Vector) -> Vector:
+    """By Grassmann, Taksar and Heyman's elimination. It never subtracts, so rare noise costs it no accuracy."""
+    for last in range(len(steps) - 1, 0, -1):
+        steps[:last, last] /= steps[last, :last].sum()
+        steps[:last, :last] += np.outer(steps[:last, last], steps[last, :last])
+    weights = np.ones(len(steps))
+    for state in range(1, len(steps)):
+        weights[state] = weights[:state] @ steps[:state, state]
+    return np.asarray(weights / weights.sum())

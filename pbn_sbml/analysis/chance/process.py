@@ -117,7 +117,7 @@ def _conditions(network: PBN, noise: float | None, start: Levels) -> Stochastics
     own: Stochastics = design.odds.conditions if design and design.odds else network.stochastics
     switches = {earlier.switch: 1 for earlier in history(network) if earlier.switch}
     own = _starting(own, {**switches, **(design.start if design else {}), **start})
-    return own if noise is None else replace(own, noise=float(noise))
+    return replace(own, noise=own.noise if noise is None else float(noise), update=None)
 
 
 def _starting(conditions: Stochastics, levels: Levels) -> Stochastics:

@@ -24,7 +24,8 @@ def designs(problem: Problem, budget: Budget) -> Iterator[Design]:
     if problem.whole_state:
         raise InputError("method chance needs a definite target", "Name one in place of `any`.")
     most = request.max_pins if request.max_pins is not None else _USUAL_PINS if wanted is None else _MOST_PINS_TO_REACH
-    process = Process.of(problem.original, problem.update, request.noise, problem.start, problem.given)
+    update = request.update or problem.original.stochastics.update or "asynchronous"
+    process = Process.of(problem.original, update, request.noise, problem.start, problem.given)
     gauge = Gauge(process, problem.goal, request.seed, budget.spent)
     options = _options(problem, gauge.process, most)
     most = min(most, len(problem.original))
@@ -74,7 +75,7 @@ def designs(problem: Problem, budget: Budget) -> Iterator[Design]:
         optimal = proven and place == 1
         choice = Choice(dict(pins), problem.total(dict(pins)) * optimal, optimal)
         odds = Odds(chances[pins], chances[()], process.conditions, request.seed, rank, table if place == 1 else ())
-        yield replace(constant_design(problem, "chance", choice, problem.target), update=problem.update, odds=odds)
+        yield replace(constant_design(problem, "chance", choice, problem.target), update=update, odds=odds)
 
 
 def _readouts(problem: Problem, pins: Pins) -> int:

@@ -103,7 +103,8 @@ def record_of(network: PBN) -> Record:
     designs = history(network)
     touched = {node for design in designs for node in design.touched}
     original = designs[0].original if designs else network
-    return Record({n.id: n for n in original if n.id in touched or n.unknown or len(n.variants) > 1}, list(designs))
+    nodes = [*original, *(design.controlled[design.switch] for design in designs if design.switch)]
+    return Record({n.id: n for n in nodes if n.id in touched or n.unknown or len(n.variants) > 1}, list(designs))
 
 
 def split(network: PBN, family: str, variants: Variants) -> Split:

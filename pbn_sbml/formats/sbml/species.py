@@ -6,6 +6,7 @@ from fractions import Fraction
 from pbn_sbml import limits
 from pbn_sbml.errors import InputError, LimitError, Notice
 from pbn_sbml.formats.markup import Element, where
+from pbn_sbml.formats.record import schema
 from pbn_sbml.formats.sbml import remarks
 from pbn_sbml.formats.sbml import vocabulary as sbml
 from pbn_sbml.formats.sbml.levels_in_use import levels_in_use
@@ -45,7 +46,8 @@ def with_fixed_genes(model: Element, nodes: dict[str, Node], notices: list[Notic
     unruled = [element for element in sbml.species_in(model) if element.get(qual("id")) not in ruled]
     fixed = {element.get(qual("id"), ""): 0 for element in unruled if level_of(element, "maxLevel") == 0}
     constants = (nodes[element.get(qual("id"), "")] for element in unruled if sbml.is_true(element, qual("constant")))
-    started = {node.id: node.initial for node in constants if node.initial is not None}
+    switches = {design.get("switch") for design in model.iterfind(f"{{*}}annotation/{schema.ROOT}/{{*}}design")}
+    started = {node.id: node.initial for node in constants if node.initial is not None and node.id not in switches}
     if by_boolnet or (fixed and not transitions):
         fixed |= started
     elif free := [f"{node}={level}" for node, level in started.items() if node not in fixed]:

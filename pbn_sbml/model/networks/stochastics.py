@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from pbn_sbml.model.frozen import FrozenDict
 
@@ -20,6 +20,7 @@ class Stochastics:
 
     `noise` spares the nodes in `quiet`. `rates` are up and down, and 1 for a node that has none; the nodes in
     `varying` have rates that depend on the state, which are not kept. A node in no draw of `start` starts uniformly.
+    `update` is the mode for which the file gives its noise, if it says.
     """
 
     noise: float = 0.0
@@ -27,6 +28,7 @@ class Stochastics:
     rates: Mapping[str, tuple[float, float]] = field(default_factory=FrozenDict)
     varying: tuple[str, ...] = ()
     start: tuple[Draw, ...] = ()
+    update: Literal["asynchronous", "synchronous"] | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "rates", FrozenDict(self.rates))
