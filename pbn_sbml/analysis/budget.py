@@ -14,7 +14,8 @@ class Budget:
     """`progress` is called with the best cost so far and the lower bound, and `status` with words."""
 
     def __init__(self, seconds: float, progress: Progress | None = None, status: Status | None = None) -> None:
-        self._deadline = self._end = time.monotonic() + min(seconds, 1e9)
+        self._uncounted = 0.0
+        self._deadline = self._end = self._now() + min(seconds, 1e9)
         self.progress = progress
         self.status: Status = status or (lambda _: None)
         self.interrupted = False
@@ -22,21 +23,23 @@ class Budget:
 
     @property
     def remaining(self) -> float:
-        left = min(self._deadline, self._end - self.reserved) - time.monotonic()
+        left = min(self._deadline, self._end - self.reserved) - self._now()
         return 0.0 if self.interrupted else max(0.0, left)
 
     def spent(self) -> bool:
         return not self.remaining
 
+    def _now(self) -> float:
+        return time.monotonic() - self._uncounted
+
     def extend(self, seconds: float) -> None:
-        self._deadline += seconds
-        self._end += seconds
+        self._uncounted += seconds
 
     @contextmanager
     def share(self, fraction: float) -> Iterator[None]:
         """Give the block only part of the remaining time."""
         whole = self._deadline
-        self._deadline = min(whole, time.monotonic() + fraction * self.remaining)
+        self._deadline = min(whole, self._now() + fraction * self.remaining)
         try:
             yield
         finally:

@@ -50,6 +50,11 @@ class Listing(Iterator[T], Generic[T]):
         self._ended, self._paused = False, time.monotonic()
         return answer
 
+    def __getitem__(self, index: int) -> T:
+        while not 0 <= index < len(self.found) and next(self, None) is not None:
+            pass
+        return self.found[index]
+
     def to_frame(self) -> Any:
         """All the answers as a pandas table, numbered from 1."""
         for _ in self:

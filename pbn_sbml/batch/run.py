@@ -16,6 +16,7 @@ from pbn_sbml.batch.jobs import Job, Options, Outcome, Task, with_page
 from pbn_sbml.batch.ledger import Ledger
 from pbn_sbml.batch.overview import Overview
 from pbn_sbml.batch.target_table import TargetTable
+from pbn_sbml.control.methods import METHODS
 from pbn_sbml.control.request import Request, takes_options
 from pbn_sbml.errors import InputError, counted
 from pbn_sbml.files import STREAM, PathLike
@@ -89,6 +90,8 @@ def run_batch(
     if task not in get_args(Task) or not timeout > 0 or memory_mb < 1 or (jobs is not None and jobs < 1):
         raise InputError("the task must be control, check or convert, and jobs, timeout and memory above 0")
     request = Request(**options).within(timeout / 2)
+    if task == "control" and not METHODS[request.method].proves and targets is None and target == "any":
+        raise InputError(f"method {request.method} needs a definite target", "Give --target or --targets.")
     settings = Options(task, format, variants, request if task == "control" else Request(), float(timeout), memory_mb)
     table = TargetTable(targets) if targets is not None and task == "control" else None
     folder = Path(output).resolve()

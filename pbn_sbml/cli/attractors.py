@@ -33,6 +33,8 @@ def command(model: str, update: Any, limit: int, time_limit: float, as_json: boo
     number = counted(len(found), f"{update} attractor")
     if search.cut:
         click.echo(f"The first {number}; --limit lists more, and --given fixes inputs.", err=True)
+    elif any(node.unknown for node in network):
+        click.echo(f"{number}; an unknown rule may allow others.", err=True)
     elif not search.complete:
         click.echo(
             f"{number}, but the search is not complete; raise --time-limit, or fix inputs with --given.", err=True

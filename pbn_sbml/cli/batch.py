@@ -45,4 +45,7 @@ def command(paths: tuple[str, ...], output: str, target: str | None, **options: 
         )
     earlier = f"; {summary.reused} kept from an earlier run" if summary.reused else ""
     click.echo(f"{summary}{earlier}. See {os.path.join(output, 'index.html')}")
+    if summary.statuses and "ok" not in summary.statuses:  # most likely they all have one cause
+        first = next(pbn_sbml.read_results(output))
+        click.echo(f"{first['input']}: {first['message']}", err=True)
     click.get_current_context().exit(0 if summary.ok else 1)

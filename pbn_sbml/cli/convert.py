@@ -19,6 +19,9 @@ def command(model: str, output: str, uncontrolled: bool, to: str | None, variant
     network = shared.read(model)
     shared.check_outputs([output], [])
     shared.check_in_place(network, model, output, to, reversible=not uncontrolled)
+    odds = network.applied and network.applied.odds
+    if uncontrolled and odds and (odds.conditions.rates or odds.conditions.start):
+        warn(["the rates and the start are recorded with the design, and go with it"], model)
     if uncontrolled and network.applied is None:
         warn(["records no controllers, so there are none to remove"], model)
     pbn_sbml.write(network.uncontrolled() if uncontrolled else network, output, format=to, variants=variants)

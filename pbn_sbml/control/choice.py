@@ -96,7 +96,7 @@ def constant_design(problem: Problem, method: str, choice: Choice, target: Level
     final = settle(held(upstream_rules(network, target or tops), choice.pins), tops, problem.start).levels | dict(
         target
     )
-    switch = unused("treatment", tops) if problem.request.temporary else None
+    switch = unused("treatment", tops) if problem.request.temporary and choice.pins else None
     signal = (fm.Atom(switch),) if switch else fm.TRUE
     pins = (
         Pin(

@@ -14,7 +14,7 @@ from pbn_sbml.control.methods import METHODS, taking
 from pbn_sbml.control.problem import Problem, posed
 from pbn_sbml.control.request import Request, takes_options
 from pbn_sbml.control.verification import verify
-from pbn_sbml.errors import NoDesignError, SearchTimeoutError, counted, warn
+from pbn_sbml.errors import NoDesignError, SearchTimeoutError, counted, listing, warn
 from pbn_sbml.memory import collector_paused
 from pbn_sbml.model.designs.design import Design
 from pbn_sbml.model.networks.network import PBN
@@ -107,13 +107,21 @@ def answer(
             retry = f"{command} --method chance --max-pins {request.max_pins or 2}".strip()
             error.args = (f"{error}\nFor the pins that hold the target most often, try: {retry}",)
         raise
+    every = (best, *best.alternatives) if request.temporary else ()
+    if lasting := dict.fromkeys(
+        own.original.label(pin.node) for own in every for pin in own.pins if pin.reason == "input"
+    ):
+        remedy = "--given or --avoid keeps an input out of the design"
+        warn(
+            [f"an input keeps its level once it is set, so the pin on {listing(lasting)} is a lasting change; {remedy}"]
+        )
     if budget.interrupted:
         warn(["the search was interrupted; this is the best design so far"])
     return best
 
 
 def _posed(network: PBN, target: targets.Target, request: Request) -> Problem:
-    problem = posed(network, target, request)
+    problem = posed(network.controlled if isinstance(network, Design) else network, target, request)
     if problem.region and problem.region.attractor and request.method == "minimal":
         warn(["an oscillation belongs to one update mode, so method exact takes over"])
         return replace(problem, request=replace(request, method="exact"))
@@ -148,7 +156,9 @@ def _listed(found: Listing[Design], on_design: Callable[[Design], None]) -> Desi
         remedy = "raise --limit, or narrow the list with --max-pins, --only or --avoid"
         warn([f"the list stops at the limit of {counted(len(found.found), 'design')}; {remedy}"])
     elif not found.complete:
-        warn(["the list may lack designs: the time ran out, or some pins could not be decided; raise --time-limit"])
+        unknown = any(node.unknown for node in found.found[0].conditioned)
+        cause = "a rule is unknown" if unknown else "the time ran out, or some pins could not be decided in it"
+        warn([f"the list may lack designs: {cause}"])
     return _together(found.found).noted(complete=found.complete)
 
 

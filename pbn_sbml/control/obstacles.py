@@ -78,9 +78,14 @@ def cannot_hold(problem: Problem, hint: str = "") -> NoDesignError | None:
             return None
         nodes = [needs[need] for need in handle.core() or needs if needs.get(need, OBSERVER) != OBSERVER]
     what = listing(map(network.label, nodes)) or "the formula"
-    return NoDesignError(
-        f"{opening}: no levels of the other nodes keep both {what} and each other. {hint}".rstrip(), nodes
+    reads = (regulator for node in nodes or target for regulator in network.regulators(node) if regulator not in target)
+    others = listing(map(network.label, dict.fromkeys(reads)))
+    cause = (
+        f"depends on {others}, which the rules cannot keep at levels that would hold it"
+        if others
+        else "cannot keep still"
     )
+    return NoDesignError(f"{opening}: {what} {cause}. {hint}".rstrip(), nodes)
 
 
 def _can_stay(diagrams: tuple[Diagram, ...], target: Levels, level: int) -> bool:

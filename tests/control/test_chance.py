@@ -149,8 +149,8 @@ def test_a_recorded_chance_that_no_longer_holds(cell_cycle):
 
 
 def test_when_the_time_is_up_the_best_so_far_is_returned(cell_cycle, only_sampling):
-    design = pbn_sbml.design(cell_cycle, "Rb=1", "chance", time_limit=0, indirect=True)
-    assert (design.pins, design.optimal) == ((), False)
+    design, warnings = caught(pbn_sbml.design, cell_cycle, "Rb=1", "chance", time_limit=0, indirect=True)
+    assert (design.pins, design.optimal, "the time ran out" in warnings) == ((), False, True)
 
 
 @pytest.mark.parametrize(
@@ -185,3 +185,13 @@ def test_a_file_gives_the_mode_for_its_noise(cell_cycle, again):
     network = again(cell_cycle.changed(stochastics=Stochastics(0.01)), ".assa")
     design = pbn_sbml.design(network, "Rb=1", "chance", max_pins=0)
     assert (design.update, design.odds.conditions.noise) == ("synchronous", 0.01)
+
+
+def test_noise_touches_a_temporary_pin_once_it_is_released(model):
+    network = model("A, !B\nB, !A\nC, A")
+    design = pbn_sbml.design(network, "C=1", temporary=True, only=["A"])
+    chances = [
+        pbn_sbml.verify(own, "A=0", pins=pins, noise=0.1).chance
+        for own, pins in ((network, "B=1"), (design, "B=1,treatment=0"))
+    ]
+    assert chances[0] == chances[1]

@@ -109,7 +109,8 @@ def test_the_switch_of_a_temporary_design(model):
 
 @pytest.mark.parametrize("method", ["minimal", "exact"])
 @pytest.mark.parametrize(
-    ("rules", "why"), [("A, !A\nB, B", "the rules leave A=1"), ("A, B\nB, !B", "keep both A and each other")]
+    ("rules", "why"),
+    [("A, !A\nB, B", "the rules leave A=1"), ("A, B\nB, !B", "A depends on B, which the rules cannot keep")],
 )
 def test_a_target_that_cannot_hold_says_why(model, method, rules, why):
     with pytest.raises(pbn_sbml.NoDesignError, match=f"cannot hold by itself.*{why}"):
@@ -183,3 +184,7 @@ def test_a_temporary_design_upon_another(model, again):
     first, warnings = caught(again, pbn_sbml.design(network, "C=1", temporary=True, indirect=True))
     second, more = caught(again, pbn_sbml.design(first, "C=0", temporary=True))
     assert (warnings, more, second.uncontrolled(), pbn_sbml.verify(second).verified) == ("", "", network, True)
+
+
+def test_a_temporary_pin_on_an_input_is_called_lasting(model):
+    assert "the pin on L is a lasting change" in caught(pbn_sbml.design, model("A, L"), "A=1", temporary=True)[1]

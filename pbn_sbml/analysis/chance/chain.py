@@ -1,6 +1,7 @@
 """The Markov chain of a small process, and the linear algebra on it. Column j of a matrix follows state j."""
 
 import math
+import warnings
 from collections.abc import Callable
 from dataclasses import replace
 from functools import reduce
@@ -133,7 +134,11 @@ def solve_within(matrix: sparse.csc_array, states: Mask, gain: Vector) -> Vector
             return np.asarray(solution)
         if not small:
             raise LimitError("the chain mixes too slowly to solve", _SIMULATE)
-    return np.asarray(linalg.spsolve(system, gain))
+    with warnings.catch_warnings(action="ignore", category=linalg.MatrixRankWarning):
+        solution = linalg.spsolve(system, gain)
+    if not np.isfinite(solution).all() or (solution < gain - 1e-6).any():  # rounding has taken over
+        raise LimitError("the chain mixes too slowly to solve", _SIMULATE)
+    return np.asarray(solution)
 
 
 def long_run(matrix: sparse.csc_array, inside: Mask) -> Vector:

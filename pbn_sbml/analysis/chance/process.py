@@ -53,7 +53,8 @@ class Process:
         spared = set(conditions.quiet)
         for design in designs:
             constant |= {**design.given, **{pin.node: pin.level for pin in design.pins if design.is_constant(pin)}}
-            spared.update(design.touched, filter(None, [design.switch]))
+            released = design.switch and {**(start or {}), **(held or {})}.get(design.switch) == 0
+            spared.update(design.given if released else design.touched, filter(None, [design.switch]))
         constant |= held or {}
         network = network.holding(held or {})
         rules = {node.id: network.diagrams(node.id) or _anywhere(node.max_level) for node in network}
@@ -67,6 +68,8 @@ class Process:
             paces = {node: (up / fastest, down / fastest) for node, (up, down) in rates.items()}
         if varying := [network.label(node) for node in conditions.varying if node in rules and node not in constant]:
             warn([f"the rates of {listing(varying, 30)} depend on the state, and are taken as 1"])
+        if unknown := [network.label(node.id) for node in network if node.unknown]:
+            warn([f"the unknown rule of {listing(unknown)} is taken to head for a random level"])
         return Process(rules, weights, network.max_levels, update, conditions, constant, noisy, paces)
 
     @property

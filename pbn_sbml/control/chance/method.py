@@ -32,6 +32,9 @@ def designs(problem: Problem, budget: Budget) -> Iterator[Design]:
     race = Race(gauge, budget, [(pin,) for pin in options], max(_PLACES, 2 * request.alternatives))
     with budget.share(0.6):
         finalists, searched, exhaustive = _heats(problem, race, options, min(most, len(dict(options))), budget)
+        cut = budget.spent() and not (exhaustive and race.solved)
+    if cut and not budget.interrupted:
+        warn(["the time ran out before the search was done, so better pins may exist; raise --time-limit"])
     with budget.share(0.5):
         race.final(finalists)
     useful = [pins for pins in finalists if all(race.beats(pins, fewer) for fewer in subsets(pins))]
@@ -60,7 +63,7 @@ def designs(problem: Problem, budget: Budget) -> Iterator[Design]:
     proven = exhaustive and race.solved
     if not shown:
         best = listing(f"{problem.original.label(node)}={level}" for node, level in by_size[-1]) or "no pin"
-        kind = SearchTimeoutError if budget.spent() and not proven else NoDesignError
+        kind = SearchTimeoutError if cut else NoDesignError
         raise kind(
             f"No design of up to {counted(searched, 'pin')} {'reaches' if proven else 'was found that reaches'} "
             f"a chance of {wanted:g}. The best is {best}, with {chances[by_size[-1]]}."

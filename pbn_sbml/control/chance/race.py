@@ -1,6 +1,7 @@
 """Ranking many sets of pins: exactly where their chains are small, and else in heats that drop the losers early."""
 
 import math
+import time
 from collections.abc import Callable, Sequence
 from functools import cached_property
 from itertools import combinations, count
@@ -40,12 +41,16 @@ class Race:
         gauge, sets = self._gauge, [(), *self._singles[:: 1 + len(self._singles) // 1000]]
         longest = max(32, gauge.longest_horizon // 16)
         horizon = min(gauge.least_horizon, longest)
-        while 2 * horizon <= longest and not self._budget.spent():
-            shares = gauge.shares(sets, 512, horizon, next(self._streams))
-            drift = shares[:, 1] - shares[:, 0]
-            if (np.abs(drift.mean(axis=0)) > 0.005 + 3 * error(drift)).mean() < 0.01:
-                break
-            horizon *= 2
+        began = time.monotonic()
+        gauge.shares([()], 2, 1, 0)
+        self._budget.extend(time.monotonic() - began)  # loading the kernels, or compiling them, is no searching
+        with self._budget.share(0.25):
+            while 2 * horizon <= longest and not self._budget.spent():
+                shares = gauge.shares(sets, 512, horizon, next(self._streams))
+                drift = shares[:, 1] - shares[:, 0]
+                if (np.abs(drift.mean(axis=0)) > 0.005 + 3 * error(drift)).mean() < 0.01 or self._budget.spent():
+                    break
+                horizon *= 2
         return horizon
 
     def _solve(self, sets: Sequence[Pins], most_states: int) -> list[Pins]:
@@ -62,7 +67,8 @@ class Race:
         """The finalists: by chance, by chance among those that gain by every pin, and by `order`."""
         states = min(_EXACT_WORK // len(sets), 2**15)
         few = len(sets) <= _EXACT_SETS and self._gauge.process.size >> len(sets[0]) <= states * 64
-        running = self._solve(sets, states) if few or len(sets) <= 2 * self._places else sets
+        with self._budget.share(0.7):  # sampling can still rank those that are left
+            running = self._solve(sets, states) if few or len(sets) <= 2 * self._places else sets
         self.solved &= not running
         runs, sums, squares, done = _FIRST_RUNS, np.zeros(len(running)), np.zeros(len(running)), 0
         while running and (done == 0 or len(running) > 3 * self._places) and not self._budget.spent():

@@ -132,6 +132,7 @@ def replayed(network: PBN, record: Record, notices: list[Notice]) -> PBN:
     for design in record.designs:
         network = _on(network, design, intact, notices).controlled
     states, perturbations = listed.named_states, listed.perturbations
+    switches = [replace(own, variants=network[own.id].variants) for own in switches]  # a later design may pin one
     return network.changed(switches, named_states=states, perturbations=perturbations, applied=network.applied)
 
 
