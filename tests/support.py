@@ -16,6 +16,7 @@ from pbn_sbml.model.networks.booleanise import booleanise
 
 ROOT = Path(__file__).parent.parent
 CORPUS = ROOT.parent / "shared" / "corpus"
+EVERY_MODEL = bool(os.environ.get("EVERY_MODEL"))  # else the slowest corpus tests take a sample
 CELL_CYCLE = ROOT / "examples" / "cell_cycle.bn"
 GENES = ("Rb", "E2F", "CycE", "CycA", "p27", "Cdc20", "Cdh1", "UbcH10", "CycB")
 PAPER_TARGET = dict(zip(GENES, (1, 1, 1, 0, 0, 0, 1, 0, 0), strict=True))

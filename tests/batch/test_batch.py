@@ -144,7 +144,7 @@ def start(*arguments):
 @pytest.mark.parametrize(("signal_number", "status"), [(signal.SIGKILL, "crashed"), (signal.SIGSTOP, "timeout")])
 def test_a_worker_that_dies_or_hangs_costs_one_row(models, saved, tmp_path, signal_number, status):
     saved(SLOW, "in/m.bnet")
-    batch = start(models, "-o", tmp_path / "out", "--method", "fas", "--jobs", 1, "--timeout", 16)
+    batch = start(models, "-o", tmp_path / "out", "--method", "fas", "--jobs", 1, "--timeout", 12)
     wait_for(lambda: busy_worker(batch)).send_signal(signal_number)
     assert batch.wait(120) == 1
     statuses = {name: row["status"] for name, row in rows(tmp_path / "out").items()}

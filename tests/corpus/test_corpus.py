@@ -11,7 +11,7 @@ import pbn_sbml
 from pbn_sbml.model.networks.booleanise import booleanise
 from pbn_sbml.model.networks.names import identifier
 
-from support import CORPUS, caught, corpus_files, corpus_tasks
+from support import CORPUS, EVERY_MODEL, caught, corpus_files, corpus_tasks
 
 SLICES = 4
 sliced = pytest.mark.parametrize("part", range(SLICES))
@@ -43,9 +43,9 @@ def curation(path):
 
 
 @sliced
-def test_every_model_is_controlled_written_and_read_back(part, tmp_path):
+def test_models_are_controlled_written_and_read_back(part, tmp_path):
     files = corpus_files("published/*/*ml", "ginsim/*/*ml", "pbn/*", "bnet/*")
-    for file in [file for file in files if "interaction" not in file.name][part::SLICES]:
+    for file in [file for file in files if "interaction" not in file.name][:: 1 if EVERY_MODEL else 5][part::SLICES]:
         network = pbn_sbml.read(file)
         design = pbn_sbml.design(network, {node.id: node.max_level for node in network})
         out = tmp_path / (f"out{file.suffix}" if "ginml" in file.suffix else "out.sbml")

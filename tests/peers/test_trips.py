@@ -1,7 +1,6 @@
 """Trips through the real GINsim and BoolNet. `EVERY_MODEL=1` takes the whole corpus instead of a sample."""
 
 import math
-import os
 import subprocess
 import zipfile
 from dataclasses import replace
@@ -15,9 +14,8 @@ from pbn_sbml.model.rules.rule import Rule
 
 from brute import partial, random_network
 from documents import op, sbml, species, transition
-from support import CORPUS, PAPER_TARGET, caught, corpus_files, need, need_program, pins_of
+from support import CORPUS, EVERY_MODEL, PAPER_TARGET, caught, corpus_files, need, need_program, pins_of
 
-EVERY_MODEL = bool(os.environ.get("EVERY_MODEL"))
 ROUTES = ["sbml sbml", "sbml zginml", "zginml sbml", "zginml zginml zginml"]
 
 
