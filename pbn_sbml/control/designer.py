@@ -107,17 +107,18 @@ def answer(
             retry = f"{command} --method chance --max-pins {request.max_pins or 2}".strip()
             error.args = (f"{error}\nFor the pins that hold the target most often, try: {retry}",)
         raise
-    every = (best, *best.alternatives) if request.temporary else ()
-    if lasting := dict.fromkeys(
-        own.original.label(pin.node) for own in every for pin in own.pins if pin.reason == "input"
-    ):
-        remedy = "--given or --avoid keeps an input out of the design"
-        warn(
-            [f"an input keeps its level once it is set, so the pin on {listing(lasting)} is a lasting change; {remedy}"]
-        )
+    if request.temporary:
+        _warn_of_inputs([best, *best.alternatives])
     if budget.interrupted:
         warn(["the search was interrupted; this is the best design so far"])
     return best
+
+
+def _warn_of_inputs(temporary: list[Design]) -> None:
+    pinned = (own.original.label(pin.node) for own in temporary for pin in own.pins if pin.reason == "input")
+    if names := listing(dict.fromkeys(pinned)):
+        remedy = "--given or --avoid keeps an input out of the design"
+        warn([f"an input keeps its level once it is set, so the pin on {names} is a lasting change; {remedy}"])
 
 
 def _posed(network: PBN, target: targets.Target, request: Request) -> Problem:
@@ -172,6 +173,8 @@ def _together(designs: list[Design]) -> Design:
 
 def _verified(design: Design) -> Design:
     verdict = verify(design, time_limit=math.inf if design.update else 0)
+    if design.update and verdict.status == "not proved":  # at the edge of the size limit
+        raise SearchTimeoutError(f"A design was found, but could not be verified. {verdict.explanation}")
     if not verdict or (verdict.updates and not design.update):
         raise RuntimeError(f"bug: a design by {design.method} failed verification. {verdict.explanation}")
     return design.noted(steps=verdict.steps)

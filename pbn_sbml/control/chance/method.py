@@ -37,26 +37,9 @@ def designs(problem: Problem, budget: Budget) -> Iterator[Design]:
         warn(["the time ran out before the search was done, so better pins may exist; raise --time-limit"])
     with budget.share(0.5):
         race.final(finalists)
-    useful = [pins for pins in finalists if all(race.beats(pins, fewer) for fewer in subsets(pins))]
-    useful.sort(
-        key=lambda pins: (
-            -round(race.chance[pins], 7),
-            problem.total(dict(pins)),
-            _readouts(problem, pins),
-            not race.is_certain(pins),
-        )
-    )
-    by_size: list[Pins] = [()]
-    for size in range(1, searched + 1):
-        leader = next((pins for pins in useful if len(pins) == size), None)
-        by_size.append(leader if leader and race.beats(leader, by_size[-1]) else by_size[-1])
-    if wanted is None:
-        by_size += by_size[-1:] * (
-            most - searched if searched == len(dict(options)) or race.is_certain(by_size[-1]) else 0
-        )
-        ranking = [by_size[-1], *(pins for pins in useful if pins and pins != by_size[-1])]
-    else:
-        ranking = sorted((pins for pins in useful if race.reaches(pins, wanted)), key=lambda p: problem.total(dict(p)))
+    by_size, ranking = _ranked(problem, race, finalists, searched)
+    if wanted is None and (searched == len(dict(options)) or race.is_certain(by_size[-1])):
+        by_size += by_size[-1:] * (most - searched)  # further pins can buy nothing
     shown = ranking[: 1 + request.alternatives]
     budget.status("measuring the best afresh")
     chances = dict(zip([*by_size, *shown], gauge.chances([*by_size, *shown]), strict=True))
@@ -81,8 +64,24 @@ def designs(problem: Problem, budget: Budget) -> Iterator[Design]:
         yield replace(constant_design(problem, "chance", choice, problem.target), update=update, odds=odds)
 
 
-def _readouts(problem: Problem, pins: Pins) -> int:
-    return len(problem.readouts.intersection(dict(pins)))
+def _ranked(problem: Problem, race: Race, finalists: list[Pins], most: int) -> tuple[list[Pins], list[Pins]]:
+    """The best for each size, and the ranking. Both leave out the sets with a pin that adds nothing."""
+
+    def cost(pins: Pins) -> int:
+        return problem.total(dict(pins))
+
+    def merit(pins: Pins) -> tuple[float, int, int, bool]:
+        readouts = len(problem.readouts.intersection(dict(pins)))
+        return -round(race.chance[pins], 7), cost(pins), readouts, not race.is_certain(pins)
+
+    useful = sorted((pins for pins in finalists if all(race.beats(pins, fewer) for fewer in subsets(pins))), key=merit)
+    by_size: list[Pins] = [()]
+    for size in range(1, most + 1):
+        leader = next((pins for pins in useful if len(pins) == size), None)
+        by_size.append(leader if leader and race.beats(leader, by_size[-1]) else by_size[-1])
+    if (wanted := problem.request.at_least) is not None:
+        return by_size, sorted((pins for pins in useful if race.reaches(pins, wanted)), key=cost)
+    return by_size, [by_size[-1], *(pins for pins in useful if pins and pins != by_size[-1])]
 
 
 def _options(problem: Problem, process: Process, most: int) -> list[tuple[str, int]]:
@@ -107,15 +106,11 @@ def _heats(
     sets: list[Pins] = [()]
     finalists, exhaustive = race.heats(sets, order) or sets, True
     for size in range(1, most + 1):
+        unbeatable = (pins for pins in finalists if problem.total(dict(pins)) <= sum(prices[:size]))
         if wanted is None:
-            enough = [
-                pins for pins in finalists if race.is_certain(pins) and problem.total(dict(pins)) <= sum(prices[:size])
-            ]
-        else:  # with room to spare, since the final may disagree
-            cheap = (
-                pins for pins in finalists if problem.total(dict(pins)) < sum(prices[:size]) + (not problem.weights)
-            )
-            enough = [pins for pins in cheap if pins in race.chance and race.reaches(pins, wanted)]
+            enough = list(filter(race.is_certain, unbeatable))
+        else:
+            enough = [pins for pins in unbeatable if pins in race.chance and race.reaches(pins, wanted)]
         if budget.spent() or len(enough) > problem.request.alternatives:
             return finalists, size - 1, exhaustive and not budget.spent()
         if math.comb(len(options), size) <= _MOST_SETS:
