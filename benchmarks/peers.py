@@ -20,7 +20,7 @@ import pbn_sbml.formats.text.reader
 
 from harness import measured, table, total
 
-PEER_SECONDS, LIST_SECONDS, ATTRACTOR_SECONDS, MOST_STEADY = 3, 60, 10, 2000
+PEER_SECONDS, LIST_SECONDS, ATTRACTOR_SECONDS, MOST_STEADY = 3, 60, 10, 20_000
 
 
 def with_inputs(path):
