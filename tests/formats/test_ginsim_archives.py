@@ -97,6 +97,13 @@ def test_a_link_that_ginsim_refuses_is_in_the_notes(model, again, tmp_path):
     assert "Smith et al." in graph_of(tmp_path / "again.zginml").findtext(".//node[@id='A-1']/annotation/comment")
 
 
+@pytest.mark.parametrize("suffix", [".sbml", ".zginml"])
+def test_space_around_a_link_is_no_part_of_it(model, again, suffix):
+    network = model(CURATED.replace("P28482", "P28482 "))
+    assert network["S_2"].remarks.links == again(network, suffix)["S_2"].remarks.links
+    assert network["S_2"].remarks.links == ("urn:miriam:uniprot:P28482",)
+
+
 def test_feedback_is_no_perturbation(cell_cycle, again):
     assert again(pbn_sbml.design(cell_cycle, "111000100"), ".zginml").perturbations == {}
 

@@ -26,7 +26,7 @@ def read_remarks(element: Element) -> Remarks:
         if local(child) == "notes":
             text = _plain_text(child)
         elif local(child) == "annotation":
-            resources = (item.get(f"{{{RDF}}}resource") for item in child.iter(f"{{{RDF}}}li"))
+            resources = (item.get(f"{{{RDF}}}resource", "").strip() for item in child.iter(f"{{{RDF}}}li"))
             links = [resource for resource in resources if resource]
     return Remarks(text, tuple(dict.fromkeys(links)))
 
