@@ -22,7 +22,7 @@ def with_curation(back: PBN, sent: PBN) -> PBN:
     is_drawn = has_layout(back)
     nodes = []
     for node in back:
-        was_placed = node.id in sent and sent[node.id].box is not None
+        was_placed = node.id in sent and _keeps_place(sent, node.id)
         placed = is_drawn and node.box is not None and (was_placed or any(node.box[:2]))  # GINsim's place for no place
         own = node if placed else replace(node, box=None)
         nodes.append(_node(own, sent[node.id], back) if node.id in sent else own)
@@ -36,6 +36,12 @@ def with_curation(back: PBN, sent: PBN) -> PBN:
         if back.stochastics == Stochastics() and _keeps_nodes(back, sent)
         else back.stochastics,
     )
+
+
+def _keeps_place(sent: PBN, node: str) -> bool:
+    """GINsim strips `s_` from an id in SBML, and then misses its glyph."""
+    is_stripped = sent.source and sent.source.format == "sbml" and sent.source.ids.get(node, node).startswith("s_")
+    return sent[node].box is not None and not is_stripped
 
 
 def _keeps_nodes(back: PBN, sent: PBN) -> bool:

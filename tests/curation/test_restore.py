@@ -233,3 +233,13 @@ def test_refusals(sent, saved, model, tmp_path):
         pbn_sbml.restore(model("A, B\nB, C\nC, D\nD, !A"), model("A, C & D\nB, !A\nC, !B\nD, B | C"))
     with pytest.raises(pbn_sbml.InputError, match="pair A, B with X, Y"):
         pbn_sbml.restore(model("C, X & Y\nD, C\nE, D"), model("C, A & B\nD, C\nE, D"))
+
+
+def test_a_position_that_ginsim_lost_is_no_edit(model, again, tmp_path):
+    before = again(pbn_sbml.design(model("a, !s_b\ns_b, c\nc, a"), {"a": 1}))
+    back = stripped(before)
+    back = back.changed(replace(node, box=before[node.id].box) for node in back)
+    back = back.changed([replace(back["s_b"], box=(0, 0, 45, 25))]).renamed({"s_b": "b"})
+    restored = pbn_sbml.restore(back, before, out := tmp_path / "out.sbml")
+    assert restored.edits == ()
+    assert pbn_sbml.read(out)["s_b"].box == before["s_b"].box
