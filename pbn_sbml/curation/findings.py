@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import astuple, dataclass, fields
 from typing import Any, Literal, NamedTuple
 
+from pbn_sbml.curation.matching import written_id
 from pbn_sbml.errors import Fault, Notice, listing, located
 from pbn_sbml.formats.decoding import decode
 from pbn_sbml.formats.reading import Cfg, Loaded, Model, content, load, name_of
@@ -188,7 +189,7 @@ def _of_names(network: PBN, family: str) -> Iterator[tuple[str, str, str]]:
     for node in network:
         if node.name.strip() and uses[node.name.strip()] > 1:
             yield ("duplicate-name", node.id, f"{uses[node.name.strip()]} nodes are named {node.name.strip()!r}")
-        written = network.source.ids.get(node.id, node.id) if network.source else node.id
+        written = written_id(network, node.id)
         if family == "text" and (not IDENTIFIER.fullmatch(written) or written in RESERVED):
             yield "boolnet-incompatible", node.id, "BoolNet does not accept this name"
         if family == "sbml" and node.id.startswith("s_") and node.id[2:] in network:

@@ -89,8 +89,13 @@ def _plain(text: str) -> str:
     return re.sub("_+", "_", identifier(text)).strip("_")
 
 
+def written_id(network: PBN, node: str) -> str:
+    """The node's id in the file that the network came from."""
+    return network.source.ids.get(node, node) if network.source else node
+
+
 def _spellings(network: PBN, node: Node) -> set[str]:
-    written = network.source.ids.get(node.id, node.id) if network.source else node.id
+    written = written_id(network, node.id)
     return {node.id, written, identifier(node.id), written.removeprefix("s_")}
 
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 from difflib import SequenceMatcher
 
 from pbn_sbml.curation.comparison import edge_remarks
+from pbn_sbml.curation.matching import written_id
 from pbn_sbml.formats.flatten import visible
 from pbn_sbml.formats.record.notes import PINS, TARGET_STATE
 from pbn_sbml.model.networks.layout import has_layout
@@ -40,7 +41,7 @@ def with_curation(back: PBN, sent: PBN) -> PBN:
 
 def _keeps_place(sent: PBN, node: str) -> bool:
     """GINsim strips `s_` from an id in SBML, and then misses its glyph."""
-    is_stripped = sent.source and sent.source.format == "sbml" and sent.source.ids.get(node, node).startswith("s_")
+    is_stripped = sent.source and sent.source.format == "sbml" and written_id(sent, node).startswith("s_")
     return sent[node].box is not None and not is_stripped
 
 
