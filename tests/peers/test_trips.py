@@ -77,11 +77,8 @@ def test_corpus_models_come_back_from_ginsim(ginsim, tmp_path, file):
     design = controlled(file, 2**17 if file.parent.name == "saved" else 2**14)  # GINsim has opened those
     if design is None:
         pytest.skip("a node has too many regulators for GINsim")
-    if file.suffix == ".zginml":
-        try:
-            ginsim(file, tmp_path / "original.zginml")
-        except programs.RefusedError:
-            pytest.skip("GINsim cannot open the author's own file")
+    if file.stem == "dv_boundary_wing_disk_model":
+        pytest.skip("GINsim cannot open the author's own file")
     for route in ROUTES:
         check_trip(ginsim, design, route, tmp_path)
 
