@@ -1,7 +1,6 @@
 """Reading within the size limit, and writing that never leaves half a file."""
 
 import os
-import secrets
 import stat
 import sys
 from collections.abc import Iterable, Iterator
@@ -67,7 +66,7 @@ def write_atomically(path: PathLike, data: bytes | Iterable[bytes], scratch: Pat
     """Write a temporary file, in `scratch` or beside `path`, and rename it into place."""
     chunks = [data] if isinstance(data, bytes) else data
     target = Path(os.path.realpath(path))
-    temporary = (scratch or target.parent) / f".pbn-sbml-{secrets.token_hex(8)}.tmp"
+    temporary = (scratch or target.parent) / f".pbn-sbml-{os.urandom(8).hex()}.tmp"
     try:
         if path == STREAM:
             _to_output(b"".join(chunks))
