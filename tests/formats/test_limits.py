@@ -1,4 +1,5 @@
 import os
+import random
 import zipfile
 
 import pytest
@@ -35,11 +36,10 @@ def test_unpacked_size(tmp_path):
 
 
 def test_diagram_size(model):
-    left, right = (" | ".join(f"{letter}{n}" for n in range(40)) for letter in "ab")
-    pairs = " | ".join(f"(a{n} & b{n})" for n in range(40))
-    assert len(model(f"y, ({left}) & ({pairs})").regulators("y")) == 80  # the second variable order succeeds
+    draw = random.Random(0)
+    triples = (" & ".join(f"x{n}" for n in draw.sample(range(120), 3)) for _ in range(200))  # large in every order
     with pytest.raises(pbn_sbml.InputError, match=r"node y: .*diagram is larger than the limit"):
-        model(f"y, ({left}) & ({pairs}) & ({right})").regulators("y")
+        model(f"y, {' | '.join(triples)}").regulators("y")
     assert model("y, a & b").regulators("y") == ("a", "b")
 
 

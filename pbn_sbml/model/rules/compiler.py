@@ -6,7 +6,7 @@ Variables are numbered afresh for each question, so the order is local to a node
 
 import operator
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache, reduce
 from typing import TypeVar
 
@@ -19,6 +19,7 @@ from pbn_sbml.model.rules import formula as fm
 from pbn_sbml.model.rules.diagram import Builder, Diagram, MaxLevels, bottom_up
 from pbn_sbml.model.rules.formula import Atom, Formula, Operator
 from pbn_sbml.model.rules.managers import new_manager
+from pbn_sbml.model.rules.ordering import Order, candidate_orders
 from pbn_sbml.model.rules.rule import Rule
 
 T = TypeVar("T")
@@ -31,6 +32,10 @@ _SHAPE_REGULATORS = 5  # wider functions seldom recur
 _MOST_SHAPES = 20_000  # bounds the memory that they take
 _MANAGER_NODES = 8 * limits.DIAGRAM_NODES  # room for the intermediate results of the largest diagram
 _MANAGER_CACHE_ENTRIES = 1 << 16
+# Every order is tried at one size before any is tried at the next, so a bad order costs little more than a good one.
+_SIZES = (2_000, 20_000, limits.DIAGRAM_NODES)
+_ALWAYS_SMALL = 13  # variables; no function of so few has a diagram above the first size
+_OPERANDS_UNCHECKED = 4  # measuring a diagram costs more than a step that builds it
 _MOST_SPELT_BRANCHES = 24  # a formula repeats shared branches, so it can be exponential in their number
 _MOST_PRIME_WORK = 50 * limits.PRIMES  # cubes over all steps of the recursion
 
@@ -46,12 +51,16 @@ def _start_afresh() -> None:
     _manager.cache_clear()
 
 
+class _TooLargeError(Exception):
+    """A diagram has outgrown the size that its order is being tried at."""
+
+
 class _Encoding:
     """The variables of one question. `first` is each node's first variable, and `owner` each variable's node,
-    as a position in `order`."""
+    as a position in `order`. `build` gives up at a diagram of more than `size` nodes."""
 
-    def __init__(self, order: Sequence[str], max_levels: MaxLevels) -> None:
-        self.order, self.max_levels = order, max_levels
+    def __init__(self, order: Sequence[str], max_levels: MaxLevels, size: int) -> None:
+        self.order, self.max_levels, self._size = order, max_levels, size
         self.manager = _manager()
         self.first: dict[str, int] = {}
         self.owner: list[int] = []
@@ -66,6 +75,7 @@ class _Encoding:
         if len(self.owner) > self.manager.num_vars():
             self.manager.add_vars(len(self.owner) - self.manager.num_vars())
         self.true, self.false = self.manager.true(), self.manager.false()
+        self._can_outgrow = len(self.owner) > _ALWAYS_SMALL
 
     def build(self, formula: Formula) -> BDDFunction:
         """`fold`, spelt out for its commonest cases: published rules have up to 200,000 symbols."""
@@ -81,7 +91,23 @@ class _Encoding:
             else:
                 start = len(stack) - symbol.arity
                 stack[start:] = (self._operator(symbol, stack[start:]),)
-        return stack[0]
+        return self._checked(stack[0])
+
+    def _checked(self, function: BDDFunction) -> BDDFunction:
+        if self._can_outgrow and function.node_count() > self._size:
+            raise _TooLargeError
+        return function
+
+    def _joined(
+        self, join: Callable[[BDDFunction, BDDFunction], BDDFunction], parts: list[BDDFunction], neutral: BDDFunction
+    ) -> BDDFunction:
+        if not self._can_outgrow:
+            return reduce(join, parts, neutral)
+        joined, done = neutral, 0
+        while done < len(parts):
+            more = parts[done : done + _OPERANDS_UNCHECKED + done // 16]  # fewer checks as a long list goes on
+            joined, done = self._checked(reduce(join, more, joined)), done + len(more)
+        return joined
 
     def _at_least(self, node: str, level: int) -> BDDFunction:
         if not 0 < level <= self.max_levels[node]:
@@ -99,19 +125,23 @@ class _Encoding:
         parts.reverse()
         match symbol.kind:
             case "and":
-                return reduce(operator.and_, parts, self.true)
+                return self._joined(operator.and_, parts, self.true)
             case "or":
-                return reduce(operator.or_, parts, self.false)
+                return self._joined(operator.or_, parts, self.false)
             case "xor":
-                return reduce(operator.xor, parts, self.false)
+                return self._joined(operator.xor, parts, self.false)
         # A sum. `given[count]` is its value if `count` of the operands that are still to come are true.
         given = [self.true if symbol.holds(count) else self.false for count in range(len(parts) + 1)]
-        for part in parts:
+        for done, part in enumerate(parts, 1):
             given = [part.ite(given[count + 1], given[count]) for count in range(len(given) - 1)]
+            if done % _OPERANDS_UNCHECKED == 0:
+                self._checked(given[min(max(symbol.bound - done // 2, 0), len(given) - 1)])  # the count is still open
         return given[0]
 
     def flatten(self, functions: tuple[BDDFunction, ...], leaf: Callable[[list[bool]], int]) -> Diagram:
         """Walk the functions together, along the assignments that stand for real levels."""
+        if self._can_outgrow and any(function.node_count() > limits.DIAGRAM_NODES for function in functions):
+            raise _TooLargeError
         builder = Builder()
         known: dict[tuple[BDDFunction, ...], int] = {}
         positions: dict[tuple[BDDFunction, ...], int] = {}
@@ -144,13 +174,14 @@ def _follow(function: BDDFunction, first: int, max_level: int, level: int) -> BD
 
 
 def _encoded(formulas: Sequence[Formula], max_levels: MaxLevels, use: Callable[[_Encoding, list[BDDFunction]], T]) -> T:
-    """Order the variables by first appearance; if the diagram explodes, by last appearance."""
-    nodes = [symbol.node for formula in formulas for symbol in formula if isinstance(symbol, Atom)]
+    """Build the formulas in the first order that keeps them small. That is the author's wherever it does."""
     with _LOCK:
-        for appearances in (nodes, reversed(nodes)):
-            encoding = _Encoding(list(dict.fromkeys(appearances)), max_levels)
+        for order, size in _attempts(formulas):
+            encoding = _Encoding(order, max_levels, size)
             try:
                 return use(encoding, [encoding.build(formula) for formula in formulas])
+            except _TooLargeError:
+                continue
             except DDMemoryError:
                 _start_afresh()
             finally:
@@ -161,6 +192,16 @@ def _encoded(formulas: Sequence[Formula], max_levels: MaxLevels, use: Callable[[
         f"the rule's decision diagram is larger than the limit of {limits.DIAGRAM_NODES:,} nodes",
         "Split the rule over helper nodes, or write related regulators next to each other.",
     )
+
+
+def _attempts(formulas: Sequence[Formula]) -> Iterator[tuple[Order, int]]:
+    orders: list[Order] = []
+    for order in candidate_orders(formulas):
+        if order not in orders:
+            orders.append(order)
+            yield order, _SIZES[0]
+    yield from ((order, size) for size in _SIZES[1:] for order in orders)
+    yield orders[0], _MANAGER_NODES  # a rule may have a small diagram though one of its brackets has a huge one
 
 
 def _levels(rules: Sequence[Rule], truths: list[bool]) -> list[int]:
