@@ -12,11 +12,11 @@ from pathlib import Path, PurePosixPath
 from pbn_sbml.errors import InputError
 from pbn_sbml.files import PathLike, read_bytes
 from pbn_sbml.formats import archive, sets
-from pbn_sbml.formats.catalogue import FORMATS, HEAD, call, recognise
+from pbn_sbml.formats.catalogue import FORMATS, HEAD, OLD_OFFICE, call, recognise
 from pbn_sbml.formats.decoding import decode, whole_characters
 
 _SUFFIXES = {suffix for entry in FORMATS.values() for suffix in entry.suffixes}
-MODEL_SUFFIXES = tuple(_SUFFIXES - {".xml", ".txt", ".json", ".csv", ".xlsx"})  # these hold other things too
+MODEL_SUFFIXES = tuple(_SUFFIXES - {".xml", ".txt", ".json", ".csv", ".xlsx", ".xls"})  # these hold other things too
 _PROSE_AND_SCRIPTS = (".md", ".py", ".r", ".m", ".html", ".sh")  # these may quote rules, but are no models
 _NAME_BYTES = 200  # file systems allow 255, and the outputs add their suffixes
 
@@ -160,7 +160,7 @@ def _is_model(name: str, read: Callable[[], bytes]) -> bool:
         return True
     try:
         head = read()[:HEAD]
-        if archive.is_zip(head):
+        if archive.is_zip(head) or head.startswith(OLD_OFFICE):
             return path.suffix.lower() in _SUFFIXES or b"regulatoryGraph.ginml" in head
         if len(head) == HEAD:  # do not end in the middle of a character
             head = whole_characters(head)

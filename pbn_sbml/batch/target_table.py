@@ -1,11 +1,17 @@
 """A table with a row for each model and target."""
 
-import os
 from pathlib import PurePosixPath
 
 from pbn_sbml.errors import InputError, located
 from pbn_sbml.files import PathLike
-from pbn_sbml.formats.node_tables import read_text, rows
+from pbn_sbml.formats.table_files import Table, read_table_file
+
+
+def _header(table: Table) -> int:
+    """The index of the row of headings, or -1."""
+    return next(
+        (index for index, (_, cells) in enumerate(table) if {"model", "target"} <= set(map(str.lower, cells))), -1
+    )
 
 
 class TargetTable:
@@ -14,11 +20,11 @@ class TargetTable:
     def __init__(self, path: PathLike) -> None:
         self._targets: dict[str, list[str]] = {}
         self._matched: set[str] = set()
-        with located(os.fspath(path)):
-            table = list(rows(read_text(path), "\t;,"))
-            names = [[cell.lower() for cell in cells] for _, cells in table]
-            header = next((i for i, cells in enumerate(names) if {"model", "target"} <= set(cells)), -1)
-            headings = names[header] if header >= 0 else ["model", "target"]
+        file = read_table_file(path)
+        with located(file.place):
+            table = file.table(lambda rows: _header(rows) >= 0, "\t;,")
+            header = _header(table)
+            headings = [cell.lower() for cell in table[header][1]] if header >= 0 else ["model", "target"]
             model_column, target_column = headings.index("model"), headings.index("target")
             target_is_last = not any(headings[target_column + 1 :])
             for place, cells in table[header + 1 :]:

@@ -52,7 +52,7 @@ def perform(job: Job) -> Outcome:
 def _work(job: Job, facts: dict[str, Any]) -> tuple[dict[str, Any] | None, dict[str, bytes]]:
     """Fill in `facts` step by step, so that a failure keeps those before it."""
     options = job.options
-    loaded = load(job.data, with_faults=True)
+    loaded = load(job.data, with_faults=True, name=job.name)
     network, shown = loaded.network, None
     facts["nodes"] = len(network)
     if options.task != "convert":

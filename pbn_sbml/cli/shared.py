@@ -32,7 +32,7 @@ target = click.option(
     metavar="SPEC",
     help='A=1,B=0; a formula "A | !B"; steady:K; attractor:K; named:NAME; initial; 0110...; or, for a design, any.',
 )
-target_file = click.option("--target-file", metavar="FILE", help="A JSON object or a two-column table of levels.")
+target_file = click.option("--target-file", metavar="FILE", help="Levels in a table, a workbook or a JSON object.")
 given = click.option("--given", multiple=True, metavar="A=1,..", help="Conditions that hold already.")
 pins = click.option("--pins", multiple=True, metavar="A=1,..", help="Hold these nodes: your own intervention.")
 start = click.option("--start", multiple=True, metavar="SPEC", help="Levels at step 0, spelt as a target is.")

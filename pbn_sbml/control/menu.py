@@ -9,9 +9,10 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
 
-from pbn_sbml.control.request import CostTable, Request
+from pbn_sbml.control.request import Request
 from pbn_sbml.errors import InputError, located
 from pbn_sbml.formats.node_tables import parse_costs, parse_nodes
+from pbn_sbml.formats.table_files import TableFile
 from pbn_sbml.model.designs.design import plain_number
 from pbn_sbml.model.designs.goal import Goal
 from pbn_sbml.model.designs.intervention import Intervention, pin
@@ -123,12 +124,11 @@ def _bans(network: PBN, goal: Goal, target: Levels, request: Request) -> dict[st
 
 
 def _whole_costs(
-    network: PBN, costs: Mapping[str, float | Fraction] | CostTable | None
+    network: PBN, costs: Mapping[str, float | Fraction] | TableFile | None
 ) -> tuple[dict[str, int], Fraction]:
     """The costs by node as whole multiples of a unit, and that unit. A node that has none costs 1."""
-    if isinstance(costs, CostTable):
-        with located(costs.place):
-            costs = parse_costs(network, costs.text)
+    if isinstance(costs, TableFile):
+        costs = parse_costs(network, costs)
     if not costs:
         return {}, Fraction(1)
     steps = dict.fromkeys(network.max_levels, _COST_STEPS)

@@ -9,7 +9,8 @@ from dataclasses import dataclass, field, fields, replace
 from typing import Any, NamedTuple, TypeVar
 
 from pbn_sbml.control.methods import METHODS, taking
-from pbn_sbml.errors import InputError, located
+from pbn_sbml.errors import InputError
+from pbn_sbml.formats.table_files import TableFile, read_table_file
 from pbn_sbml.model.frozen import FrozenDict
 from pbn_sbml.model.update import LONG_RUN_UPDATE, UPDATES, check_time
 
@@ -24,13 +25,6 @@ class Option(NamedTuple):
     metavar: str | None
     help: str
     most: float = math.inf
-
-
-class CostTable(NamedTuple):
-    """A file of costs, which can be understood only beside a network."""
-
-    place: str
-    text: str
 
 
 def option(default: Any, *declaration: Any, **more: Any) -> Any:
@@ -113,11 +107,8 @@ def flag(name: str) -> str:
 def _frozen(name: str, value: Any) -> Any:
     """A copy that no later change reaches, be it to the caller's list or to a file."""
     if name == "costs" and isinstance(value, str | os.PathLike):
-        from pbn_sbml.formats.node_tables import read_text
-
-        with located(os.fspath(value)):
-            return CostTable(os.fspath(value), read_text(value))
-    if isinstance(value, str | CostTable):
+        return read_table_file(value)
+    if isinstance(value, str | TableFile):
         return (value,) if name in ("avoid", "only") else value
     if isinstance(value, Mapping):
         return FrozenDict(value)

@@ -44,6 +44,7 @@ KINDS: Mapping[str, Kind] = {
     "unknown-rule": Kind("warning", "Give the transition its terms."),
     "duplicate-name": Kind("warning", "Give each node its own name."),
     "similar-names": Kind("warning", "Correct the spelling, or give the input a line of its own."),
+    "implausible": Kind("warning", "Compare `info --rules` with the file. Spell each node in one way, in one table."),
     "identical-variants": Kind("warning", f"Merge them. {_BY_FIX}"),
     "zero-probability": Kind("info", f"Delete the line. {_BY_FIX}"),
     "ginsim-incompatible": Kind("warning", "Rewrite it in a form that GINsim reads; `check --fix` tries to."),
@@ -55,6 +56,7 @@ KINDS: Mapping[str, Kind] = {
     "constant-level": Kind("warning", "Give it a transition, or remove its initialLevel."),
     "date-name": Kind("warning", "Format the cell as text, and type the name again."),
     "cfg-guessed": Kind("warning", "Give the .cfg the name of its .bnd."),
+    "cfg-missing": Kind("warning", "Put the .cfg beside the .bnd, or name it with --cfg."),
     "setting-ignored": Kind("info", "Model it as nodes if it matters."),
     "letter-case": Kind("warning", "Spell it as the format does."),
     "ranks-ignored": Kind("info", "Model the ranks as delays if they matter."),
@@ -93,7 +95,7 @@ def check(path: Model, *, cfg: Cfg = None) -> Findings:
     """
     data = content(path, cfg)
     with located(name_of(path)):
-        return Findings(findings_of(data, load(data, with_faults=True)))
+        return Findings(findings_of(data, load(data, with_faults=True, name=name_of(path))))
 
 
 def findings_of(data: bytes, loaded: Loaded) -> list[Finding]:

@@ -44,7 +44,7 @@ def fix(path: Model, output: PathLike, *, cfg: Cfg = None, format: str | None = 
     """
     to, data = format_for(output, format), content(path, cfg)
     with located(name_of(path)):
-        loaded = load(data)
+        loaded = load(data, name=name_of(path))
         before = findings_of(data, loaded)
     with located(os.fspath(output)):
         written = dump(_repaired(loaded.network, before), to)

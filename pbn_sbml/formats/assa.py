@@ -9,7 +9,7 @@ from pbn_sbml.errors import InputError, Notice, located
 from pbn_sbml.formats.catalogue import Variants, Written
 from pbn_sbml.formats.flatten import flatten, selectors_for
 from pbn_sbml.formats.node_tables import parse_number
-from pbn_sbml.formats.text.comments import Keywords, Spelling, pin_comments, title_end, with_own_ids
+from pbn_sbml.formats.text.comments import Keywords, Spelling, pin_comments, title_lines, with_own_ids
 from pbn_sbml.formats.text.nodes import probability_of, whole_number
 from pbn_sbml.formats.text.operands import Operands
 from pbn_sbml.formats.text.writer import decimal
@@ -25,10 +25,11 @@ from pbn_sbml.model.rules.syntax import render
 
 _Lines = list[tuple[str, str]]  # the place and the content of each
 _RESERVED = Keywords("and or not xor true false nodenames endnodenames node endnode npnode endnpnode")
+_TIGHTEST_FIRST = ("xor", "and", "or")
 
 
 def read(text: str, _: object, notices: list[Notice]) -> PBN:
-    settings, sections = _sections(text)
+    settings, sections = _sections(text, notices)
     place, mode = settings.get("type", ("", "synchronous"))
     if mode.lower() != "synchronous":
         notices.append(Notice("setting-ignored", f"the update mode {mode} is not kept; --update chooses one", place))
@@ -51,18 +52,18 @@ def read(text: str, _: object, notices: list[Notice]) -> PBN:
     return with_own_ids(PBN(tuple(nodes), stochastics=stochastics), text)
 
 
-def _lines(text: str) -> Iterator[tuple[str, str]]:
-    title = text.count("\n", 0, title_end(text, r"(?i)\s*(//|nodeNames)"))
+def _lines(text: str, notices: list[Notice]) -> Iterator[tuple[str, str]]:
+    title = title_lines(text, r"(?i)\s*(//|nodeNames)", notices)
     for number, line in enumerate(text.split("\n")[title:], title + 1):
         if content := " ".join(line.partition("//")[0].split()):
             yield f"line {number}", content
 
 
-def _sections(text: str) -> tuple[dict[str, tuple[str, str]], dict[str, tuple[str, _Lines]]]:
+def _sections(text: str, notices: list[Notice]) -> tuple[dict[str, tuple[str, str]], dict[str, tuple[str, _Lines]]]:
     """The settings, and the lines between each keyword and its end; both with their places."""
     settings: dict[str, tuple[str, str]] = {}
     sections: dict[str, tuple[str, _Lines]] = {}
-    lines = _lines(text)
+    lines = _lines(text, notices)
     for place, line in lines:
         if setting := re.fullmatch(r"(?i)(type|n|perturbation) ?= ?(.*?);?", line):
             settings[setting[1].lower()] = place, setting[2]
@@ -99,7 +100,10 @@ def _variants(node: str, lines: _Lines, operands: Operands, notices: list[Notice
             remedy = "Write `0.5 : A & !B`, and close the node with `endNode`."
             raise InputError(f"{line[:60]!r} is not a positive probability and a function", remedy, place=place)
         with located(place):
-            variants.append(Variant(Rule.boolean(operands.formula(rule, place)), weight))
+            formula = operands.formula(rule, place, _TIGHTEST_FIRST)
+            if "^" in rule and formula != operands.formula(rule, place):
+                notices.append(Notice("reading-guessed", "^ is read as binding more tightly than &, as in bang", place))
+            variants.append(Variant(Rule.boolean(formula), weight))
     total = sum((weight for _, weight in variants), Fraction(0))
     if abs(total - 1) <= PROBABILITY_TOLERANCE:
         return tuple(variants)

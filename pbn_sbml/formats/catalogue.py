@@ -13,8 +13,9 @@ Feature = Literal[
     "levels", "variants", "design", "unknown", "names", "curation", "layout", "states", "initial", "rates", "noise"
 ]
 Variants = Literal["annotation", "selectors"]
-Container = Literal["zip", "xml", "text"]
+Container = Literal["zip", "xml", "text", "office"]
 _NEVER = "(?!)"
+OLD_OFFICE = bytes.fromhex("d0cf11e0a1b11ae1")  # how the files of Excel and Word started until 2003
 HEAD = 2**16  # how much of a file tells its format
 
 
@@ -74,6 +75,8 @@ _EDGES = (
     r'(?=.*\b(?:to|target|dst|node ?2)\b)(?:[\w "]*+[,;\t])++[\w "]*+\n'
 )
 _AEON = r"(?m)^[ \t]*+(#position:\w++:|\$ ?[\w{}]++ *+:(?!=)|[\w{}]++[ \t]*+-[>|?]\??[ \t]*+\w++[ \t]*+$)"
+_BOOLSIM = r"(?m)^[ \t]*+(?:\^|[^\s&#$=,:/]++[ \t]*+&)[^\n#=,:>|]*-[>|][ \t]*+[^\s>|]++[ \t]*+$"
+_ONE_TABLE = r"\A(?:[^\n,;\t]*+[,;\t])++.*+(?:\n[01](?:[,;\t] ?[01])++ ?){2,}+\n?(?:[01,;\t ]*+\Z)"
 _CFG = r"(?m)^[ \t]*(?:[\w\[\], ]++\.(?:istate|is_internal)|time_tick|max_time|sample_count|\$\w+)[ \t]*=.*;"
 _NO_RULES = "CellNOptR derives a logical model from interactions. Or write a rule for each node, as `target, rule`."
 _FROM_BMA = "AEON (biodivine_aeon) converts it: BooleanNetwork.from_file, then to_sbml."
@@ -92,9 +95,11 @@ FORMATS = {
                      parts=(r"\.bnd", r"(\.bnd)?\.cfg")),
     "xlsx": Format("a workbook", "tables", (".xlsx",), "zip", r"xl/workbook\.xml",
                    "tables.reader:read_workbook", "tables.writer:write_workbook", _TABLES),
+    "xls": Format("an old Excel workbook", "tables", (".xls",), "office", _NEVER, "tables.reader:read_workbook"),
     "csv": Format("a CSV set", "tables", (".csv",), "text", _NEVER,
                   "tables.reader:read_csv_set", "tables.writer:write_csv_set", _TABLES,
                   parts=tuple(rf"((?<=_){name}|(?-i:{name}))\.csv" for name in _SHEETS)),
+    "boolsim": Format("BoolSim", "boolsim", (".boolsim",), "text", _BOOLSIM, "text.boolsim:read"),
     "aeon": Format("AEON", "aeon", (".aeon",), "text", _AEON,
                    "aeon.reader:read", "aeon.writer:write", frozenset(["unknown", "names", "layout"])),
     "assa": Format("ASSA-PBN", "assa", (".assa", ".pbn"), "text", r"(?im)^[ \t]*(end)?nodeNames[ \t]*$",
@@ -102,11 +107,21 @@ FORMATS = {
     "cell-collective": Format("Cell Collective's expressions", "cell-collective", (), "text", _NEVER,
                               "cell_collective:read",
                               parts=(r"expressions\.ALL\.txt", r"external_components\.ALL\.txt")),
+    "truth-tables": Format("Cell Collective's truth tables", "truth-tables", (), "text", _NEVER,
+                           "truth_tables.cell_collective:read"),
+    "cnet": Format("CNET", "cnet", (".cnet",), "text", r"(?m)^[ \t]*\.v[ \t]+[0-9]+[ \t]*(#.*)?$",
+                   "truth_tables.cnet:read"),
+    "gitsbe": Format("Gitsbe", "gitsbe", (".gitsbe",), "text", r"(?im)^[ \t]*equation:[ \t]*+\S++[ \t]*+\*=",
+                     "text.gitsbe:read"),
+    "ispl": Format("CABEAN's ISPL", "ispl", (".ispl",), "text", r"(?im)^[ \t]*Agent[ \t]+\w+\s+Vars[ \t]*:",
+                   "text.ispl:read"),
+    "truth-table": _named("the truth table of one node, and no whole model", "text", _ONE_TABLE,
+                          "Give the folder or zip of Cell Collective's download, with external_components.ALL.txt."),
     "bma": _named("a BioModelAnalyzer (BMA) model in JSON, which is not read", "text",
                   _START + r'\{(?=[\s\S]*"(?i:variables)"\s*:)[\s\S]*"(?i:rangeFrom)"', _FROM_BMA),
     "bma-xml": _named("a BioModelAnalyzer (BMA) model in XML, which is not read", "xml", "AnalysisInput", _FROM_BMA),
-    "cnet": _named("a CNET file of BNS, which is not read", "text", r"(?m)^\.v[ \t]+[0-9]+\s*$",
-                   "CANA's BooleanNetwork.from_file reads it; write its rules out as `target, rule`."),
+    "arrows": _named("an edge list, which has no rules", "text", "",
+                     f"{_NO_RULES} If it is AEON's or BoolSim's, give it the suffix .aeon or .boolsim."),
     "sif": _named("a SIF file, which lists interactions and has no rules", "text", _SIF, _NO_RULES),
     "edges": _named("an edge list, which has no rules", "text", _EDGES, _NO_RULES),
     "ods": _named("an OpenDocument file, which is not read", "zip", r"content\.xml", "Save it as .xlsx."),

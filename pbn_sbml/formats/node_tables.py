@@ -1,23 +1,35 @@
-"""Levels or costs for nodes: as a JSON object or a two-column table."""
+"""Levels or costs for nodes: as a JSON object, a table or a workbook."""
 
-import csv
 import json
-import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from itertools import zip_longest
 from typing import NamedTuple
 
-from pbn_sbml.errors import InputError, Notice, located, warn
-from pbn_sbml.files import PathLike, read_bytes
-from pbn_sbml.formats.decoding import decode
+from pbn_sbml.errors import InputError, Notice, counted, located, warn
+from pbn_sbml.files import PathLike
+from pbn_sbml.formats.amounts import parse_amount, values_of
+from pbn_sbml.formats.table_files import TableFile, read_table_file
 from pbn_sbml.model.networks.levels import WORDS
 from pbn_sbml.model.networks.network import PBN
 
 _NUMBER = re.compile(r"[+-]?([0-9]{1,15}([.,][0-9]{0,30})?|[.,][0-9]{1,30})([eE][+-]?[0-9]{1,2})?")
-_NODE_HEADINGS = ("node", "nodes", "gene", "genes", "name", "id", "species", "component", "variable")
-_VALUE_HEADINGS = ("level", "value", "state", "target", "cost", "weight")
-_SPACE_WEIGHT = 0.4  # as a separator. Names hold spaces, so a space must lead by more than a title line.
+_NODE_HEADINGS = (
+    "node",
+    "nodes",
+    "gene",
+    "genes",
+    "name",
+    "id",
+    "species",
+    "component",
+    "variable",
+    "protein",
+    "target",
+)
+_LEVEL_HEADINGS = ("level", "state", "value", "target", "cost", "weight")
+_COST_HEADINGS = ("cost", "costs", "price", "weight", "value", "level", "state", "target")
 
 
 class _Columns(NamedTuple):
@@ -68,42 +80,18 @@ def parse_nodes(network: PBN, text: str) -> list[str]:
         raise
 
 
-def read_text(path: PathLike) -> str:
-    notices: list[Notice] = []
-    text = decode(read_bytes(path), notices)
-    warn(notices, os.fspath(path))
-    return text
-
-
-def rows(text: str, separators: str = "\t;,|=: ") -> Iterator[tuple[str, list[str]]]:
-    """The place and the cells of each row of a table, whatever separates them."""
-    lines = [
-        (number, line)
-        for number, line in enumerate(text.replace("\xa0", " ").split("\n"), 1)
-        if line.strip(' \t,;"') and not line.lstrip().startswith("#") and not re.fullmatch(r"sep=.", line)
-    ]
-    unquoted = [re.sub(r'"[^"]*"', "", line) for _, line in lines]
-
-    def votes(separator: str) -> float:
-        return sum(separator in line for line in unquoted) * (_SPACE_WEIGHT if separator == " " else 1)
-
-    delimiter = max(separators, key=votes)
-    for number, line in lines:
-        try:
-            cells = next(csv.reader([line.strip(" ")], delimiter=delimiter, skipinitialspace=True))
-        except csv.Error as error:
-            raise InputError(f"not a table row ({error})", "Correct it.", place=f"line {number}") from error
-        yield f"line {number}", [cell.strip() for cell in cells]
-
-
-def _entries(network: PBN, text: str) -> Iterator[tuple[str, str, str]]:
-    """Place, node and value of each entry."""
-    if (bare := plain_json(text)).lstrip().startswith(("{", "[")):
-        yield from _json_entries(bare)
+def _entries(network: PBN, file: TableFile, value_headings: Sequence[str]) -> Iterator[tuple[str, str, str]]:
+    """Place, node and value of each entry. Of several columns of values, the first in `value_headings` counts."""
+    if _is_json(file):
+        yield from _json_entries(plain_json(file.text))
         return
-    table = list(rows(text))
+    table = file.table(lambda rows: any(_is_node(network, cell) for _, cells in rows for cell in cells))
     cells_by_row = [cells for _, cells in table]
-    index, columns = _first_entry(network, cells_by_row)
+    if _is_one_wide_row(network, cells_by_row):
+        (_, names), (place, values) = table
+        yield from ((place, name, value) for name, value in zip_longest(names, values, fillvalue="") if name or value)
+        return
+    index, columns = _first_entry(network, cells_by_row, value_headings)
     width = len(cells_by_row[index - 1]) if columns else 0
     if columns and index < len(table) and _gives_units(cells_by_row[index] + [""] * width, columns):
         index += 1
@@ -111,30 +99,52 @@ def _entries(network: PBN, text: str) -> Iterator[tuple[str, str, str]]:
         raise InputError("no row gives a node and a number", "Write one `node,number` row for each node.")
     for place, cells in table[index:]:
         filled = [cell for cell in cells if cell]
-        if columns and len(cells) > max(columns) and not any(cells[width:]):
-            yield place, cells[columns.node], cells[columns.value]
+        if columns and not any(cells[width:]):
+            padded = cells + [""] * width
+            yield place, padded[columns.node], padded[columns.value]
         elif len(filled) == 2 and not columns:
             yield place, filled[0], filled[1]
         else:
-            remedy = "Give a node and a number; with decimal commas, separate them by a semicolon."
-            raise InputError(f"the row has {len(filled)} cells", remedy, place=place)
+            remedy = (
+                "Give a node and a number, or head their columns. With decimal commas, separate them by a semicolon."
+            )
+            raise InputError(f"the row has {counted(len(filled), 'cell')}", remedy, place=place)
+
+
+def _is_json(file: TableFile) -> bool:
+    return plain_json(file.text).lstrip().startswith(("{", "["))
+
+
+def _is_one_wide_row(network: PBN, table: list[list[str]]) -> bool:
+    """Whether the nodes head the columns, and one row gives their values."""
+    if len(table) != 2:
+        return False
+    names, values = ([cell for cell in cells if cell] for cells in table)
+    return any(_is_node(network, name) for name in names) and all(map(_is_value, values)) and not _is_value(names[-1])
+
+
+def _is_value(cell: str) -> bool:
+    return _value(cell) is not None or parse_amount(cell) is not None
 
 
 def _gives_units(cells: list[str], columns: _Columns) -> bool:
     return is_unit(cells[columns.node]) and _value(cells[columns.value]) is None
 
 
-def _first_entry(network: PBN, table: list[list[str]]) -> tuple[int, _Columns | None]:
+def _first_entry(network: PBN, table: list[list[str]], value_headings: Sequence[str]) -> tuple[int, _Columns | None]:
     """The first row past any title and header; and the columns of node and value, if the header names them."""
     for index, cells in enumerate(table):
         filled = [cell for cell in cells if cell] or [""]
-        if any(_value(cell) is not None for cell in filled[1:]) or _is_node(network, filled[0]):
+        if any(map(_is_value, filled[1:])) or _is_node(network, filled[0]):
             return index, None
-        headings = [cell.lower() for cell in cells]
-        node = next((i for i, heading in enumerate(headings) if heading in _NODE_HEADINGS), None)
-        value = next((i for i, heading in enumerate(headings) if heading in _VALUE_HEADINGS), None)
-        if node is not None and value is not None:
-            return index + 1, _Columns(node, value)
+        headings = [re.sub(r"[(\[].*", "", cell).strip().lower() for cell in cells]  # without units
+        value = next((headings.index(heading) for heading in value_headings if heading in headings), None)
+        named = [column for column, heading in enumerate(headings) if heading in _NODE_HEADINGS and column != value]
+        if named and value is not None:
+            nodes = {
+                column: sum(_is_node(network, "".join(row[column : column + 1])) for row in table) for column in named
+            }
+            return index + 1, _Columns(max(named, key=nodes.__getitem__), value)
     return len(table), None
 
 
@@ -154,13 +164,13 @@ def _json_entries(text: str) -> Iterator[tuple[str, str, str]]:
 
 
 def read_levels(network: PBN, path: PathLike) -> dict[str, int]:
-    """Read a target from a JSON object or a two-column table, by node id or name."""
-    with located(os.fspath(path)):
-        text = read_text(path)
-        if "\n" not in text.strip() and "=" in text and "{" not in text:
-            return network.levels(text.strip())
+    """Read a target from a JSON object, a table or a workbook, by node id or name."""
+    file = read_table_file(path)
+    with located(file.place):
+        if "\n" not in file.text.strip() and "=" in file.text and "{" not in file.text:
+            return network.levels(file.text.strip())
         pairs = []
-        for place, name, value in _entries(network, text):
+        for place, name, value in _entries(network, file, _LEVEL_HEADINGS):
             with located(place):
                 node, level = network.names.resolve(name), _level(name, value)
                 if not 0 <= level <= network[node].max_level:
@@ -170,18 +180,24 @@ def read_levels(network: PBN, path: PathLike) -> dict[str, int]:
 
 
 def read_costs(network: PBN, path: PathLike) -> dict[str, Fraction]:
-    """Read a JSON object or a two-column table of costs, by node id or name."""
-    with located(os.fspath(path)):
-        return parse_costs(network, read_text(path))
+    """Read costs from a JSON object, a table or a workbook, by node id or name."""
+    return parse_costs(network, read_table_file(path))
 
 
-def parse_costs(network: PBN, table: str) -> dict[str, Fraction]:
+def parse_costs(network: PBN, file: TableFile) -> dict[str, Fraction]:
     costs: dict[str, Fraction] = {}
-    for place, name, text in _entries(network, table):
-        with located(place):
-            cost = parse_number(text)
-            if cost is None or cost < 0:
-                raise InputError(f"the cost of {name} is {text!r}", "Use a number from 0 up.")
-            if costs.setdefault(network.names.resolve(name), cost) != cost:
-                raise InputError(f"{name} is given two costs", "Keep one.")
+    notices: list[Notice] = []
+    with located(file.place):
+        names, amounts = [], []
+        for place, name, text in _entries(network, file, _COST_HEADINGS):
+            if (amount := parse_amount(text)) is None:
+                raise InputError(f"the cost of {name} is {text!r}", "Use a number from 0 up.", place=place)
+            names.append(name)
+            amounts.append((place, amount))
+        values = values_of(amounts, notices, is_typed=bool(file.sheets) or _is_json(file))
+        for name, (place, _), cost in zip(names, amounts, values, strict=True):
+            with located(place):
+                if costs.setdefault(network.names.resolve(name), cost) != cost:
+                    raise InputError(f"{name} is given two costs", "Keep one.")
+    warn(notices, file.place)
     return costs

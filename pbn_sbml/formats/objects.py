@@ -47,21 +47,24 @@ def _minibn(model: Any, levelled: bool) -> bytes:
     rows: Rows = [["Target", "Level", "Rule"]]
     names = dict.fromkeys(map(str, model))
     for node, rule in model.items():
-        for level, formula in _minibn_terms(rule):
-            if not isinstance(level, int):
-                level = level.level() if level.is_instanciated() else 1
-            rows.append([str(node), level, str(formula)])
+        terms = _minibn_terms(rule)
+        for index, (level, formula) in enumerate(terms):
+            # The last rule that holds wins, as in bioLQM.
+            unless = "".join(f" & !({later})" for other, later in terms[index + 1 :] if other != level)
+            rows.append([str(node), level or 1, f"({formula}){unless}" if level else "0"])
             used = (str(symbol) for symbol in formula.get_symbols())
             names |= dict.fromkeys(re.sub(r":[0-9]+$", "", name) if levelled else name for name in used)
     species: Rows = [["Species_ID"], *([name] for name in names)]
     return archive.pack({"Transitions.csv": to_csv(rows), "Species.csv": to_csv(species)})
 
 
-def _minibn_terms(rule: Any) -> Any:
+def _minibn_terms(rule: Any) -> list[tuple[int, Any]]:
     """Pairs of a level and its formula. minibn keeps them in a dict or a list, or has a Boolean formula alone."""
     if isinstance(rule, dict):
-        return rule.items()
-    return rule if isinstance(rule, list) else [(1, rule)]
+        return sorted(rule.items())
+    if not isinstance(rule, list):
+        return [(1, rule)]
+    return [(target.level() if target.is_instanciated() else 1, formula) for target, formula in rule]
 
 
 def _missing(package: str) -> InputError:

@@ -1,6 +1,7 @@
 """Any model file to a PBN. The content tells the format."""
 
 import os
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -8,14 +9,18 @@ from typing import Any
 from pbn_sbml.errors import Fault, InputError, NotAModelError, Notice, located, warn
 from pbn_sbml.files import STREAM, PathLike, read_bytes
 from pbn_sbml.formats import archive, primes, sets
-from pbn_sbml.formats.catalogue import FORMATS, HEAD, Format, call, recognise
+from pbn_sbml.formats.catalogue import FORMATS, HEAD, OLD_OFFICE, Format, call, recognise
 from pbn_sbml.formats.decoding import decode
+from pbn_sbml.formats.plausibility.marks import with_doubts
 from pbn_sbml.memory import collector_paused
 from pbn_sbml.model.designs.design import Design, design_of
 from pbn_sbml.model.networks.network import PBN
 
 Model = PathLike | Any  # or an open file, or another tool's network
 Cfg = PathLike | Sequence[PathLike] | None
+# `A -> B` alone may be AEON's graph without functions, BoolSim's rules or an edge list, so the suffix decides.
+_BEYOND_ARROWS = r"(?m)^[ \t]*(\$|#(position|name):)|-[>|]?\?"
+_ARROWS_BY_SUFFIX = {"": "aeon", ".aeon": "aeon", ".boolsim": "boolsim", ".net": "boolsim"}
 
 
 @dataclass(frozen=True)
@@ -30,19 +35,21 @@ class Loaded:
 
 
 @collector_paused()
-def load(data: bytes, with_faults: bool = False) -> Loaded:
-    """Parse a file's content, returning the warnings as data."""
+def load(data: bytes, with_faults: bool = False, name: str = "") -> Loaded:
+    """Parse a file's content, returning the warnings as data. Its `name` counts only for a list of plain arrows."""
     notices: list[Notice] = []
-    network: PBN = _network(data, notices)
+    network: PBN = _network(data, name, notices)
     if not network.nodes:
         raise InputError("the model has no nodes", "Check that this is the right file.")
-    loaded = Loaded(network, tuple(notices))
+    loaded = Loaded(network, tuple(with_doubts(network, notices)))
     if not with_faults:
         loaded.refuse_faults()
     return loaded
 
 
-def _network(data: bytes, notices: list[Notice]) -> Any:
+def _network(data: bytes, name: str, notices: list[Notice]) -> Any:
+    if data.startswith(OLD_OFFICE):
+        return _read(FORMATS["xls"], data, notices)
     if archive.is_zip(data):
         if not (found := recognise("zip", *archive.names(data))) and (several := sets.opened(data)):
             entry, members = several
@@ -51,6 +58,8 @@ def _network(data: bytes, notices: list[Notice]) -> Any:
     if not (text := decode(data, notices)).lstrip().startswith("<"):
         if not (found := recognise("text", text.lstrip()[:HEAD])):
             raise NotAModelError("the file is empty", "Check that this is the right file.")
+        if found is FORMATS["aeon"] and not re.search(_BEYOND_ARROWS, text):
+            found = FORMATS[_ARROWS_BY_SUFFIX.get(os.path.splitext(name)[1].lower(), "arrows")]
         return _read(found, text, {}, notices)
     from pbn_sbml.formats import markup
 
@@ -125,7 +134,7 @@ def read(path: Model, *, cfg: Cfg = None) -> PBN:
     """
     data = content(path, cfg)
     with located(name_of(path)):
-        loaded = load(data)
+        loaded = load(data, name=name_of(path))
     warn(loaded.notices, name_of(path))
     return loaded.network
 

@@ -12,6 +12,7 @@ from pbn_sbml.formats import archive
 from pbn_sbml.formats.catalogue import FORMATS, Format
 
 _GIVEN = "--cfg "  # starts the folder of a file that the user named
+_TABLES = "tt"  # the folder of Cell Collective's truth tables
 
 
 class Part(NamedTuple):
@@ -33,77 +34,118 @@ def part_of(name: str) -> Part | None:
 
 def sets_in(names: Iterable[str]) -> dict[str, list[str]]:
     """For each main file among these paths, the other files of its model."""
-    mains: dict[tuple[str, str], str] = {}
-    others: dict[tuple[str, str], list[str]] = {}
-    maboss: dict[str, list[tuple[bool, str]]] = {}
+    folders: dict[str, list[str]] = {}
     for name in sorted(names):
         folder, _, file = name.rpartition("/")
-        if not file.startswith(".") and (part := part_of(name)):
-            entry, stem, is_main = part
-            if is_main:
-                mains[entry.title, stem] = name
-            else:
-                others.setdefault((entry.title, stem), []).append(name)
-            if entry.family == "maboss":
-                maboss.setdefault(folder, []).append((is_main, name))
-    found = {name: others.get(key, []) for key, name in mains.items()}
-    strays: dict[tuple[str, str], list[str]] = {}
-    for (title, stem), files in others.items():
-        if title == FORMATS["maboss"].title and (title, stem) not in mains:
-            strays.setdefault((title, re.sub(r"[-_][^-_/]*$", "", stem)), []).extend(files)
-    for key, files in strays.items():  # such as m_run.cfg, if m.bnd has no other
-        if key in mains and len(files) == 1:
-            found[mains[key]] = found[mains[key]] or files
-    for pair in maboss.values():  # a lone pair belongs together, whatever its names
-        by_role = dict(pair)
-        if len(pair) == len(by_role) == 2:
-            bnd, cfg = by_role[True], by_role[False]
-            found[bnd] = [cfg]
+        if not file.startswith("."):
+            folders.setdefault(folder, []).append(name)
+    found: dict[str, list[str]] = {}
+    for folder, files in folders.items():
+        parts = {name: part for name in files if (part := part_of(name))}
+        others: dict[tuple[str, str], list[str]] = {}
+        for name, part in parts.items():
+            if not part.is_main:
+                others.setdefault((part.format.title, part.stem), []).append(name)
+        found |= {name: others.get((part.format.title, part.stem), []) for name, part in parts.items() if part.is_main}
+        found |= _borrowed_cfgs({name: part for name, part in parts.items() if part.format.family == "maboss"})
+        found |= _truth_tables(folder, files, parts)
     return found
+
+
+def _borrowed_cfgs(folder: dict[str, Part]) -> dict[str, list[str]]:
+    """The .cfg of each .bnd that has none of its own name, where only one fits.
+
+    In turn: m_run.cfg for m.bnd; m.cfg for m_1.bnd; and the folder's only .cfg.
+    """
+    models = {part.stem: name for name, part in folder.items() if part.is_main}
+    cfgs = {part.stem: name for name, part in folder.items() if not part.is_main}
+    extending: dict[str, list[str]] = {}
+    for stem, name in cfgs.items():
+        if stem not in models:
+            extending.setdefault(_shortened(stem), []).append(name)
+    borrowed = {}
+    for stem in models.keys() - cfgs.keys():
+        common = stem
+        while common not in cfgs and common != (shorter := _shortened(common)):
+            common = shorter
+        fitting = extending.get(stem) or ([cfgs[common]] if common in cfgs else [*cfgs.values()])
+        if len(fitting) == 1:
+            borrowed[models[stem]] = fitting
+    return borrowed
+
+
+def _shortened(stem: str) -> str:
+    return re.sub(r"[-_][^-_/]*$", "", stem)
+
+
+def _truth_tables(folder: str, files: list[str], parts: dict[str, Part]) -> dict[str, list[str]]:
+    """Cell Collective's tables are named after their nodes, so their folder or the list of inputs tells them."""
+    tables = [name for name in files if name.lower().endswith(".csv") and name not in parts]
+    inputs = [name for name, part in parts.items() if part.format.family == "cell-collective"]
+    if not tables or any(part.is_main for part in parts.values()) or not (inputs or folder.split("/")[-1] == _TABLES):
+        return {}
+    return {tables[0]: tables[1:] + inputs}
 
 
 def bundle(names: Sequence[str], read: Callable[[str], bytes], cfg: Sequence[PathLike] = ()) -> bytes:
     """A set as one zip, with the main file first. `cfg` takes the place of a MaBoSS model's own."""
     main, *others = names
-    members = {main.rpartition("/")[2]: read(main)}
-    part = part_of(main)
-    is_maboss = part is not None and part.format.family == "maboss"
+    entry = _format_of(main)
+    folder = f"{_TABLES}/" if entry is FORMATS["truth-tables"] else ""
+    members = {folder + main.rpartition("/")[2]: read(main)}
+    is_maboss = entry.family == "maboss"
     for number, path in enumerate(cfg if is_maboss else ()):
         with located(os.fspath(path)):
             members[f"{_GIVEN}{number}/{os.path.basename(path)}"] = read_bytes(path)
     for name in () if cfg and is_maboss else others:
         with located(file := name.rpartition("/")[2]):
-            members[file] = read(name)
+            members[folder + file] = read(name)
     return archive.pack(members)
+
+
+def _format_of(main: str) -> Format:
+    return part.format if (part := part_of(main)) else FORMATS["truth-tables"]
 
 
 def opened(data: bytes) -> tuple[Format, dict[str, bytes]] | None:
     """The format and the files of the one set in a zip, the main file first."""
     names = archive.names(data)
-    found = sets_in(names)
+    found = sets_in(name for name in names if not name.startswith(_GIVEN))
     if not found:
         return None
-    main = _only(found)
-    part, members = part_of(main), archive.unpack(data)
-    assert part is not None
+    main, members = _only(found), archive.unpack(data)
     given = [name for name in names if name.startswith(_GIVEN)]
     files = {name.rpartition("/")[2]: members[name] for name in (main, *([] if given else found[main]))}
-    return part.format, files | {name: members[name] for name in given}
+    return _format_of(main), files | {name: members[name] for name in given}
 
 
 def on_disk(path: PathLike) -> list[str]:
-    """The files of the set that `path` stands for, if it does: one of them, their folder, or their common start."""
+    """The files of the set that `path` stands for, if it does: one of them, their folder, or their common start.
+
+    The common start of m_Transitions.csv and its companions is `m` or `m.csv`.
+    """
     name = Path(os.path.abspath(path)).as_posix()
     if os.path.isdir(name):
-        found = sets_in([*listed(name), *listed(f"{name}/expr")])
+        found = sets_in([*listed(name), *listed(f"{name}/expr")]) or sets_in(listed(f"{name}/{_TABLES}"))
         return [_only(found), *found[_only(found)]] if found else []
-    if os.path.exists(name) and not part_of(name):
+    if os.path.exists(name) and not part_of(name) and not name.lower().endswith(".csv"):
         return []
-    stems = () if os.path.exists(name) else (f"{name}_", f"{os.path.splitext(name)[0]}_")
-    for main, others in sets_in(listed(os.path.dirname(name))).items():
-        if name in (main, *others) or ((part := part_of(main)) and part.stem in stems):
-            return [main, *others]
-    return []
+    found = sets_in(listed(os.path.dirname(name)))
+    if name in found and any(map(part_of, (name, *found[name]))):
+        return [name, *found[name]]
+    stems = () if os.path.exists(name) else (f"{name}_", re.sub(r"(?i)(\.csv)?$", "_", name, count=1))
+    fitting = {
+        main: others
+        for main, others in found.items()
+        if (name in others and any(map(part_of, others))) or ((part := part_of(main)) and part.stem in stems)
+    }
+    namesakes = (_stem(name), _shortened(_stem(name)))
+    by_name = {main: others for main, others in fitting.items() if _stem(main) in namesakes} or fitting
+    return [_only(by_name), *by_name[_only(by_name)]] if by_name else []
+
+
+def _stem(name: str) -> str:
+    return part.stem if (part := part_of(name)) else name
 
 
 def listed(folder: str) -> list[str]:

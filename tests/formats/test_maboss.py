@@ -178,3 +178,53 @@ def test_rates_and_start_are_written_or_said_to_be_dropped(toy, cell_cycle, agai
     assert "weights of the start; the rates that depend on the state (C)" in caught(again, network)[1]
     quick = cell_cycle.changed(stochastics=Stochastics(rates={"Rb": (2, 0.5)}))
     assert (again(quick, ".bnd"), again(quick, ".bnd").stochastics) == (quick, quick.stochastics)
+
+
+@pytest.mark.parametrize("first", ["Velo", "NOT Velo;", "(Velo)", "Velo AND Tarn", "Velo ^ Tarn // either"])
+def test_a_first_rule_in_the_short_form_is_no_title(saved, first):
+    assert len(pbn_sbml.read(saved(f"Grow, {first}\nVelo, !Tarn\nTarn, !Velo", "short.bnd"))) == 3
+
+
+def test_hexadecimal_numbers(saved):
+    saved("$k = 0x1.8p+1;", "hex.cfg")
+    network = pbn_sbml.read(saved("node A { rate_up = $k; rate_down = 0x1p-2; }", "hex.bnd"))
+    assert network.stochastics.rates["A"] == (3, 0.25)
+
+
+PACED = "node A { logic = !B; rate_up = @logic ? $up : 0; rate_down = @logic ? 0 : 1 / $slow; }\nnode B { logic = A; }"
+
+
+def test_without_a_cfg_rates_are_1_and_rules_are_never_guessed(model, again):
+    network, warnings = caught(model, PACED)
+    assert (network, network.stochastics.rates) == (model("A, !B\nB, A"), {})
+    assert "the rates $up, $slow are read as 1" in warnings
+    design = pbn_sbml.design(network, {"B": 1}, only=["B"])
+    back, warnings = caught(again, design, ".bnd")
+    assert (back, "without a .cfg" in warnings) == (design.controlled, False)
+    for deciding in (
+        "rate_up = $k ? 0 : 1",
+        "logic = $k",
+        "rate_up = 1 - $k",
+        "rate_up = A > $k",
+        "x = $k; logic = @x",
+    ):
+        with pytest.raises(pbn_sbml.InputError, match=r"\$k has no value"):
+            model(f"node A {{ {deciding}; rate_down = $k; }}")
+
+
+@pytest.mark.parametrize("cfg", ["net.cfg", "settings.cfg"])
+def test_several_models_share_a_cfg(saved, tmp_path, cfg):
+    shared = saved("$up = 5; $slow = 2; A.istate = 1;", f"in/{cfg}")
+    for name in ("net_0.bnd", "net_1.bnd"):
+        network, warnings = caught(pbn_sbml.read, saved(PACED, f"in/{name}"))
+        assert (network.stochastics.rates["A"], f"read with {cfg}" in warnings) == ((5, 0.5), True)
+    assert "read without" in caught(pbn_sbml.read, saved("node C {}", "in/net_2.bnd"))[1]
+    with pytest.raises(pbn_sbml.InputError, match="holds 3 models"):
+        pbn_sbml.read(shared)
+    assert pbn_sbml.run_batch(tmp_path / "in", tmp_path / "out", task="check", jobs=1).statuses == {"ok": 3}
+
+
+def test_the_cfg_of_one_model_serves_another_only_if_it_fits(toy, saved):
+    assert caught(pbn_sbml.read, saved(BND, "mutant.bnd"))[0].stochastics == pbn_sbml.read(toy).stochastics
+    assert "without a .cfg" in caught(pbn_sbml.read, saved(PACED, "other.bnd"))[1]
+    assert caught(pbn_sbml.read, toy.with_suffix(".cfg")) == (pbn_sbml.read(toy), "")

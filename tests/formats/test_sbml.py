@@ -274,3 +274,28 @@ def test_fixed_genes_are_constant_only_where_boolnet_wrote_them(model, again):
         design = pbn_sbml.design(network, target)
         assert again(design) == design.controlled
         assert again(again(design).uncontrolled()) == network
+
+
+def cellnopt(gates, prefix="t"):
+    """A transition for each target and its signed inputs, which are joined by AND."""
+    transitions = []
+    for number, (target, inputs) in enumerate(gates, 1):
+        thresholds = {name: f"theta_{prefix}{number}_{name.lstrip('!')}" for name in inputs}
+        links = [
+            link(name.lstrip("!"), extra=f'qual:id="{to}" qual:thresholdLevel="1"') for name, to in thresholds.items()
+        ]
+        tests = [op("lt" if name[0] == "!" else "geq", name.lstrip("!"), to) for name, to in thresholds.items()]
+        gate = transition(target, links, [(1, op("and", *tests) if tests else "<apply/>")])
+        transitions.append(gate.replace("<qual:transition>", f'<qual:transition qual:id="{prefix}{number}">'))
+    return sbml(map(species, "abcd"), transitions)
+
+
+def test_cellnopt_gates_are_joined_by_or(model, again, tmp_path):
+    gates = [("c", []), ("d", ["c"]), ("c", ["a", "!b"]), ("d", ["a", "b"]), ("d", ["!a", "!c"])]
+    network = model(cellnopt(gates))
+    assert network == model("c, a & !b\nd, c | (a & b) | (!a & !c)") == again(network)
+    design = pbn_sbml.design(network, {"d": 0}, only=["d"])
+    assert (again(design), again(again(design).uncontrolled())) == (design.controlled, network)
+    assert libsbml_errors(tmp_path / "again.sbml") == []
+    with pytest.raises(pbn_sbml.InputError, match="conflicting transitions"):
+        model(cellnopt(gates, "other"))

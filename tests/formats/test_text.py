@@ -262,7 +262,7 @@ def test_near_misses_are_named_and_relatives_are_not(model):
         ("A activates B\n", "SIF"),
         ("A.istate = 1;\nmax_time = 5;", r"\.cfg of a MaBoSS.*\.bnd"),
         ('{"Model": {"Variables": [{"Id": 1, "RangeFrom": 0}]}}', "BMA.*AEON"),
-        ("# net\n.v 2\n.n 1 1 2\n1 1\n", "CNET.*CANA"),
+        ("A, B, C\n0, 0, 1\n0, 1, 0\n1, 0, 0\n1, 1, 1\n", "truth table of one node.*folder"),
         ('<sbgn xmlns="http://sbgn.org/libsbgn/0.2"/>', "SBGN.*CaSQ"),
         ('<sbml xmlns:c="http://www.sbml.org/2001/ns/celldesigner"><model/></sbml>', "CellDesigner map.*CaSQ"),
         ("<sbml><model><listOfReactions/></model></sbml>", "kinetic SBML"),

@@ -94,10 +94,28 @@ def test_minibn_both_ways(model, cell_cycle):
     assert pbn_sbml.read(minibn.BooleanNetwork({"a": "!b & c.1", "b": 1})) == model("a, !b & c.1\nb, 1")
     levelled = minibn.MultiValuedNetwork("a:2 <- b & c\na:1 <- b & !c\nb <- !a:2")
     assert pbn_sbml.read(levelled) == model("Target,Level,Rule\na,2,b & c\na,1,b & !c\nb,1,a < 2")
+    overlapping = minibn.MultiValuedNetwork("a:2 <- b\na:1 <- c\na:0 <- d")
+    assert pbn_sbml.read(overlapping) == model("Target,Level,Rule\na,2,b & !c & !d\na,1,c & !d")
     for seed in range(15):
         network = random_network(seed)[0].renamed({"n0": "NF-κB (p65)"} if seed % 3 else {})
         assert pbn_sbml.read(pbn_sbml.to_minibn(network)) == held_by(FORMATS["aeon"], network)
     assert pbn_sbml.to_minibn(pbn_sbml.design(cell_cycle, PAPER_TARGET))(PAPER_TARGET) == PAPER_TARGET
+
+
+def test_pymaboss_loads_names_that_start_with_a_digit(model, again, tmp_path):
+    network = model("4EBP1, !_x\n_x, 4EBP1")
+    assert again(network, ".bnd") == network
+    theirs = tool("maboss").load(str(tmp_path / "again.bnd"), str(tmp_path / "again.cfg"), command="true")
+    assert list(theirs.network) == ["n_4EBP1", "n_x"]
+
+
+def test_maboss_runs_what_was_read_with_two_cfgs_or_none(saved, tmp_path):
+    bnd = saved("node A { logic = A; }\nnode B { logic = A; rate_up = @logic ? $up : 0; }", "in/m.bnd")
+    cfgs = [saved("$up = 1; A.istate = 0; max_time = 50;"), saved("A.istate = 1;")]
+    pbn_sbml.write(pbn_sbml.read(bnd, cfg=cfgs), tmp_path / "two.bnd")
+    pbn_sbml.write(pbn_sbml.design(pbn_sbml.read(bnd), "A=1"), tmp_path / "none.bnd")
+    for name in ("two.bnd", "none.bnd"):
+        assert maboss_end(tmp_path / name) == {frozenset("AB"): pytest.approx(1)}
 
 
 def test_pymaboss_simulations_bring_their_mutations(model, tmp_path):

@@ -2,12 +2,13 @@
 
 import html
 import re
+from collections.abc import Container
 from dataclasses import replace
 
 from pbn_sbml.errors import InputError, Notice, listing, located
 from pbn_sbml.formats.node_tables import parse_number
-from pbn_sbml.formats.text.comments import title_end, with_own_ids
-from pbn_sbml.formats.text.typos import likely_typos
+from pbn_sbml.formats.plausibility import traces
+from pbn_sbml.formats.text.comments import title_lines, with_own_ids
 from pbn_sbml.model.networks.network import PBN, Source
 from pbn_sbml.model.networks.node import Node, Regulation, Remarks, Variant
 from pbn_sbml.model.rules import formula as fm
@@ -31,8 +32,8 @@ def read(text: str, _: object, notices: list[Notice]) -> PBN:
     declared: dict[str, list[Regulation]] = {}
     functions: dict[str, tuple[str, str]] = {}
     fields: dict[str, list[str]] = {"name": [], "description": [], "position": []}
-    title_lines = text.count("\n", 0, title_end(text, rf"\s*(#|{_NAME}\s*-)"))
-    for number, line in enumerate(text.replace("\xa0", " ").split("\n")[title_lines:], title_lines + 1):
+    title = title_lines(text, rf"\s*(#|{_NAME}\s*-)", notices)
+    for number, line in enumerate(text.replace("\xa0", " ").split("\n")[title:], title + 1):
         place = f"line {number}"
         if link := REGULATION.fullmatch(line):
             regulator, arrow, target = link.groups()
@@ -73,7 +74,7 @@ def _nodes(
     for node in variables:
         text, place = functions.get(node, ("", ""))
         with located(place):
-            formula = _formula(text) if place and not _CALL.search(text) else None
+            formula = _formula(text, variables) if place and not _CALL.search(text) else None
         strangers = dict.fromkeys((name for name in fm.mentioned(formula or ()) if name not in variables), place)
         links = tuple(declared.get(node, ())) if declared else None
         if formula and not (strangers and declared):
@@ -81,17 +82,19 @@ def _nodes(
             inputs |= {name: place for name in strangers if name not in inputs}
         else:
             nodes[node] = Node(node, unknown=bool(place or links), declared=links)
-    notices += likely_typos(inputs, variables)
+    notices += (traces.undeclared(name, place) for name, place in inputs.items())
     if unknown := [node.id for node in nodes.values() if node.unknown]:
         message = f"the function of {listing(unknown)} is missing or has parameters, so nothing is assumed of it"
         notices.append(Notice("unknown-rule", message))
     return nodes | {name: Node(name) for name in inputs}
 
 
-def _formula(text: str) -> Formula:
+def _formula(text: str, variables: Container[str]) -> Formula:
+    """AEON's constants are in lower case. In another case they are constants too, unless a variable has the name."""
+
     def operand(word: str) -> Formula:
         if not re.fullmatch(_NAME, word):
             raise InputError(f"{word!r} is neither a variable nor an operator", "Use !, &, |, ^, => and <=>.")
-        return _CONSTANTS.get(word.lower()) or (Atom(word),)
+        return _CONSTANTS.get(word if word in variables else word.lower()) or (Atom(word),)
 
     return parse_tokens(_TOKEN.findall(text), operand, {"=>": "=>", "<=>": "<=>"}, _TIGHTEST_FIRST)

@@ -1,13 +1,16 @@
 """A .bnd file cut into its nodes."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from pbn_sbml.errors import InputError, Notice
 from pbn_sbml.formats.maboss.grammar import Expression, Tokens, expression, population_model
-from pbn_sbml.formats.text.comments import is_ours, title_end
+from pbn_sbml.formats.text.comments import is_ours, title_lines
 
 BUILT_IN = ("logic", "rate_up", "rate_down")  # the attributes that mean something to MaBoSS
+_SHORT_FORM = r"\w+\s*,(?:[\s(]|not\b)*+\w+[\s)]*+(?:(?:and|or|xor)\b|[;^#/]|$)"  # as in `Grow, NOT Velo`
+_NO_TITLE = rf"(?i)\s*(node\s+\w+\s*($|[{{/])|node\s*$|\w+\s*:|{_SHORT_FORM}|/[/*]|#)"
 
 
 @dataclass
@@ -29,7 +32,8 @@ def summed(level: int, variants: int) -> str:
 
 
 def blocks_of(text: str, notices: list[Notice]) -> dict[str, Block]:
-    tokens = Tokens(text, title_end(text, r"(?i)\s*(node\s+\w+\s*($|[{/])|node\s*$|\w+\s*:|/[/*]|#)"))
+    title = title_lines(text, _NO_TITLE, notices)
+    tokens = Tokens(text, len(text) - len(text.split("\n", title)[-1]))
     blocks: dict[str, Block] = {}
     while tokens.word:
         before = text[tokens.previous_stop : tokens.start].split("\n")
@@ -53,6 +57,24 @@ def blocks_of(text: str, notices: list[Notice]) -> dict[str, Block]:
         if blocks.setdefault(name, block) is not block:
             raise InputError(f"{name} is defined at {blocks[name].place} too", "Keep one.", place=block.place)
     return blocks
+
+
+def rate_parameters(blocks: Mapping[str, Block]) -> list[str]:
+    """The parameters that only scale rates, so that the rules are the same whatever positive values they have."""
+    scaling: dict[str, None] = {}
+    deciding: set[str] = set()
+    for name, steps in (attribute for block in blocks.values() for attribute in block.attributes.items()):
+        stack: list[list[str]] = []  # for each value, the parameters that scale it
+        for word, arity in steps:
+            operands = [stack.pop() for _ in range(arity)][::-1]
+            tests = operands[:1] if word == "?" else [] if word in ("*", "/", "+") else operands
+            deciding.update(*tests)
+            stack.append([word] if word.startswith("$") else [used for part in operands[len(tests) :] for used in part])
+        if name in ("rate_up", "rate_down"):
+            scaling |= dict.fromkeys(stack[0])
+        else:
+            deciding.update(stack[0])
+    return [parameter for parameter in scaling if parameter not in deciding]
 
 
 def _attribute(tokens: Tokens, block: Block, notices: list[Notice]) -> None:

@@ -14,9 +14,9 @@ _SAMPLES_IF_LARGE = 1_000
 _USUAL_MAX_TIME = 100
 
 
-def fresh_cfg(network: PBN) -> bytes:
+def fresh_cfg(network: PBN, unit_parameters: Iterable[str] = ()) -> bytes:
     draws = [draw for draw in network.stochastics.start if all(node in network for node in draw.nodes)]
-    lines = [_statement(draw) for draw in draws]
+    lines = [*(f"{parameter} = 1;" for parameter in unit_parameters), *map(_statement, draws)]
     drawn = {node for draw in draws for node in draw.nodes}
     undrawn = (node for node in network if node.id not in drawn)
     lines += (f"{node.id}.istate = {node.initial};" for node in undrawn if node.initial is not None)
@@ -31,20 +31,24 @@ def edited_cfg(cfg: bytes, network: PBN) -> bytes:
     """The author's file, in which only a start or a `max_time` that differs from the network's is set anew.
 
     MaBoSS refuses a node that is in two initial states, so the author's statement about such a node is taken out.
+    So is one that a later statement overrides, as where the text was joined from several files.
     """
     text, authors = cfg.decode(), Settings(network.max_levels)
     authors.read(text, [])
     old, new = _by_node(authors.draws.values()), _by_node(network.stochastics.start)
     redrawn = {node for node, draw in new.items() if draw != old.get(node)}
+    stated_later: set[str] = set()
     for nodes, (start, stop) in reversed(authors.start_statements):
-        if redrawn.intersection(nodes):
+        if redrawn.intersection(nodes) or stated_later.intersection(nodes):
             text = text[:start] + text[stop:]
+        if redrawn.intersection(nodes):
             redrawn.update(nodes)
+        stated_later.update(nodes)
     lines = [_statement(draw) for draw in dict.fromkeys(draw for node, draw in new.items() if node in redrawn)]
     if (max_time := network.stochastics.max_time) and max_time != authors.max_time:
         lines.append(f"max_time = {decimal(max_time)};")
     if not lines:
-        return cfg
+        return text.encode()
     return "\n".join([closed(text).rstrip("\n"), *lines, ""]).encode()
 
 

@@ -6,11 +6,11 @@ from dataclasses import replace
 from fractions import Fraction
 from itertools import count, takewhile
 
-from pbn_sbml.errors import InputError, Notice, located
+from pbn_sbml.errors import InputError, Notice, listing, located
 from pbn_sbml.formats.decoding import decode
-from pbn_sbml.formats.maboss.blocks import BUILT_IN, Block, blocks_of, summed
+from pbn_sbml.formats.maboss.blocks import BUILT_IN, Block, blocks_of, rate_parameters, summed
 from pbn_sbml.formats.maboss.grammar import Step, Tokens, expression
-from pbn_sbml.formats.maboss.settings import TRUTHS, Settings, closed
+from pbn_sbml.formats.maboss.settings import OTHER_MODEL, TRUTHS, Settings, closed
 from pbn_sbml.formats.maboss.values import Cases, Value, condition, evaluate
 from pbn_sbml.formats.text.comments import with_own_ids
 from pbn_sbml.model.networks.network import PBN, Source
@@ -70,8 +70,7 @@ def read(text: str, members: Mapping[str, bytes], notices: list[Notice]) -> PBN:
     blocks = blocks_of(text, notices)
     if not blocks:
         raise InputError("the .bnd has no nodes", "Check that this is the right file.")
-    settings = Settings(blocks)
-    configuration = _configure(settings, members, notices)
+    settings, configuration = _configured(blocks, members, notices)
     max_levels = dict.fromkeys(blocks, 1)
     nodes, rates = {}, {}
     for node, block in blocks.items():
@@ -90,20 +89,37 @@ def read(text: str, members: Mapping[str, bytes], notices: list[Notice]) -> PBN:
     return with_own_ids(PBN(tuple(nodes.values()), source=source, stochastics=stochastics), text)
 
 
-def _configure(settings: Settings, members: Mapping[str, bytes], notices: list[Notice]) -> str:
-    """Read the files after the .bnd, and give their joint text. Those that the user named lie in folders."""
-    texts = []
+def _configured(
+    blocks: Mapping[str, Block], members: Mapping[str, bytes], notices: list[Notice]
+) -> tuple[Settings, str]:
+    """The settings of the files after the .bnd, and their joint text. Those that the user named lie in folders."""
+    settings, texts = Settings(blocks), []
     model, *others = members or [""]
     for path in others:
         name = path.rpartition("/")[2]
-        if path == name and not name.lower().startswith(model[: -len("bnd")].lower()):
-            notices.append(Notice("cfg-guessed", f"read with {name}, the only .cfg that fits it; --cfg names another"))
+        is_guess = path == name and not name.lower().startswith(model[: -len("bnd")].lower())
         cfg_notices: list[Notice] = []
-        with located(name):
-            texts.append(decode(members[path], cfg_notices))
-            settings.read(texts[-1], cfg_notices)
+        try:
+            with located(name):
+                text = decode(members[path], cfg_notices)
+                settings.read(text, cfg_notices)
+            if is_guess and (unset := [name for name in rate_parameters(blocks) if name not in settings.parameters]):
+                raise InputError(f"{unset[0]} has no value", code=OTHER_MODEL)
+        except InputError as error:
+            if not is_guess or error.code != OTHER_MODEL:
+                raise
+            notices.append(Notice("cfg-guessed", f"read without {name}, which does not fit: {error.cause}"))
+            settings = Settings(blocks)
+            continue
+        texts.append(text)
+        if is_guess:
+            notices.append(Notice("cfg-guessed", f"read with {name}, the only .cfg that fits it; --cfg names another"))
         notices += (replace(notice, place=f"{name}, {notice.place}") for notice in cfg_notices)
-    return "\n".join([*map(closed, texts[:-1]), *texts[-1:]])
+    if not any(texts) and (assumed := rate_parameters(blocks)):
+        settings.parameters = dict.fromkeys(assumed, 1.0)
+        message = f"without a .cfg, the rates {listing(assumed, 4)} are read as 1; no rule or proof depends on them"
+        notices.append(Notice("cfg-missing", message))
+    return settings, "\n".join([*map(closed, texts[:-1]), *texts[-1:]])
 
 
 def _dynamics(node: str, attributes: _Attributes, max_levels: MaxLevels) -> tuple[tuple[Variant, ...], UpAndDown]:

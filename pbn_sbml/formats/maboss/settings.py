@@ -11,6 +11,7 @@ from pbn_sbml.model.networks.stochastics import Draw
 
 _Outcomes = list[tuple[tuple[int, ...], float]]  # the levels of some nodes at the start, each with its weight
 TRUTHS = {"true": 1.0, "false": 0.0}
+OTHER_MODEL = "cfg-of-another-model"  # the code of an error
 _TIME_SETTINGS = ("max_time", "time_tick", "discrete_time")
 _USUAL_TICK = 0.5  # MaBoSS's
 
@@ -117,7 +118,8 @@ class Settings:
     def _start(self, nodes: tuple[str, ...], outcomes: _Outcomes) -> None:
         for node in nodes:
             if node not in self.nodes:
-                raise InputError(f"{node} is no node of the .bnd", "Name the .cfg of this model with --cfg.")
+                remedy = "Name the .cfg of this model with --cfg."
+                raise InputError(f"{node} is no node of the .bnd", remedy, code=OTHER_MODEL)
             if nodes.count(node) > 1 or (node in self.draws and not set(self.draws[node].nodes) <= set(nodes)):
                 raise InputError(f"{node} is in two initial states", "Keep one.")
         if any(len(levels) != len(nodes) for levels, _ in outcomes):

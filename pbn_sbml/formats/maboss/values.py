@@ -46,9 +46,17 @@ def evaluate(expression: Expression, operand: Callable[[str], Value]) -> Value:
         if step.arity:
             stack[-step.arity :] = [_apply(step, stack[-step.arity :])]
         else:
-            value = float(step.word) if step.word[0] in ".0123456789" else operand(step.word)
+            value = _number(step.word) if step.word[0] in ".0123456789" else operand(step.word)
             stack.append(list(value) if isinstance(value, list) else value)
     return stack[0]
+
+
+def _number(word: str) -> float:
+    """Decimal, or hexadecimal as MaBoSS writes it with --hexfloat."""
+    try:
+        return float.fromhex(word) if word[:2].lower() == "0x" else float(word)
+    except OverflowError:
+        return math.inf
 
 
 def _apply(step: Step, operands: list[Value]) -> Value:

@@ -7,11 +7,12 @@ from pbn_sbml.errors import LimitError, Notice, located
 from pbn_sbml.formats.catalogue import Variants, Written
 from pbn_sbml.formats.editing import edits
 from pbn_sbml.formats.flatten import flatten, selectors_for
-from pbn_sbml.formats.maboss.blocks import Block, blocks_of, summed
+from pbn_sbml.formats.maboss.blocks import Block, blocks_of, rate_parameters, summed
 from pbn_sbml.formats.maboss.cfg_writer import edited_cfg, fresh_cfg
 from pbn_sbml.formats.maboss.reader import read
 from pbn_sbml.formats.text.comments import Keywords, Spelling, pin_comments
 from pbn_sbml.formats.text.writer import decimal
+from pbn_sbml.model.networks.names import identifier
 from pbn_sbml.model.networks.network import PBN
 from pbn_sbml.model.networks.node import Node
 from pbn_sbml.model.networks.rates import UNIT_RATES, Rate, RateTable, fit
@@ -32,9 +33,9 @@ def write(network: PBN, variants: Variants) -> Written:
         text, shown, changed = found
         cfg = network.source.members[".cfg"]
         comments = {network.source.ids.get(node, node): remark for node, remark in pinned.items()}
-        beside = {".cfg": edited_cfg(cfg, shown) if cfg else fresh_cfg(shown)}
+        beside = {".cfg": edited_cfg(cfg, shown) if cfg else fresh_cfg(shown, rate_parameters(blocks_of(text, [])))}
         return Written(_edited(text, cfg, shown, changed, comments).encode(), beside=beside)
-    spelling = Spelling(network, _RESERVED)
+    spelling = Spelling(network, _RESERVED, _starting_with_a_letter)
     shown, lines = network.renamed(spelling.changed), []
     for original, node in zip(network, shown, strict=True):
         attributes = (f"  {key} = {value};" for key, value in _attributes(node, shown).items())
@@ -43,6 +44,11 @@ def write(network: PBN, variants: Variants) -> Written:
     if network.source and network.source.format == "maboss":
         notices.append(Notice("dropped", "written afresh, without the comments and parameters of the .bnd"))
     return Written("\n".join([*lines, *spelling.comments("//"), ""]).encode(), notices, {".cfg": fresh_cfg(shown)})
+
+
+def _starting_with_a_letter(name: str) -> str:
+    """pyMaBoSS reads no other name."""
+    return f"n{identifier(name)}" if identifier(name).startswith("_") else name
 
 
 def _logic(node: Node, rule: Rule) -> str:

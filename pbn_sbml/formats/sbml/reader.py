@@ -15,6 +15,7 @@ from pbn_sbml.formats.record import schema
 from pbn_sbml.formats.record.join import join
 from pbn_sbml.formats.sbml import remarks, validation
 from pbn_sbml.formats.sbml import vocabulary as sbml
+from pbn_sbml.formats.sbml.gates import join_gates
 from pbn_sbml.formats.sbml.math_reader import MathReader, Name
 from pbn_sbml.formats.sbml.repair import repair
 from pbn_sbml.formats.sbml.species import read_species, with_fixed_genes
@@ -34,7 +35,7 @@ def read_document(root: Element, _: object, notices: list[Notice]) -> PBN:
     if model is None or not sbml.species_in(model):
         kind = "celldesigner" if any("celldesigner" in uri for uri in root.nsmap.values()) else "kinetic"
         raise FORMATS[kind].refusal("not-qual")
-    repairs = repair(root, model)
+    repairs = repair(root, model) + join_gates(model)
     transitions = sbml.transitions_in(model)
     constants = _constants(model)
     nodes = read_species(model, constants)

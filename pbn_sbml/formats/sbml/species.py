@@ -6,6 +6,7 @@ from fractions import Fraction
 from pbn_sbml import limits
 from pbn_sbml.errors import InputError, LimitError, Notice
 from pbn_sbml.formats.markup import Element, where
+from pbn_sbml.formats.plausibility.traces import freed_constants
 from pbn_sbml.formats.record import schema
 from pbn_sbml.formats.sbml import remarks
 from pbn_sbml.formats.sbml import vocabulary as sbml
@@ -13,8 +14,6 @@ from pbn_sbml.formats.sbml.levels_in_use import levels_in_use
 from pbn_sbml.formats.sbml.vocabulary import level_of, qual
 from pbn_sbml.model.networks.names import unpadded
 from pbn_sbml.model.networks.node import Node
-
-_MOST_IN_FLAG = 8  # inputs in the `--given` that a warning suggests
 
 
 def read_species(model: Element, constants: Mapping[str, Fraction]) -> dict[str, Node]:
@@ -59,9 +58,6 @@ def with_fixed_genes(model: Element, nodes: dict[str, Node], notices: list[Notic
     started = {node.id: node.initial for node in constants if node.initial is not None and node.id not in switches}
     if by_boolnet or (fixed and not transitions):
         fixed |= started
-    elif free := [f"{node}={level}" for node, level in started.items() if node not in fixed]:
-        more = ",..." if len(free) > _MOST_IN_FLAG else ""
-        flag = f"--given {','.join(free[:_MOST_IN_FLAG])}{more}"
-        message = f"a constant species with an initialLevel is read as a free input; `{flag}` holds the level"
-        notices.append(Notice("constant-level", message))
+    else:
+        notices += freed_constants({node: level for node, level in started.items() if node not in fixed})
     return nodes | {node: nodes[node].held_at(level) for node, level in fixed.items()}

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from pbn_sbml.errors import InputError, NotAModelError, Notice, listing, located
 from pbn_sbml.formats.decoding import decode
+from pbn_sbml.formats.plausibility import traces
 from pbn_sbml.formats.tables.sheets import Sheet, from_csv
 from pbn_sbml.formats.text import dialects
 from pbn_sbml.formats.text.columns import LONGEST_HEADING, NAME, Header, Line, gene_of_date, plain_heading, refuse_date
@@ -78,18 +79,23 @@ def _network(sheets: Mapping[str, Sheet], notices: list[Notice]) -> PBN:
         raise (InputError if is_tabular_qual else NotAModelError)(cause, remedy)
     sheet, index, header = tables[0]
     header_row, _ = sheet.rows[index]
-    notices += header.notices(sheet.place(header_row))
+    for half in header.halves:
+        if not is_tabular_qual:
+            half.choose_targets([cells for _, cells in sheet.rows[index + 1 :]])
+        notices += half.notices(sheet.place(header_row))
     if others := [other.name for other, _, _ in tables[1:]]:
         notices.append(Notice("reading-guessed", f"the rules are read from {sheet.name}, not from {listing(others)}"))
-    lines = list(_lines(sheet, index, header))
+    lines = [line for half in header.halves for line in _lines(sheet, index, half)]
     if is_tabular_qual:
         return _tabular(sheets, lines, header, notices)
     if empty := [line for line in lines if not line.rule]:
         message = f"an empty rule is read as an input: {listing(line.target for line in empty)}"
         notices.append(Notice("reading-guessed", message, empty[0].at("rule")))
     lines = dialects.with_declared_inputs(dialects.without_next_state_marks(lines), notices)
-    title = "\n".join(" ".join(filter(None, cells)) for _, cells in sheet.rows[:index])
-    return PBN(tuple(nodes_of(lines, notices)), remarks=Remarks(title))
+    lines = dialects.with_primes_as_not(lines, notices)
+    title = {number: list(filter(None, cells)) for number, cells in sheet.rows[:index]}
+    notices += (traces.unused_line(", ".join(cells), sheet.place(number)) for number, cells in title.items())
+    return PBN(tuple(nodes_of(lines, notices)), remarks=Remarks("\n".join(map(" ".join, title.values()))))
 
 
 def _header(sheet: Sheet) -> tuple[int, Header] | None:
@@ -109,11 +115,14 @@ def _header(sheet: Sheet) -> tuple[int, Header] | None:
 
 def _lines(sheet: Sheet, index: int, header: Header) -> Iterator[Line]:
     line = None
-    for number, cells in sheet.rows[index + 1 :]:
+    for number, row in sheet.rows[index + 1 :]:
+        cells = row[header.span]
         matters = any(cells[column] for column in header.columns.values() if column < len(cells))
         if matters and not header.is_furniture(cells, line is None):
             line = header.line(sheet.place(number), cells, line)
-            line.cells = {meaning: sheet.place(number, column) for meaning, column in header.columns.items()}
+            line.cells = {
+                meaning: sheet.place(number, header.span.start + column) for meaning, column in header.columns.items()
+            }
             yield line
 
 
@@ -138,7 +147,7 @@ def _records(sheet: Sheet, *required: str) -> list[_Record]:
 
 
 def _tabular(sheets: Mapping[str, Sheet], lines: list[Line], header: Header, notices: list[Notice]) -> PBN:
-    species, ids = _species(sheets["species"], notices)
+    species, ids, constants = _species(sheets["species"], notices)
     spellings = _spellings(species, lines)
     keys = list(map(_key, header.cells))
     links: dict[str, list[str]] = {}
@@ -151,6 +160,9 @@ def _tabular(sheets: Mapping[str, Sheet], lines: list[Line], header: Header, not
     rule_notices: list[Notice] = []
     nodes = nodes_of(lines, rule_notices, species, spellings)
     notices += (notice for notice in rule_notices if notice.code != "overlapping-levels")  # the layout defines them
+    notices += _lone_constants(lines)
+    free = {node.id for node in nodes if not node.variants}
+    notices += traces.freed_constants({node: level for node, level in constants.items() if node in free})
     if strangers := [node.id for node in nodes if node.id not in species]:
         message = f"read as new nodes, though they are not among the species: {listing(strangers)}"
         notices.append(Notice("reading-guessed", message, sheets["transitions"].name))
@@ -165,6 +177,15 @@ def _tabular(sheets: Mapping[str, Sheet], lines: list[Line], header: Header, not
     return network.renamed(ids)
 
 
+def _lone_constants(lines: list[Line]) -> Iterator[Notice]:
+    """To us a rule of 1 is a condition that always holds. To TabularQual, in a species' only row, it is the level."""
+    rows = Counter(line.target for line in lines)
+    for line in lines:
+        if rows[line.target] == 1 and line.rule.lower() in ("1", "true") and line.level not in ("", "1"):
+            message = f"{line.target} is read as always at its Level {line.level}, but TabularQual reads level 1"
+            yield Notice("reading-guessed", f"{message}; write the level as the Rule", line.at("rule"))
+
+
 def _about_model(sheets: Mapping[str, Sheet]) -> _Record:
     """The Model sheet has a key and its value in each row."""
     rows = [[*filter(None, cells), ""] for _, cells in sheets["model"].rows] if "model" in sheets else []
@@ -175,10 +196,10 @@ def _has_more(about: _Record) -> bool:
     return any(key.startswith(("creat", "contributor", "modified")) for key in about)
 
 
-def _species(sheet: Sheet, notices: list[Notice]) -> tuple[dict[str, Node], dict[str, str]]:
-    """The nodes without their rules, and the ids that our writer had to change."""
+def _species(sheet: Sheet, notices: list[Notice]) -> tuple[dict[str, Node], dict[str, str], dict[str, int]]:
+    """The nodes without their rules; the ids that our writer had to change; the initial levels of constant species."""
     nodes: dict[str, Node] = {}
-    ids = {}
+    ids, constants = {}, {}
     for row in _records(sheet, *_IDS):
         key = next((key for key in _IDS if row[key]), "")
         if not key:
@@ -196,7 +217,9 @@ def _species(sheet: Sheet, notices: list[Notice]) -> tuple[dict[str, Node], dict
         nodes[node] = Node(node, (), max_level or UNSTATED, name, initial=initial, remarks=row.remarks())
         if row["originalid"]:
             ids[node] = row["originalid"]
-    return nodes, ids
+        if row["constant"].lower() in ("true", "1", "yes") and initial is not None:
+            constants[node] = initial
+    return nodes, ids, constants
 
 
 def _spellings(species: Mapping[str, Node], lines: list[Line]) -> dict[str, str]:

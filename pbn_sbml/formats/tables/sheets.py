@@ -7,6 +7,7 @@ import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from pbn_sbml import limits
 from pbn_sbml.errors import InputError
@@ -14,6 +15,14 @@ from pbn_sbml.errors import InputError
 Row = tuple[int, list[str]]
 Rows = list[Sequence[str | float | None]]
 _LIKE_A_FORMULA = re.compile(r"'*[=+\-@]")
+
+
+class RawSheet(NamedTuple):
+    """As a library gives it. A merged range is its left, top, right and bottom, counted from 1."""
+
+    name: str
+    rows: Iterable[Sequence[object]]
+    merged: Iterable[Sequence[int]]
 
 
 @dataclass

@@ -1,11 +1,11 @@
-"""Sheets from and to an .xlsx file, through openpyxl."""
+"""Sheets from and to an .xlsx file, through openpyxl. An old .xls file gives the same sheets."""
 
 import datetime
 import io
 import re
 import warnings
 import zipfile
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 import openpyxl
@@ -17,7 +17,8 @@ from openpyxl.writer.excel import ExcelWriter
 from pbn_sbml import limits
 from pbn_sbml.errors import InputError, LimitError
 from pbn_sbml.formats import archive
-from pbn_sbml.formats.tables.sheets import Rows, Sheet, tidy
+from pbn_sbml.formats.tables import old_workbook
+from pbn_sbml.formats.tables.sheets import RawSheet, Rows, Sheet, tidy
 
 _GENE_MONTHS = {3: "Mar", 9: "Sep", 10: "Oct", 12: "Dec"}  # MARCH1, SEPT2, OCT4 and DEC1 look like dates
 # A column is as wide as the longest text in its first rows, in characters.
@@ -29,39 +30,49 @@ _MERGED = re.compile(rb'<(?:\w+:)?mergeCell\s+ref="([A-Z]{1,3}[0-9]{1,7}:[A-Z]{1
 
 
 def sheets_of(data: bytes) -> list[Sheet]:
+    try:
+        return _new_sheets(data) if archive.is_zip(data) else _sheets(old_workbook.sheets_in(data))
+    except (InputError, MemoryError):
+        raise
+    except Exception as error:  # both libraries raise whatever a damaged part leads to
+        raise InputError(f"the workbook is damaged ({error})", "Save it again as .xlsx.") from error
+
+
+def _new_sheets(data: bytes) -> list[Sheet]:
     members = archive.unpack(data)  # checks the limits before openpyxl sees it
     if any(b"<!ENTITY" in member.replace(b"\0", b"") for name, member in members.items() if "media/" not in name):
         raise InputError("the workbook declares XML entities", "Save it again from a spreadsheet program.")
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # of styles and extensions, which we do not read
-            sheets = _load(data, members, saved_values=False)
-            if any(cell.startswith("=") for sheet in sheets for _, cells in sheet.rows for cell in cells):
-                _take_values(sheets, _load(data, members, saved_values=True))
-    except (InputError, MemoryError):
-        raise
-    except Exception as error:  # openpyxl raises whatever a damaged part leads to
-        raise InputError(f"the workbook is damaged ({error})", "Save it again as .xlsx.") from error
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # of styles and extensions, which we do not read
+        sheets = _sheets(_load(data, members, saved_values=False))
+        if any(cell.startswith("=") for sheet in sheets for _, cells in sheet.rows for cell in cells):
+            _take_values(sheets, _sheets(_load(data, members, saved_values=True)))
     return sheets
 
 
-def _load(data: bytes, members: Mapping[str, bytes], saved_values: bool) -> list[Sheet]:
+def _load(data: bytes, members: Mapping[str, bytes], saved_values: bool) -> Iterator[RawSheet]:
     book: Any = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=saved_values, keep_links=False)
-    sheets, size = [], 0
     for sheet in book.worksheets:
         sheet.reset_dimensions()  # other programs state them wrongly
+        merged = _MERGED.findall(members[sheet._worksheet_path])  # a read-only sheet does not list them
+        ranges = ([bound or 0 for bound in range_boundaries(cells.decode())] for cells in merged)
+        yield RawSheet(sheet.title, sheet.iter_rows(values_only=True), ranges)
+
+
+def _sheets(raw_sheets: Iterable[RawSheet]) -> list[Sheet]:
+    sheets, size = [], 0
+    for name, raw_rows, merged in raw_sheets:
         rows = {}
-        for number, values in enumerate(sheet.iter_rows(values_only=True), 1):
+        for number, values in enumerate(raw_rows, 1):
             size += len(values) + 1
             _check_size(size)
             if any(cells := list(map(_text, values))):
                 rows[number] = cells
-        for merged in _MERGED.findall(members[sheet._worksheet_path]):  # a read-only sheet does not list them
-            left, top, right, bottom = (bound or 0 for bound in range_boundaries(merged.decode()))
+        for left, top, right, bottom in merged:
             size += max(bottom - top, 0) * left
             _check_size(size)
             _unmerge(rows, left - 1, top, right > left, bottom)
-        sheets.append(Sheet(sheet.title, list(rows.items()), in_workbook=True))
+        sheets.append(Sheet(name, list(rows.items()), in_workbook=True))
     return sheets
 
 

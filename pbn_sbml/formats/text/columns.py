@@ -1,8 +1,9 @@
 """The header and the rows of a table of rules, in a text or in a sheet."""
 
 import re
-from collections.abc import Container, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import zip_longest
 
 from pbn_sbml.errors import InputError, Notice
 from pbn_sbml.formats.node_tables import is_unit
@@ -12,6 +13,8 @@ NAME = r"[^\s!~¬&∧|∨^(),;=*\"#\[\]<>:{}\\]+"
 DEFINED = rf"(?:(?:{NAME})?+(?:\({NAME}(?:,{NAME})*+\)|\[{NAME}\]))*+(?:{NAME})?+(?<=\S)"
 
 LONGEST_HEADING = 60  # characters that are matched; a cell may hold a whole rule
+_WIDEST_TABLE = 200  # columns in which another half is looked for
+_FOR_PEOPLE = "note|comment|desc"  # headings whose cells may quote rules
 _NODE = r"(?:gene|node|variable|species|component|protein|element|molecule)s?"
 # For each meaning the patterns of its heading, surest first: beside "Rule", "Function" is the biological one.
 _HEADINGS = {
@@ -26,6 +29,7 @@ _HEADINGS = {
     "level": (r"(?:target |result )?(?:level|value)",),
     "variant": (r"variant",),
 }
+_EQUATION = re.compile(rf"({DEFINED})\s*(\*?)\s*(?::=|=|<-|←)(?!=)\s*(\S[\s\S]*)")
 _DATE = re.compile(r"(?i)0?([0-9]{1,2})[-/. ](mar|sept?|oct|dec)|(mar|sep|oct|dec)[-/. ]0?([0-9]{1,2})")
 _FAMILIES = {"mar": "MARCH", "sep": "SEPT", "oct": "OCT", "dec": "DEC"}
 _ISO_DATE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}( 00:00:00)?|[0-9]{1,2}[/.][0-9]{1,2}[/.][0-9]{4}")
@@ -45,6 +49,7 @@ class Line:
     notes: str = ""
     row: Sequence[str] = ()
     cells: Mapping[str, str] = field(default_factory=dict)  # in a sheet, the place of each column
+    unused: Sequence[tuple[str, str]] = ()  # the place and the text of each cell that is no part of the rule
 
     def at(self, meaning: str) -> str:
         """The place of one column: its cell in a sheet, and else the line."""
@@ -56,10 +61,18 @@ def plain_heading(cell: str) -> str:
 
 
 class Header:
-    """`columns` gives the index of each meaning. Any other column that has a heading is notes."""
+    """`columns` gives the index of each meaning. Any other column that has a heading is notes.
 
-    def __init__(self, cells: Sequence[str]) -> None:
-        self.cells = list(cells)
+    Where the headings start again, as in a table that is printed in two halves, the rest is the header `beside` it.
+    `span` is the part of a row that belongs to this one.
+    """
+
+    def __init__(self, cells: Sequence[str], start: int = 0) -> None:
+        self.beside: Header | None = None
+        self.span = slice(start, None)
+        if start < _WIDEST_TABLE and (again := _second_start(cells[start:])):
+            self.beside, self.span = Header(cells, start + again), slice(start, start + again)
+        self.cells = list(cells[self.span])
         while self.cells and not self.cells[-1]:
             self.cells.pop()
         self.columns: dict[str, int] = {}
@@ -75,6 +88,29 @@ class Header:
                 self.rivals += [self.cells[index] for index in best[1:] if meaning == "rule"]
             elif meaning in ("target", "rule"):
                 break
+
+    @property
+    def halves(self) -> list["Header"]:
+        return [self, *(self.beside.halves if self.beside else ())]
+
+    def choose_targets(self, rows: Sequence[Sequence[str]]) -> None:
+        """Of several columns of names, such as ID, Gene and Node, the targets are in the one that the rules use."""
+        headings = [plain_heading(cell[:LONGEST_HEADING]) for cell in self.cells]
+        others = [index for index, heading in enumerate(headings) if _is_heading("target", heading)]
+        if len(others) < 2:
+            return
+
+        def column(index: int) -> Iterable[str]:
+            return (cells[index] for row in rows if index < len(cells := row[self.span]) and cells[index])
+
+        rules = "\n".join(column(self.columns["rule"]))
+        words = set(re.findall(NAME, rules))
+
+        def fitness(index: int) -> tuple[int, int]:
+            names = {name for name in column(index) if not name.isdigit()}
+            return sum(name in words or (" " in name and name in rules) for name in names), bool(names)
+
+        self.columns["target"] = max([self.columns["target"], *others], key=fitness)
 
     def __bool__(self) -> bool:
         return "rule" in self.columns
@@ -102,11 +138,32 @@ class Header:
         fields = {meaning: cells[index] if index < len(cells) else "" for meaning, index in self.columns.items()}
         if not fields["target"] and above and fields.keys() & {"level", "probability"}:
             fields["target"] = above.target  # a merged cell, once it is saved as text
-        notes = []
-        for index, (heading, cell) in enumerate(zip(self.cells, cells, strict=False)):
-            if heading and cell and index not in self.columns.values():
-                notes.append(cell if re.match("note|comment", heading.lower()) else f"{heading}: {cell}")
-        return Line(place, **fields, notes="\n".join(notes), row=cells, cells={})
+        equation = _EQUATION.fullmatch(fields["rule"])
+        if equation and (equation[2] or "level" not in fields):  # beside levels, `A = 1` is a test
+            fields["target"], _, fields["rule"] = equation.groups()
+        notes, unused = [], []
+        for index, (heading, cell) in enumerate(zip_longest(self.cells, cells, fillvalue="")):
+            if cell and index not in self.columns.values():
+                if heading:
+                    notes.append(cell if re.match("note|comment", heading.lower()) else f"{heading}: {cell}")
+                if heading not in self.rivals and not re.match(_FOR_PEOPLE, heading.lower()):
+                    unused.append((place, cell))
+        return Line(place, **fields, notes="\n".join(notes), row=cells, cells={}, unused=unused)
+
+
+def _is_heading(meaning: str, heading: str) -> bool:
+    return any(re.fullmatch(pattern, heading) for pattern in _HEADINGS[meaning])
+
+
+def _second_start(cells: Sequence[str]) -> int | None:
+    """The column at which the first heading recurs, if there are targets and rules on both sides of it."""
+    filled = [(index, plain_heading(cell[:LONGEST_HEADING])) for index, cell in enumerate(cells) if cell]
+    again = next((index for index, heading in filled[1:] if heading == filled[0][1]), None)
+    if again is None:
+        return None
+    sides = [heading for index, heading in filled if index < again], [text for index, text in filled if index >= again]
+    is_whole = all(any(_is_heading(meaning, text) for text in side) for side in sides for meaning in ("target", "rule"))
+    return again if is_whole else None
 
 
 def gene_of_date(cell: str) -> str | None:

@@ -4,28 +4,29 @@ import json
 import re
 from collections.abc import Callable, Container, Mapping
 from dataclasses import replace
+from itertools import takewhile
 
 from pbn_sbml.errors import InputError, Notice, listing
+from pbn_sbml.formats.plausibility import traces
 from pbn_sbml.model.designs.design import design_of
 from pbn_sbml.model.networks.names import safe_ids
 from pbn_sbml.model.networks.network import PBN
 
 ALIAS = "pbn-sbml node:"  # then a JSON list: the name in this file, the id, the display name
 REMARK = "pbn-sbml:"  # a comment of ours, which the writer makes afresh
+_LONGEST_TITLE = 20  # lines
 
 
 def is_ours(comment: str) -> bool:
     return comment.startswith((ALIAS, REMARK))
 
 
-def title_end(text: str, content: str) -> int:
-    """Past the first lines that neither match `content` nor hold a sign of any rule."""
-    end = 0
-    for line in text.split("\n", 20)[:-1]:
-        if re.match(content, line) or re.search(r"[&|!={}$]|-[>?]", line):
-            break
-        end += len(line) + 1
-    return end
+def title_lines(text: str, content: str, notices: list[Notice]) -> int:
+    """How many of the first lines neither match `content` nor hold a sign of any rule."""
+    lines = text.split("\n", _LONGEST_TITLE)[:-1]
+    title = list(takewhile(lambda line: not re.match(content, line) and not re.search(r"[&|!={}$]|-[>?]", line), lines))
+    notices += (traces.unused_line(line, f"line {number}") for number, line in enumerate(title, 1))
+    return len(title)
 
 
 class Keywords:

@@ -2,23 +2,57 @@
 
 import re
 from dataclasses import replace
+from itertools import takewhile
 
 from pbn_sbml.errors import InputError, Notice
 from pbn_sbml.formats.text.columns import NAME, Line
 
 _INITIAL = {"0": 0, "1": 1, "false": 0, "true": 1, "random": None}
-_NEXT = re.compile(r"[(\[]t\+1[)\]]$")  # A(t+1) or A[t+1]
-_NOW = re.compile(r"[(\[]t[)\]]")
+# How a target is marked as the next state, or as the function of a node; and how a rule then marks the present state.
+_NOW = r"[(\[]t[)\]]|_\{t\}|_t\b"
+_TIME_MARKS = (
+    (r"(.+?)(?:[(\[] ?t ?\+ ?1 ?[)\]]|_\{t\+1\}|_?t\+1)", _NOW),
+    (r"(.+?)(?:[(\[]t[)\]]|_t)", r"[(\[]t ?- ?1[)\]]|_t-1\b"),
+)
+_WORD_MARKS = (r"(?i)(?:f|next|new)_(.+)", r"(?i)(?:f|next)\((.+)\)", r"(?i)(.+)_(?:next|new|t1|tp1)")
+_PRIMED = re.compile(rf"(?<![\w'′])((?>{NAME}))(?<=[^'′]['′])")
 
 
 def without_next_state_marks(lines: list[Line]) -> list[Line]:
-    """`A' = B` and `A+ = B` mean the next state of A, if every target has the mark and no rule does."""
+    """`A' = B`, `A(t+1) = B(t)` and `f_A = B` give the next state of A, where only the targets have the mark."""
     for mark in "'′+":
         if all(line.target.endswith(mark) and line.target != mark and mark not in line.rule for line in lines):
             return [replace(line, target=line.target.removesuffix(mark)) for line in lines]
-    if all(_NEXT.search(line.target, 1) for line in lines):
-        return [replace(line, target=_NEXT.sub("", line.target), rule=_NOW.sub("", line.rule)) for line in lines]
+    for next_mark, present_mark in (*_TIME_MARKS, *((mark, _NOW) for mark in _WORD_MARKS)):
+        marked = list(takewhile(bool, (re.fullmatch(next_mark, line.target) for line in lines)))
+        if len(marked) < len(lines):
+            continue
+        plain = [
+            replace(line, target=target[1], rule=re.sub(present_mark, "", line.rule))
+            for line, target in zip(lines, marked, strict=True)
+            if target
+        ]
+        is_unmistakable = next_mark == _TIME_MARKS[0][0]
+        if is_unmistakable or (_reads_a_target(plain) and not _reads_a_target(lines)):
+            return plain
     return lines
+
+
+def _reads_a_target(lines: list[Line]) -> bool:
+    targets = {line.target for line in lines}
+    return any(word in targets for line in lines for word in re.findall(rf"{NAME}(?:[(\[]t[)\]])?", line.rule))
+
+
+def with_primes_as_not(lines: list[Line], notices: list[Notice]) -> list[Line]:
+    """`A = B & C'` means NOT C, if C has a line and no target has a prime."""
+    targets = {line.target for line in lines}
+    primed = [(line, word) for line in lines if re.search("['′]", line.rule) for word in _PRIMED.findall(line.rule)]
+    telling = next(((line, word) for line, word in primed if word[:-1] in targets), None)
+    if telling is None or any(target.endswith(("'", "′")) for target in targets):
+        return lines
+    line, word = telling
+    notices.append(Notice("reading-guessed", f"a prime is read as NOT, so {word} is !{word[:-1]}", line.at("rule")))
+    return [replace(line, rule=_PRIMED.sub(lambda word: f"!{word[0][:-1]}", line.rule)) for line in lines]
 
 
 def without_initial_state(lines: list[Line]) -> tuple[list[Line], dict[str, int | None]]:

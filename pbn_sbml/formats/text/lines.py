@@ -3,10 +3,12 @@
 import re
 import unicodedata
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from pbn_sbml.errors import InputError, Notice
+from pbn_sbml.formats.plausibility import traces
 from pbn_sbml.formats.text.columns import DEFINED, NAME, Header, Line
 from pbn_sbml.formats.text.comments import is_ours
 
@@ -109,34 +111,51 @@ def has_rules(text: str) -> bool:
 def split(text: str, notices: list[Notice]) -> RuleList:
     lines = _uncommented(text)
     header_at, separator, header = _header(lines) or (0, "", None)
-    notices += header.notices(f"line {header_at}") if header else ()
     result = RuleList(headed=header is not None)
-    comments: list[str] = []
-    for number, content, comment in lines:
+    for number, content, comment in (line for line in lines if line.number <= header_at):
         if comment and not is_ours(comment):
-            comments.append(comment)
-        if number <= header_at:
-            if number < header_at and content:
-                _check_title(content, number)
-                comments.append(content.strip(' \t,;"'))
-            result.notes += comments
-            comments = []
-        elif content:
-            place, above = f"line {number}", result.lines[-1] if result.lines else None
-            cells = _cells(content, separator) if header else []
-            if header and header.is_furniture(cells, above is None):
-                continue
-            if header and len(cells) > 1 and not _ASSIGNMENT.fullmatch(cells[0]):
-                line = _headed(place, cells, header, separator, above)
-            else:
-                line = _free(place, content.strip(), notices)
-            line.notes, comments = "\n".join(filter(None, [*comments, line.notes])), []
-            result.lines.append(_checked(line))
-    result.notes += comments
+            result.notes.append(comment)
+        if number < header_at and content:
+            _check_title(content, number)
+            result.notes.append(content.strip(' \t,;"'))
+            notices.append(traces.unused_line(result.notes[-1], f"line {number}"))
+    body = [line for line in lines if line.number > header_at]
+    rows = [_cells(line.content, separator) if header else [] for line in body]
+    for half in header.halves if header else [None]:
+        if half:
+            half.choose_targets(rows)
+            notices += half.notices(f"line {header_at}")
+        _add_rules(result, zip(body, rows, strict=True), half, separator, notices)
     labels = [line for line in result.lines if line.mark == ":"]
     if 0 < len(labels) < len(result.lines):
         raise InputError(f"'{labels[0].target}: ...' is not a rule like the others", _FORMS, place=labels[0].place)
     return result
+
+
+def _add_rules(
+    result: RuleList,
+    body: Iterable[tuple[_Text, list[str]]],
+    header: Header | None,
+    separator: str,
+    notices: list[Notice],
+) -> None:
+    """The rules below one header. Comments and lines that are no rows go with the leftmost."""
+    is_leftmost = not header or not header.span.start
+    comments: list[str] = []
+    above = None
+    for (number, content, comment), row in body:
+        if comment and is_leftmost and not is_ours(comment):
+            comments.append(comment)
+        place, cells = f"line {number}", row[header.span] if header else row
+        if not content or (header and (not any(cells) or header.is_furniture(cells, above is None))):
+            continue
+        if header and (not is_leftmost or (len(cells) > 1 and not _ASSIGNMENT.fullmatch(cells[0]))):
+            line = _headed(place, cells, header, separator, above)
+        else:
+            line = _free(place, content.strip(), notices)
+        line.notes, comments = "\n".join(filter(None, [*comments, line.notes])), []
+        result.lines.append(above := _checked(line))
+    result.notes += comments
 
 
 def _check_title(content: str, number: int) -> None:

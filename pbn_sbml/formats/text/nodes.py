@@ -4,13 +4,14 @@ import re
 from collections.abc import Mapping
 from dataclasses import replace
 from fractions import Fraction
+from itertools import starmap
 from typing import NamedTuple
 
 from pbn_sbml.errors import InputError, NotAModelError, Notice, located
 from pbn_sbml.formats.node_tables import parse_number
+from pbn_sbml.formats.plausibility import traces
 from pbn_sbml.formats.text.columns import Line, refuse_date
 from pbn_sbml.formats.text.operands import Operands
-from pbn_sbml.formats.text.typos import likely_typos
 from pbn_sbml.model.networks.node import CERTAIN, Node, Remarks, Variant
 from pbn_sbml.model.networks.validation import check_node, check_probabilities, check_terms
 from pbn_sbml.model.rules import formula as fm
@@ -67,7 +68,8 @@ def nodes_of(
         if max_levels[name] > 1 or (node_lines and node_lines[0].level is not None):
             with located(node_lines[0].place if node_lines else operands.inputs.get(name, f"node {name}")):
                 check_node(nodes[name], max_levels)
-    notices += likely_typos(operands.inputs, operands.spellings)
+    notices += starmap(traces.undeclared, operands.inputs.items())
+    notices += (traces.unused_cell(cell, place) for line in lines for place, cell in line.unused)
     return list(nodes.values())
 
 

@@ -1,7 +1,7 @@
 """The rules of a list as formulas. A name that the list defines is that name wherever it stands."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from pbn_sbml import limits
@@ -9,7 +9,7 @@ from pbn_sbml.errors import InputError
 from pbn_sbml.formats.node_tables import parse_number
 from pbn_sbml.model.rules import formula as fm
 from pbn_sbml.model.rules.formula import FALSE, TRUE, Atom, Formula
-from pbn_sbml.model.rules.syntax import parse_tokens
+from pbn_sbml.model.rules.syntax import TIGHTEST_FIRST, parse_tokens
 
 _WORD = r"""[^\s!~¬&∧|∨^(),{}\[\]"<>=:≤≥≠]+"""
 _TEST = r"(?:[<>=!]=|[<>=:≤≥≠])\s*[0-9]{1,9}(?![\w.])"
@@ -47,14 +47,14 @@ class Operands:
                     branch = branch.setdefault(token, {})
                 branch[""] = name
 
-    def formula(self, text: str, place: str) -> Formula:
+    def formula(self, text: str, place: str, tightest_first: Sequence[str] = TIGHTEST_FIRST) -> Formula:
         self._place = place
         tokens = _TOKEN.findall(text)
         if self._long:
             tokens = self._whole_names(tokens)
         if re.search(r"[\[\]{}<>=:≤≥≠]|(?i:time)", text):
             tokens = self._plain(tokens)
-        return parse_tokens(tokens, self._operand, self._words)
+        return parse_tokens(tokens, self._operand, self._words, tightest_first)
 
     def _whole_names(self, tokens: list[str]) -> list[str]:
         joined, start = [], 0
@@ -125,7 +125,7 @@ class Operands:
         else:
             parts = re.split("[-/]", word)
             arithmetic = not parts[0] or (len(parts) > 1 and all(part in self.spellings for part in parts))
-            if arithmetic or not re.fullmatch(r"[\w.'/-]+" if self._slashed else r"[\w.'-]+", word):
+            if arithmetic or not re.fullmatch(r"[\w.'′/-]+" if self._slashed else r"[\w.'′-]+", word):
                 raise InputError(
                     f"{word[:40]!r} is neither a node nor an operator",
                     "Write rules with !, & and |. An input with such a name needs a line of its own.",

@@ -19,6 +19,7 @@ def read(text: str, _: object, notices: list[Notice]) -> PBN:
     found = split(text, notices)
     lines, initial = dialects.without_initial_state(dialects.without_next_state_marks(found.lines))
     lines = dialects.with_declared_inputs(dialects.with_clauses_joined(lines, notices), notices)
+    lines = dialects.with_primes_as_not(lines, notices)
     ruled = {line.target for line in lines}
     lines += (Line("", node, "") for node in initial if node not in ruled)
     nodes = nodes_of(lines, notices)

@@ -16,7 +16,7 @@ _SIGNS = {
     "^": "xor",
     **{mark: mark for mark in "(),"},
 }
-_TIGHTEST_FIRST = ("and", "xor", "or")
+TIGHTEST_FIRST = ("and", "xor", "or")
 _ARROWS = {"=>": "or", "<=>": "xor"}  # each is this junction with its left side negated
 _FUNCTIONS = ("all", "any", "maj", "sumgt", "sumlt", "sumis")
 _ALLOWED = "Write rules with !, &, | and brackets."
@@ -41,7 +41,7 @@ def parse_tokens(
     tokens: list[str],
     operand: Callable[[str], Formula],
     words: Mapping[str, str] | None,
-    tightest_first: Sequence[str] = _TIGHTEST_FIRST,
+    tightest_first: Sequence[str] = TIGHTEST_FIRST,
 ) -> Formula:
     """As `parse`, for a dialect with its own tokens, which are used up, and its own order of operators."""
     signs = {**_SIGNS, **words} if words else _SIGNS

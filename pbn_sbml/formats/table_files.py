@@ -1,0 +1,73 @@
+"""The small tables that go with a question, such as targets and costs: from text or from a workbook."""
+
+import csv
+import os
+import re
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+from pbn_sbml.errors import InputError, Notice, listing, located, warn
+from pbn_sbml.files import PathLike, read_bytes
+from pbn_sbml.formats import archive
+from pbn_sbml.formats.catalogue import FORMATS, OLD_OFFICE, call, recognise
+from pbn_sbml.formats.decoding import decode
+
+Table = list[tuple[str, list[str]]]  # the place and the cells of each row
+_SPACE_WEIGHT = 0.4  # as a separator. Names hold spaces, so a space must lead by more than a title line.
+
+
+class TableFile(NamedTuple):
+    """A file's content: its `text`, or its `sheets` by name. It can be understood only beside a network."""
+
+    place: str
+    text: str = ""
+    sheets: tuple[tuple[str, Table], ...] = ()
+
+    def table(self, is_meant: Callable[[Table], bool], separators: str = "\t;,|=: ") -> Table:
+        """The rows of the text, or of the first sheet that `is_meant`, or else of the first sheet."""
+        if not self.sheets:
+            return list(_rows(self.text, separators))
+        (name, table), *others = [(name, table) for name, table in self.sheets if is_meant(table)] or self.sheets[:1]
+        if others:
+            warn([f"the sheet {name} is read, and not {listing(other for other, _ in others)}"], self.place)
+        return table
+
+
+def read_table_file(path: PathLike) -> TableFile:
+    place = os.fspath(path)
+    notices: list[Notice] = []
+    with located(place):
+        data = read_bytes(path)
+        if not archive.is_zip(data) and not data.startswith(OLD_OFFICE):
+            text = decode(data, notices)
+            warn(notices, place)
+            return TableFile(place, text)
+        if archive.is_zip(data) and (found := recognise("zip", *archive.names(data))) is not FORMATS["xlsx"]:
+            raise InputError(f"this is {found.title if found else 'a zip archive'}", "Save the table as .xlsx or CSV.")
+        sheets = call("tables.workbook:sheets_of", data)  # openpyxl is slow to import
+    tables = (
+        (sheet.name, [(sheet.place(number), cells) for number, cells in sheet.rows if not cells[0].startswith("#")])
+        for sheet in sheets
+    )
+    return TableFile(place, sheets=tuple((name, table) for name, table in tables if table))
+
+
+def _rows(text: str, separators: str) -> Iterator[tuple[str, list[str]]]:
+    """The separator is the one that most lines have."""
+    lines = [
+        (number, line)
+        for number, line in enumerate(text.replace("\xa0", " ").split("\n"), 1)
+        if line.strip(' \t,;"') and not line.lstrip().startswith("#") and not re.fullmatch(r"sep=.", line)
+    ]
+    unquoted = [re.sub(r'"[^"]*"', "", line) for _, line in lines]
+
+    def votes(separator: str) -> float:
+        return sum(separator in line for line in unquoted) * (_SPACE_WEIGHT if separator == " " else 1)
+
+    delimiter = max(separators, key=votes)
+    for number, line in lines:
+        try:
+            cells = next(csv.reader([line.strip(" ")], delimiter=delimiter, skipinitialspace=True))
+        except csv.Error as error:
+            raise InputError(f"not a table row ({error})", "Correct it.", place=f"line {number}") from error
+        yield f"line {number}", [cell.strip() for cell in cells]
