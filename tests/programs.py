@@ -1,11 +1,11 @@
-"""GINsim and R's BoolNet, each as one process that passes many files."""
+"""GINsim and R's BoolNet, each as one process that passes many files; and MaBoSS."""
 
 import os
 import queue
 import subprocess
 import threading
 
-from support import ROOT
+from support import ROOT, tool
 
 GINSIM_CLASSPATH = os.environ.get("GINSIM_CLASSPATH")
 
@@ -65,3 +65,12 @@ def ginsim(patience=120):
 
 def boolnet(patience=120):
     return Program(["Rscript", ROOT / "tests" / "peers" / "load_and_save.R"], patience)
+
+
+def maboss_end(path):
+    """The probability of each set of active nodes at the last time."""
+    result = (
+        tool("cmaboss").MaBoSSSim(network=str(path), config=str(path.with_suffix(".cfg"))).run(only_last_state=True)
+    )
+    shares, _, states = result.get_last_probtraj()[:3]
+    return {frozenset(state.split(" -- ")) - {"<nil>"}: share for state, share in zip(states, shares[0], strict=True)}

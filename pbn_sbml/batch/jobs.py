@@ -10,7 +10,7 @@ from typing import Any, Literal
 
 from pbn_sbml.batch.results import ADDED_LATER, RESULTS_VERSION, Row
 from pbn_sbml.control.request import Request
-from pbn_sbml.formats.catalogue import Variants
+from pbn_sbml.formats.catalogue import Program, Variants
 from pbn_sbml.report.html import template
 from pbn_sbml.version import VERSION
 
@@ -28,6 +28,7 @@ class Options:
     request: Request
     timeout: float
     memory_mb: int
+    for_program: Program | None = None
 
 
 @dataclass(frozen=True)

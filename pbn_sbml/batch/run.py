@@ -20,7 +20,7 @@ from pbn_sbml.control.methods import METHODS
 from pbn_sbml.control.request import Request, takes_options
 from pbn_sbml.errors import InputError, counted
 from pbn_sbml.files import STREAM, PathLike
-from pbn_sbml.formats.catalogue import Variants, format_for
+from pbn_sbml.formats.catalogue import Program, Variants, format_for
 from pbn_sbml.formats.reading import Cfg, cfg_files
 from pbn_sbml.processes import cores
 from pbn_sbml.report.html import template
@@ -59,6 +59,7 @@ def run_batch(
     targets: PathLike | None = None,
     format: str = "sbml",
     variants: Variants = "annotation",
+    for_program: Program | None = None,
     cfg: Cfg = None,
     jobs: int | None = None,
     timeout: float = 300,
@@ -78,6 +79,8 @@ def run_batch(
     target, targets
         One target for all models, or the path of a table with a `model,target` row for each job.
     {options}
+    format, variants, for_program
+        How the models are written, as for `write`.
     cfg
         The .cfg files for every MaBoSS model, in place of the one beside each.
     jobs, timeout, memory_mb
@@ -88,7 +91,7 @@ def run_batch(
     progress
         Called with the number of models that are done, and their total.
     """
-    format_for(output, format)
+    format_for(output, format, for_program)
     sources = [paths] if isinstance(paths, str | os.PathLike) else paths
     if STREAM in (output, *sources):
         raise InputError("a batch reads and writes folders, not a pipe", "Give paths in place of -.")
@@ -97,7 +100,8 @@ def run_batch(
     request = Request(**options).within(timeout * _SEARCH_SHARE)
     if task == "control" and not METHODS[request.method].proves and targets is None and target == "any":
         raise InputError(f"method {request.method} needs a definite target", "Give --target or --targets.")
-    settings = Options(task, format, variants, request if task == "control" else Request(), float(timeout), memory_mb)
+    asked = request if task == "control" else Request()
+    settings = Options(task, format, variants, asked, float(timeout), memory_mb, for_program)
     table = TargetTable(targets) if targets is not None and task == "control" else None
     folder = Path(output).resolve()
     if targets is not None and Path(targets).resolve() in (folder / "results.csv", folder / "results.jsonl"):

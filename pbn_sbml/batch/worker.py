@@ -18,12 +18,16 @@ from pbn_sbml.batch.jobs import Job, Outcome, Status, with_page
 from pbn_sbml.control.designer import answer
 from pbn_sbml.curation.findings import findings_of
 from pbn_sbml.errors import InputError, ModelWarning, NoDesignError, NotAModelError, SearchTimeoutError, warn
-from pbn_sbml.formats.catalogue import FORMATS
+from pbn_sbml.export.guarantee import CHECK_SECONDS, file_guarantee
+from pbn_sbml.formats.catalogue import format_for
 from pbn_sbml.formats.reading import load
 from pbn_sbml.formats.writing import dump
 from pbn_sbml.model.designs.design import Design
 from pbn_sbml.processes import thread_limit
+from pbn_sbml.report.data import file_guarantee_json
 from pbn_sbml.report.facts import design_facts
+
+_CHECK_SHARE = 0.1  # of a job's time, for proving the guarantee again for the written model
 
 
 def perform(job: Job) -> Outcome:
@@ -66,9 +70,13 @@ def _work(job: Job, facts: dict[str, Any]) -> tuple[dict[str, Any] | None, dict[
         found = answer(network, job.target or "any", options.request, Budget(options.request.seconds))
         network, shown = found.controlled, design_facts(found)
         facts |= _facts(found)
-    to = FORMATS[options.format]
+    to = format_for(job.name, options.format, options.for_program)
     written = dump(network, to, options.variants)
     warn(written.notices)
+    seconds = min(CHECK_SECONDS, options.timeout * _CHECK_SHARE)
+    if guarantee := file_guarantee(network, to, options.variants, seconds):
+        facts["file_guarantee"] = file_guarantee_json(guarantee)
+        warn(guarantee.notices)
     files = written.files(f"{job.stem}.{'controlled' if shown else 'converted'}{to.suffixes[0]}")
     facts["output"] = next(iter(files))
     return shown, files

@@ -16,6 +16,7 @@ from pbn_sbml.errors import InputError
 @click.option("--targets", metavar="TABLE", help="A table with a model,target row for each job.")
 @shared.design_options
 @shared.variants
+@shared.for_program
 @click.option("--format", type=shared.FORMATS, default="sbml", help="The format of the written models.")
 @click.option("--jobs", "-j", type=click.IntRange(min=1), metavar="N", help="Workers.  [default: all cores]")
 @click.option(

@@ -1,4 +1,5 @@
 from dataclasses import asdict
+from typing import Any
 
 import click
 
@@ -12,13 +13,16 @@ from pbn_sbml.errors import InputError, counted
 @click.option("--fix", is_flag=True, help="Repair what leaves the dynamics as they are. Needs -o.")
 @click.option("--output", "-o", metavar="OUT", help="Where --fix writes the model.")
 @shared.output_format
+@shared.for_program
 @shared.as_json
 @shared.cfg
-def command(model: str, fix: bool, output: str | None, to: str | None, as_json: bool) -> None:
+def command(model: str, fix: bool, output: str | None, to: str | None, for_program: Any, as_json: bool) -> None:
     """List what a curator would fix in MODEL. Exit 1 if an error remains."""
     if fix != (output is not None):
         raise InputError("--fix and -o go together", "Give both, or neither.")
-    fixed = None if output is None else pbn_sbml.fix(model, output, format=to, cfg=shared.cfg_files())
+    fixed = None
+    if output is not None:
+        fixed = pbn_sbml.fix(model, output, format=to, cfg=shared.cfg_files(), for_program=for_program)
     findings = fixed.remaining if fixed else pbn_sbml.check(model, cfg=shared.cfg_files())
     if as_json:
         repairs = {"repaired": [asdict(f) for f in fixed.repaired], "same_dynamics": True} if fixed else {}

@@ -14,9 +14,12 @@ from pbn_sbml.errors import InputError
 @click.option("--mutation", multiple=True, metavar="A=0:P,..", help="Add a constant level as a variant.")
 @click.option("--output", "-o", required=True, metavar="OUT", help="Write the PBN; the suffix picks the format.")
 @shared.output_format
+@shared.for_program
 @shared.variants
 @shared.cfg
-def command(models: tuple[str, ...], mutation: tuple[str, ...], output: str, to: str | None, variants: Any) -> None:
+def command(
+    models: tuple[str, ...], mutation: tuple[str, ...], output: str, to: str | None, variants: Any, for_program: Any
+) -> None:
     """Build a PBN from models and mutations.
 
     Models without a probability share equally what the others leave.
@@ -24,7 +27,7 @@ def command(models: tuple[str, ...], mutation: tuple[str, ...], output: str, to:
     shared.check_outputs([output], [path for path, _ in map(_split, models)])
     weighted = [(shared.read(path), chance) for path, chance in map(_split, models)]
     mutations = [_mutation(text) for several in mutation for text in re.findall(r"(.+?:[^,]*|.+)(?:,|$)", several)]
-    pbn_sbml.write(pbn_sbml.combine(weighted, mutations), output, format=to, variants=variants)
+    pbn_sbml.write(pbn_sbml.combine(weighted, mutations), output, format=to, variants=variants, for_program=for_program)
 
 
 def _split(text: str) -> tuple[str, str | None]:

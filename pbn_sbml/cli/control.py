@@ -12,6 +12,7 @@ from pbn_sbml.cli import shared
 from pbn_sbml.control.request import Request, flag
 from pbn_sbml.errors import InputError, NoDesignError, SearchTimeoutError, counted, warn
 from pbn_sbml.files import write_atomically
+from pbn_sbml.formats.catalogue import format_for
 
 if TYPE_CHECKING:
     from pbn_sbml.model.designs.design import Design
@@ -31,12 +32,15 @@ if TYPE_CHECKING:
 @click.option("--csv", metavar="FILE", help="Write a table with a row for each design.")
 @shared.jobs
 @shared.output_format
+@shared.for_program
 @shared.variants
 @shared.as_json
 @shared.cfg
 def command(model: str, output: str | None, as_json: bool, **options: Any) -> None:
     """Design and verify the fewest pins that drive MODEL to a target."""
     from pbn_sbml.analysis.targets.spelling import ANY, choices, is_any
+    from pbn_sbml.export.files import write_checked
+    from pbn_sbml.export.guarantee import CHECK_SECONDS
     from pbn_sbml.model.designs.design import history
     from pbn_sbml.processes import thread_limit
     from pbn_sbml.report import data, text
@@ -78,11 +82,15 @@ def command(model: str, output: str | None, as_json: bool, **options: Any) -> No
     if options["report"]:
         line = shlex.join(["pbn-sbml", *sys.argv[1:]])
         pbn_sbml.write_report(design, options["report"], title=network.name or os.path.basename(model), command=line)
+    in_file = None
     if output:
-        pbn_sbml.write(design, output, format=options["to"], variants=options["variants"])
+        to = format_for(output, options["to"], options["for_program"])
+        in_file = write_checked(design.controlled, output, to, options["variants"], min(request.seconds, CHECK_SECONDS))
     if as_json:
-        return shared.print_json(data.design_json(design) | ({"explanation": explanation} if explanation else {}))
-    result = text.list_summary(design) if request.all else text.design_text(design, whole_target=is_any(target))
+        more = {"explanation": explanation, "file_guarantee": in_file and data.file_guarantee_json(in_file)}
+        return shared.print_json(data.design_json(design) | {key: value for key, value in more.items() if value})
+    remark = in_file.explanation if in_file else ""
+    result = text.list_summary(design, remark) if request.all else text.design_text(design, is_any(target), remark)
     click.echo("\n\n".join(filter(None, [explanation, result])))
     if written := list(filter(None, [output, *extras])):
         click.echo(f"Wrote {', '.join(written)}", err=True)
@@ -124,8 +132,6 @@ def _question() -> str:
 
 def _check_flags(request: Request, output: str | None, options: dict[str, Any]) -> None:
     """Before the search, so that a slip costs no waiting."""
-    from pbn_sbml.formats.catalogue import format_for
-
     for name in ("explain", "first_stage"):
         if options[name] and request.method != "fas":
             raise InputError(f"{flag(name)} belongs to the paper's method", "Add --method fas.")
@@ -133,7 +139,7 @@ def _check_flags(request: Request, output: str | None, options: dict[str, Any]) 
         if options["first_stage"] and name not in ("method", "arcs", "time_limit", "controller", "update"):
             raise InputError(f"--first-stage cannot honour {flag(name)}", "Run the whole method.")
     if output:
-        format_for(output, options["to"])
+        format_for(output, options["to"], options["for_program"])
     if options["figure"]:
         from pbn_sbml.report.convergence_plot import image_format
         from pbn_sbml.report.network_figure import FORMATS
@@ -146,7 +152,8 @@ def _first_stage(
 ) -> None:
     stage = pbn_sbml.first_stage(network, target, arcs=request.arcs, time_limit=request.seconds)
     if output:
-        pbn_sbml.write(stage.network, output, format=options["to"], variants=options["variants"])
+        how = {name: options[name] for name in ("variants", "for_program")}
+        pbn_sbml.write(stage.network, output, format=options["to"], **how)
     if as_json:
         shared.print_json({"arcs": stage.arcs, "uniform": stage.uniform, "non_uniform": stage.non_uniform})
     else:

@@ -12,9 +12,10 @@ from pbn_sbml.errors import warn
 @click.argument("output", metavar="OUT")
 @click.option("--uncontrolled", is_flag=True, help="Remove the controllers, which gives the original model back.")
 @shared.output_format
+@shared.for_program
 @shared.variants
 @shared.cfg
-def command(model: str, output: str, uncontrolled: bool, to: str | None, variants: Any) -> None:
+def command(model: str, output: str, uncontrolled: bool, to: str | None, variants: Any, for_program: Any) -> None:
     """Write a model in another format, and say what that drops."""
     from pbn_sbml.model.designs.design import design_of
 
@@ -27,4 +28,5 @@ def command(model: str, output: str, uncontrolled: bool, to: str | None, variant
         warn(["the rates and the start are recorded with the design, and go with it"], model)
     if uncontrolled and design is None:
         warn(["records no controllers, so there are none to remove"], model)
-    pbn_sbml.write(network.uncontrolled() if uncontrolled else network, output, format=to, variants=variants)
+    written = network.uncontrolled() if uncontrolled else network
+    pbn_sbml.write(written, output, format=to, variants=variants, for_program=for_program)

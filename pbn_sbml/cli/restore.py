@@ -11,11 +11,14 @@ from pbn_sbml.cli import shared
 @click.option("--from", "sent", required=True, metavar="SENT", help="The file that went into the other tool.")
 @click.option("--output", "-o", required=True, metavar="OUT", help="Write the result; the suffix picks the format.")
 @shared.output_format
+@shared.for_program
 @shared.variants
 @click.option("--time-limit", type=shared.SECONDS, default=60, metavar="S", help="Seconds to verify the design.")
 @shared.cfg
 @shared.as_json
-def command(back: str, sent: str, output: str, to: str | None, variants: Any, time_limit: float, as_json: bool) -> None:
+def command(
+    back: str, sent: str, output: str, to: str | None, variants: Any, for_program: Any, time_limit: float, as_json: bool
+) -> None:
     """Put back what GINsim or another tool dropped from BACK.
 
     Your edits win, and are listed. Exit 1 if the design no longer holds.
@@ -24,7 +27,13 @@ def command(back: str, sent: str, output: str, to: str | None, variants: Any, ti
 
     shared.check_outputs([output], [sent])
     restored = pbn_sbml.restore(
-        shared.read(back), shared.read(sent), output, format=to, variants=variants, time_limit=time_limit
+        shared.read(back),
+        shared.read(sent),
+        output,
+        format=to,
+        variants=variants,
+        for_program=for_program,
+        time_limit=time_limit,
     )
     if as_json:
         shared.print_json(changes.restored_json(restored) | {"output": output})

@@ -7,7 +7,7 @@ import os
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, get_args
 
 import click
 
@@ -41,6 +41,12 @@ jobs = click.option(
     "--jobs", "-j", type=click.IntRange(min=1), metavar="N", help="The most threads to sample on.  [default: all cores]"
 )
 output_format = click.option("--format", "to", type=FORMATS, help="The output's format, if not by its suffix.")
+for_program = click.option(
+    "--for",
+    "for_program",
+    type=click.Choice(get_args(catalogue.Program)),
+    help="Change the names in SBML that would stop this program.",
+)
 variants = click.option(
     "--variants",
     type=click.Choice(["annotation", "selectors"]),

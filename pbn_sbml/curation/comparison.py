@@ -164,7 +164,7 @@ def _differ_in_place(old: Node, new: Node) -> bool:
 def _entries(what: str, old: Mapping[str, object], new: Mapping[str, object]) -> Iterator[str]:
     fates: dict[str, list[str]] = {}
     for name in {**old, **new}:
-        if name != notes.TARGET_STATE and (name in old, old.get(name)) != (name in new, new.get(name)):
+        if name not in notes.DESIGN_STATES and (name in old, old.get(name)) != (name in new, new.get(name)):
             fates.setdefault(_fate(name in old, name in new), []).append(name)
     return (f"{counted(len(names), what)} {fate} ({listing(names, 4)})" for fate, names in fates.items())
 

@@ -49,6 +49,7 @@ KINDS: Mapping[str, Kind] = {
     "zero-probability": Kind("info", f"Delete the line. {_BY_FIX}"),
     "ginsim-incompatible": Kind("warning", "Rewrite it in a form that GINsim reads; `check --fix` tries to."),
     "boolnet-incompatible": Kind("info", "Try `check --fix`; a .bnet file also booleanises levels."),
+    "boolnet-name": Kind("info", "For BoolNet, write a copy with `--for boolnet`."),
     "interval-gap": Kind("warning", "Add an edge for the levels above the interval."),
     "encoding-guessed": Kind("warning", "Save the file as UTF-8."),
     "reading-guessed": Kind("warning", "Rewrite it so that it has one reading."),

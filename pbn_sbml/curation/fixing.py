@@ -7,7 +7,7 @@ from pbn_sbml.curation.findings import Finding, findings_of
 from pbn_sbml.errors import InputError, located, warn
 from pbn_sbml.files import PathLike
 from pbn_sbml.formats import archive
-from pbn_sbml.formats.catalogue import format_for
+from pbn_sbml.formats.catalogue import Program, format_for
 from pbn_sbml.formats.reading import Cfg, Model, content, load, name_of
 from pbn_sbml.formats.writing import dump, save
 from pbn_sbml.model.designs.design import history
@@ -37,12 +37,15 @@ class Fixed:
     remaining: tuple[Finding, ...]
 
 
-def fix(path: Model, output: PathLike, *, cfg: Cfg = None, format: str | None = None) -> Fixed:
+def fix(
+    path: Model, output: PathLike, *, cfg: Cfg = None, format: str | None = None, for_program: Program | None = None
+) -> Fixed:
     """Write the model with its findings repaired, where that leaves the dynamics as they are.
 
     Nothing is written unless the output, read back, has the same functions and probabilities at every node.
+    `format` and `for_program` are as for `write`.
     """
-    to, data = format_for(output, format), content(path, cfg)
+    to, data = format_for(output, format, for_program), content(path, cfg)
     with located(name_of(path)):
         loaded = load(data, name=name_of(path))
         before = findings_of(data, loaded)
@@ -53,7 +56,7 @@ def fix(path: Model, output: PathLike, *, cfg: Cfg = None, format: str | None = 
         if again.network != loaded.network:
             raise InputError(f"{to.title} cannot hold these dynamics, so nothing was written", "Write SBML or GINsim.")
         after = findings_of(whole, again)
-    dropped = [notice for notice in written.notices if notice.code == "dropped"]
+    dropped = [notice for notice in written.notices if notice.code in ("dropped", "renamed")]
     warn(dropped + save(written, output), os.fspath(output))
     left = {(finding.code, finding.node, finding.message) for finding in after}
     repaired = (finding for finding in before if (finding.code, finding.node, finding.message) not in left)

@@ -8,7 +8,7 @@ from difflib import SequenceMatcher
 from pbn_sbml.curation.comparison import edge_remarks
 from pbn_sbml.curation.matching import written_id
 from pbn_sbml.formats.flatten import visible
-from pbn_sbml.formats.record.notes import PINS, TARGET_STATE
+from pbn_sbml.formats.record.notes import DESIGN_STATES, PINS
 from pbn_sbml.model.networks.layout import has_layout
 from pbn_sbml.model.networks.names import identifier
 from pbn_sbml.model.networks.network import PBN
@@ -130,7 +130,7 @@ def _states(back: PBN, sent: PBN) -> dict[str, Levels]:
         dropped = {node: level for node, level in states.get(name, {}).items() if node in inputs}
         if name in states or name != "initial" or not state.items() <= initial.items():
             states[name] = dropped | dict(state)
-    return {name: state for name, state in states.items() if name != TARGET_STATE}
+    return {name: state for name, state in states.items() if name not in DESIGN_STATES}
 
 
 def _usable(sent: PBN, back: PBN) -> dict[str, Levels | None]:

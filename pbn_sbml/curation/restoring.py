@@ -11,13 +11,13 @@ from pbn_sbml.curation.matching import Matching, are_related, match, shared_ids
 from pbn_sbml.curation.merging import with_curation
 from pbn_sbml.curation.side_effects import in_the_shape_of, undone
 from pbn_sbml.errors import InputError, Notice, listing, located, warn
+from pbn_sbml.export.files import write
 from pbn_sbml.files import PathLike
-from pbn_sbml.formats.catalogue import Variants, format_for
+from pbn_sbml.formats.catalogue import Program, Variants, format_for
 from pbn_sbml.formats.flatten import visible
 from pbn_sbml.formats.reading import read
 from pbn_sbml.formats.record.join import replayed
 from pbn_sbml.formats.record.split import record_of
-from pbn_sbml.formats.writing import write
 from pbn_sbml.model.designs.design import Design, design_of, history, network_of, renamed
 from pbn_sbml.model.networks.network import PBN, Source
 from pbn_sbml.model.networks.node import Node, same_dynamics
@@ -51,6 +51,7 @@ def restore(
     format: str | None = None,
     variants: Variants = "annotation",
     time_limit: float = 60,
+    for_program: Program | None = None,
 ) -> Restored:
     """Give a model that came back from another tool the variants, designs and curation of the one that was sent.
 
@@ -61,10 +62,10 @@ def restore(
     ----------
     back, sent
         Networks, designs or paths.
-    output, format, variants
+    output, format, variants, for_program
         Where and how to write the result, as for `write`.
     """
-    family = None if output is None else format_for(output, format).family
+    family = None if output is None else format_for(output, format, for_program).family
     if output is not None and not isinstance(sent, PBN | Design) and _same_file(output, sent):
         cause = "is the file that was sent, and the only copy of what the trip dropped"
         raise InputError(cause, "Choose another name for the output.", place=os.fspath(output))
@@ -85,7 +86,7 @@ def restore(
             network = _with_claims(network, verdict)
     warn(notices)
     if output is not None:
-        write(network, output, format=format, variants=variants)
+        write(network, output, format=format, variants=variants, for_program=for_program)
     return Restored(network, edits.changes, tuple(_consequences(before, network)), verdict)
 
 

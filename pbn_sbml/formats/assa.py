@@ -13,7 +13,6 @@ from pbn_sbml.formats.text.comments import Keywords, Spelling, pin_comments, tit
 from pbn_sbml.formats.text.nodes import probability_of, whole_number
 from pbn_sbml.formats.text.operands import Operands
 from pbn_sbml.formats.text.writer import decimal
-from pbn_sbml.model.designs.design import design_of
 from pbn_sbml.model.networks.network import PBN
 from pbn_sbml.model.networks.node import Node, Variant
 from pbn_sbml.model.networks.stochastics import Stochastics
@@ -113,9 +112,7 @@ def _variants(node: str, lines: _Lines, operands: Operands, notices: list[Notice
 
 
 def write(network: PBN, variants: Variants) -> Written:
-    pinned, noise = pin_comments(network, "//"), network.stochastics.noise
-    design = design_of(network)
-    quiet = {*network.stochastics.quiet, *(design.touched if design and noise else ())}
+    pinned, noise, quiet = pin_comments(network, "//"), network.stochastics.noise, set(network.stochastics.quiet)
     if selectors := selectors_for(network, variants):
         network = flatten(network, selectors)
     name = Spelling(network, _RESERVED)

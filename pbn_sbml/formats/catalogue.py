@@ -8,11 +8,15 @@ from typing import Any, Literal, NamedTuple, get_args
 
 from pbn_sbml.errors import InputError, NotAModelError, Notice
 from pbn_sbml.files import STREAM
+from pbn_sbml.model.update import Update
 
 Feature = Literal[
     "levels", "variants", "design", "unknown", "names", "curation", "layout", "states", "initial", "rates", "noise"
 ]
 Variants = Literal["annotation", "selectors"]
+# What a design may rest on. A chance also rests on its rates, and on each node being one node whatever its levels.
+Condition = Literal["variants", "start", "switch", "noise", "update", "rates", "levels"]
+Program = Literal["boolnet"]
 Container = Literal["zip", "xml", "text", "office"]
 _NEVER = "(?!)"
 OLD_OFFICE = bytes.fromhex("d0cf11e0a1b11ae1")  # how the files of Excel and Word started until 2003
@@ -38,7 +42,11 @@ class Written:
 class Format(NamedTuple):
     """`family` is shared by formats that keep each other's documents. `marks` is a pattern for a zip's member, an XML
     root's name or the head of a text; where it is loose, `confirm` tells a batch whether a text is meant as a model.
-    `parts` are patterns for how the names of a model's several files end, the main one first."""
+    `parts` are patterns for how the names of a model's several files end, the main one first.
+
+    `holds` is what a file keeps of a model, and `conditions` what it keeps of those that a design rests on. `update` is
+    the one mode in which the format's own program runs it, if the user has no choice there.
+    """
 
     title: str
     family: str
@@ -51,6 +59,8 @@ class Format(NamedTuple):
     confirm: str = ""
     parts: tuple[str, ...] = ()
     advice: str = ""
+    conditions: frozenset[Condition] = frozenset()
+    update: Update | None = None
 
     def refusal(self, code: str = "not-read") -> InputError:
         return NotAModelError(f"this is {self.title}", self.advice, code=code)
@@ -63,6 +73,8 @@ def _named(title: str, container: Container, marks: str, advice: str) -> Format:
 
 _ALL: frozenset[Feature] = frozenset(get_args(Feature)) - {"rates", "noise"}
 _TABLES: frozenset[Feature] = frozenset(["levels", "variants", "names", "curation", "initial"])
+_RECORDED: frozenset[Condition] = frozenset(get_args(Condition))  # in the annotation
+_WITH_START: frozenset[Condition] = frozenset(["variants", "start", "switch"])
 _SHEETS = ("Transitions", "Species", "Interactions", "Model")
 _START = r"\A(?:\s*+(?:#|//).*+|\s*+/\*[\s\S]*?\*/)*+\s*+"  # past the comments at the top
 _NO_LOGIC = r"(?![\s\S]*(?:[&!=]|\| *[\w(]|\b(?:factors?|rules?|functions?|logic|formula|expression)\b))"
@@ -82,28 +94,32 @@ _NO_RULES = "CellNOptR derives a logical model from interactions. Or write a rul
 _FROM_BMA = "AEON (biodivine_aeon) converts it: BooleanNetwork.from_file, then to_sbml."
 _FROM_MAP = "Import it into CellDesigner or Minerva; CaSQ converts their map to SBML-qual."
 _RULES = Format("BoolNet text", "text", (".bn", ".txt", ".boolnet"), "text", r"\S", "text.reader:read",
-                "text.writer:write_boolnet", frozenset(["variants", "names"]), "text.lines:has_rules")  # fmt: skip
+                "text.writer:write_boolnet", frozenset(["variants", "names"]), "text.lines:has_rules",
+                conditions=frozenset(["variants"]))  # fmt: skip
 FORMATS = {
     "sbml": Format("SBML-qual", "sbml", (".sbml", ".xml"), "xml", "sbml",
-                   "sbml.reader:read_document", "sbml.writer:write", _ALL),
+                   "sbml.reader:read_document", "sbml.writer:write", _ALL, conditions=_RECORDED),
     "zginml": Format("GINsim archive", "ginsim", (".zginml",), "zip", r"(GINsim-data/)?(regulatoryGraph\.)?ginml",
-                     "ginsim.reader:read_archive", "ginsim.writer:write_archive", _ALL),
+                     "ginsim.reader:read_archive", "ginsim.writer:write_archive", _ALL, conditions=_RECORDED),
     "ginml": Format("GINML", "ginsim", (".ginml",), "xml", "gxl",
-                    "ginsim.reader:read_graph", "ginsim.writer:write_graph", _ALL - {"states", "initial"}),
+                    "ginsim.reader:read_graph", "ginsim.writer:write_graph", _ALL - {"states", "initial"},
+                    conditions=_RECORDED),
     "maboss": Format("MaBoSS", "maboss", (".bnd",), "text", r"(?im)^[ \t]*node\s+\w+\s*(//.*\s*)?\{",
                      "maboss.reader:read", "maboss.writer:write", frozenset(["variants", "names", "initial", "rates"]),
-                     parts=(r"\.bnd", r"(\.bnd)?\.cfg")),
+                     parts=(r"\.bnd", r"(\.bnd)?\.cfg"), conditions=_WITH_START | {"rates"}, update="asynchronous"),
     "xlsx": Format("a workbook", "tables", (".xlsx",), "zip", r"xl/workbook\.xml",
-                   "tables.reader:read_workbook", "tables.writer:write_workbook", _TABLES),
+                   "tables.reader:read_workbook", "tables.writer:write_workbook", _TABLES, conditions=_WITH_START),
     "xls": Format("an old Excel workbook", "tables", (".xls",), "office", _NEVER, "tables.reader:read_workbook"),
     "csv": Format("a CSV set", "tables", (".csv",), "text", _NEVER,
                   "tables.reader:read_csv_set", "tables.writer:write_csv_set", _TABLES,
-                  parts=tuple(rf"((?<=_){name}|(?-i:{name}))\.csv" for name in _SHEETS)),
+                  parts=tuple(rf"((?<=_){name}|(?-i:{name}))\.csv" for name in _SHEETS), conditions=_WITH_START),
     "boolsim": Format("BoolSim", "boolsim", (".boolsim",), "text", _BOOLSIM, "text.boolsim:read"),
     "aeon": Format("AEON", "aeon", (".aeon",), "text", _AEON,
-                   "aeon.reader:read", "aeon.writer:write", frozenset(["unknown", "names", "layout"])),
+                   "aeon.reader:read", "aeon.writer:write", frozenset(["unknown", "names", "layout"]),
+                   update="asynchronous"),
     "assa": Format("ASSA-PBN", "assa", (".assa", ".pbn"), "text", r"(?im)^[ \t]*(end)?nodeNames[ \t]*$",
-                   "assa:read", "assa:write", frozenset(["variants", "names", "noise"])),
+                   "assa:read", "assa:write", frozenset(["variants", "names", "noise"]),
+                   conditions=frozenset(["variants", "noise"]), update="synchronous"),
     "cell-collective": Format("Cell Collective's expressions", "cell-collective", (), "text", _NEVER,
                               "cell_collective:read",
                               parts=(r"expressions\.ALL\.txt", r"external_components\.ALL\.txt")),
@@ -151,8 +167,19 @@ def recognise(container: Container, *clues: str) -> Format | None:
     return next((f for f in FORMATS.values() for c in clues if f.container == container and fits(f.marks, c)), None)
 
 
-def format_for(path: str | os.PathLike[str], name: str | None = None) -> Format:
-    """The named format, or else the one that the suffix of `path` picks."""
+def format_for(path: str | os.PathLike[str], name: str | None = None, program: Program | None = None) -> Format:
+    """The named format, or else the one that the suffix of `path` picks; as `program` needs it, if one is named."""
+    entry = _chosen(path, name)
+    if program is None or (program, entry.family) == ("boolnet", "text"):
+        return entry
+    if program != "boolnet":
+        raise InputError(f"there is no program {program!r} to write for", "Use boolnet.")
+    if entry.family != "sbml":
+        raise InputError(f"BoolNet does not read {entry.title}", "Write .sbml or .bn.", place=str(path))
+    return entry._replace(writer="sbml.writer:write_for_boolnet")
+
+
+def _chosen(path: str | os.PathLike[str], name: str | None) -> Format:
     if name is not None:
         if name not in WRITTEN:
             raise InputError(f"there is no format {name!r} to write", f"Use one of {', '.join(WRITTEN)}.")

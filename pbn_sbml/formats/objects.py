@@ -1,21 +1,14 @@
-"""The networks of the CoLoMoTo notebook's tools. They are told by their classes' names, so none is imported to read."""
+"""Reading the networks of the CoLoMoTo notebook's tools. They are told by their classes' names, so none is imported."""
 
 import io
 import re
 from typing import Any
 
 from pbn_sbml import limits
-from pbn_sbml.errors import InputError, warn
+from pbn_sbml.errors import InputError
 from pbn_sbml.files import check_size
 from pbn_sbml.formats import archive
-from pbn_sbml.formats.catalogue import FORMATS, Format
-from pbn_sbml.formats.flatten import flatten
 from pbn_sbml.formats.tables.sheets import Rows, to_csv
-from pbn_sbml.formats.writing import dump, fitted
-from pbn_sbml.model.designs.design import Design, network_of
-from pbn_sbml.model.networks.network import PBN
-from pbn_sbml.model.rules import formula as fm
-from pbn_sbml.model.rules.formula import Operator
 
 
 def file_of(model: Any) -> bytes:
@@ -65,45 +58,3 @@ def _minibn_terms(rule: Any) -> list[tuple[int, Any]]:
     if not isinstance(rule, list):
         return [(1, rule)]
     return [(target.level() if target.is_instanciated() else 1, formula) for target, formula in rule]
-
-
-def _missing(package: str) -> InputError:
-    return InputError(f"this needs {package}", 'Install the extra: pip install ".[notebook]".')
-
-
-def to_aeon(model: PBN | Design) -> Any:
-    """A network, or the controlled network of a design, as a `biodivine_aeon.BooleanNetwork`.
-
-    Levels are booleanised and the likeliest variants stay, with a warning.
-    """
-    try:
-        from biodivine_aeon import BooleanNetwork
-    except ImportError as error:
-        raise _missing("biodivine-aeon") from error
-    written = dump(network_of(model), FORMATS["aeon"])
-    warn(written.notices)
-    return BooleanNetwork.from_aeon(written.data.decode())
-
-
-def to_minibn(model: PBN | Design) -> Any:
-    """A network, or the controlled network of a design, as a `colomoto.minibn.BooleanNetwork`, which mpbn takes too.
-
-    Levels are booleanised and the likeliest variants stay, with a warning.
-    """
-    try:
-        from colomoto.minibn import BooleanNetwork
-    except ImportError as error:
-        raise _missing("colomoto-jupyter") from error
-    network, notices = fitted(network_of(model), Format("minibn", "", (), "text", ""))
-    warn(notices)
-    result = BooleanNetwork()
-
-    def joined(operator: Operator, parts: list[Any]) -> Any:
-        if not parts:
-            return result.ba.TRUE if operator.holds(0) else result.ba.FALSE
-        return getattr(result.ba, operator.kind.upper())(*parts)
-
-    for node in flatten(network, {}):
-        formula = fm.plain(node.rules[0].restricted({}).condition(1))
-        result[network.label(node.id)] = fm.fold(formula, lambda atom: result.v(network.label(atom.node)), joined)
-    return result

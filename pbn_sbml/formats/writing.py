@@ -1,17 +1,18 @@
-"""A PBN or a design to any format, saying what that format drops."""
+"""A PBN to any format, saying what that format drops."""
 
 import os
+from collections.abc import Iterator
 from dataclasses import replace
 
-from pbn_sbml.errors import InputError, Notice, counted, listing, located, warn
+from pbn_sbml.errors import InputError, Notice, counted, listing
 from pbn_sbml.files import STREAM, PathLike, check_size, write_atomically
-from pbn_sbml.formats.catalogue import Feature, Format, Variants, Written, call, format_for
+from pbn_sbml.formats.catalogue import WRITTEN, Feature, Format, Variants, Written, call
+from pbn_sbml.formats.conditions import levelled_with_variants, with_conditions
 from pbn_sbml.memory import collector_paused
-from pbn_sbml.model.designs.design import Design, design_of, network_of
+from pbn_sbml.model.designs.design import design_of
 from pbn_sbml.model.networks.booleanise import booleanise
 from pbn_sbml.model.networks.network import PBN
 from pbn_sbml.model.networks.stochastics import Draw
-from pbn_sbml.model.scenario import Question, Scenario
 
 
 @collector_paused()
@@ -26,26 +27,27 @@ def dump(network: PBN, to: Format, variants: Variants = "annotation") -> Written
 
 
 def fitted(network: PBN, to: Format, variants: Variants = "annotation") -> tuple[PBN, list[Notice]]:
-    """The network with levels that the format can hold, and what the format drops."""
+    """The network with levels that the format can hold and with its design's conditions, and what the format drops."""
     notices = []
     if dropped := _dropped(network, to, variants):
         notices.append(Notice("dropped", f"{to.title} cannot hold, and so drops: {'; '.join(dropped)}"))
+    authors, network = network, with_conditions(network, to)
+    if moved := [node for node in authors if node.initial not in (None, network[node.id].initial)]:
+        levels = listing(f"{authors.label(node.id)}={network[node.id].initial}" for node in moved)
+        notices.append(Notice("start-changed", f"starts at {levels}, as the design does, and not as the model did"))
     if "levels" not in to.holds and not network.is_boolean:
-        several = listing(network.label(node.id) for node in network if node.max_level > 1)
-        how = "X_bk is on when X is at level k or above"
-        notices.append(Notice("booleanised", f"booleanised {several} as bioLQM does: {how}"))
+        notices += _booleanising(network, "variants" in to.holds and variants == "annotation")
         network = booleanise(network.renamed(_readable(network)))[0]
-    return (_as_measured(network) if "rates" in to.holds else network), notices
+    return network, notices
 
 
-def _as_measured(network: PBN) -> PBN:
-    """A design by chance brings the start from which it was measured, and a run that lasts until its time."""
-    design = design_of(network)
-    if design is None or design.measurement is None:
-        return network
-    start = Scenario.of(network, Question.CHANCE).with_held_nodes_in_start().stochastics.start
-    max_time = max(network.stochastics.max_time or 0, design.at or 0) or None
-    return network.changed(stochastics=replace(network.stochastics, start=start, max_time=max_time))
+def _booleanising(network: PBN, keeps_variants: bool) -> Iterator[Notice]:
+    several = listing(network.label(node.id) for node in network if node.max_level > 1)
+    yield Notice("booleanised", f"booleanised {several} as bioLQM does: X_bk is on when X is at level k or above")
+    if keeps_variants and (drawing := listing(map(network.label, levelled_with_variants(network)))):
+        keeping = ", ".join(name for name, entry in WRITTEN.items() if "levels" in entry.holds)
+        cause = f"the bits of {drawing} draw their variants apart, so chances under synchronous updates change"
+        yield Notice("booleanised", f"{cause}; these formats keep them: {keeping}")
 
 
 def save(written: Written, path: PathLike) -> list[Notice]:
@@ -98,29 +100,8 @@ def _dropped(network: PBN, to: Format, variants: Variants) -> list[str]:
     dropped = [what for feature, what in present.items() if isinstance(what, str) and feature not in to.holds]
     if chance.varying and "rates" not in to.holds and not is_recorded:
         dropped.append(f"the rates that depend on the state ({listing(chance.varying)})")
-    if design and design.measurement and not is_recorded:
-        if "rates" not in to.holds or not network.is_boolean:
-            dropped.append("the start from which the chance was measured")
-        if design.measurement.stochastics.noise != chance.noise:
-            dropped.append("the noise under which the chance was measured")
     if network.source and not same_family:
         dropped += network.source.native
     if network.source and len(network.source.members) > 1 and to.suffixes != (".zginml",):
         dropped.append("the archive's other members, such as perturbations and simulation settings")
     return dropped
-
-
-def write(model: PBN | Design, path: PathLike, *, format: str | None = None, variants: Variants = "annotation") -> None:
-    """Write a network, or the controlled network of a design, atomically.
-
-    Parameters
-    ----------
-    format
-        A name from docs/formats.md, such as `sbml`. By default the suffix decides; `-`, standard output, gets SBML.
-    variants
-        `selectors` puts every variant into the visible rules, behind selector inputs.
-    """
-    to = format_for(path, format)
-    with located(os.fspath(path)):
-        written = dump(network_of(model), to, variants)
-    warn(written.notices + save(written, path), os.fspath(path))

@@ -11,6 +11,7 @@ from pbn_sbml.report.text import occurrences, pin_counts
 
 if TYPE_CHECKING:
     from pbn_sbml.control.verdict import Verdict
+    from pbn_sbml.export.guarantee import FileGuarantee
 
 Json = dict[str, Any]
 
@@ -86,6 +87,15 @@ def design_json(design: Design) -> Json:
     elif design.alternatives:
         result |= {"alternatives": list(map(_brief, design.alternatives))}
     return result | ({"occurrences": dict(occurrences(design).most_common())} if design.alternatives else {})
+
+
+def file_guarantee_json(guarantee: "FileGuarantee") -> Json:
+    return {
+        "holds": guarantee.holds,
+        "lost": list(guarantee.lost),
+        "kept_by": list(guarantee.kept_by),
+        "explanation": guarantee.explanation,
+    }
 
 
 def _brief(design: Design) -> Json:

@@ -83,7 +83,9 @@ def question_lines(design: Design, whole_target: bool = False) -> list[str]:
     return lines
 
 
-def design_text(design: Design, whole_target: bool = False) -> str:
+def design_text(design: Design, whole_target: bool = False, of_the_file: str = "") -> str:
+    """`of_the_file` says what has become of the guarantee in a written model, and stands right after it."""
+    remark = [of_the_file] if of_the_file else []
     label = design.original.label
     lines = [*question_lines(design, whole_target), "", f"{headline(design)}{':' if design.pins else '.'}"]
     rows = [
@@ -92,12 +94,12 @@ def design_text(design: Design, whole_target: bool = False) -> str:
     if rows:
         lines += table([("Pin", "Why", "Controller (f is the node's own rule)"), *rows])
     if design.measurement:
-        lines += ["", design.guarantee, "", "What each further pin buys:"]
+        lines += ["", design.guarantee, *remark, "", "What each further pin buys:"]
         lines += table(
             [(f"up to {size}", str(chance), pins_text(design.original, pins)) for size, pins, chance in design.by_size]
         )
     else:
-        lines += ["", f"Verified. {design.guarantee}", steps_text(design.steps, bool(design.switch))]
+        lines += ["", f"Verified. {design.guarantee}", *remark, steps_text(design.steps, bool(design.switch))]
     if readouts := [pin for pin in pinned_readouts(design) if pin.reason != "input"]:
         names = listing(label(pin.node) for pin in readouts)
         lines.append(f"This pins the read-out itself ({names}); --indirect looks for pins upstream only.")
@@ -151,7 +153,7 @@ def pin_counts(design: Design) -> list[tuple[tuple[str, int], int]]:
     ).most_common()
 
 
-def list_summary(design: Design) -> str:
+def list_summary(design: Design, of_the_file: str = "") -> str:
     """What follows the list of all designs."""
     total = len(design.alternatives) + 1
     rest = (
@@ -159,7 +161,7 @@ def list_summary(design: Design) -> str:
         if design.complete
         else "The list is not proven complete."
     )
-    lines = ["", f"{counted(total, 'design')}, each verified. {rest}", design.guarantee]
+    lines = ["", f"{counted(total, 'design')}, each verified. {rest}", design.guarantee, *filter(None, [of_the_file])]
     often = [(levels_text(design.original, dict([pin])), f"{count} of {total}") for pin, count in pin_counts(design)]
     return "\n".join([*lines, *(["", "How often each pin occurs:", *table(often)] if often else [])])
 

@@ -1,7 +1,6 @@
 """R's BoolNet as the judge."""
 
 import random
-import subprocess
 
 import numpy as np
 import pytest
@@ -10,7 +9,7 @@ import pbn_sbml
 from pbn_sbml import algebra
 
 from brute import Tables
-from support import CELL_CYCLE, CORPUS, PAPER_TARGET, corpus_tasks, need, need_program
+from support import CELL_CYCLE, CORPUS, PAPER_TARGET, corpus_tasks
 
 ONLY_ATTRACTOR = """
 for (file in commandArgs(TRUE)) {
@@ -34,21 +33,6 @@ n <- length(net$genes)
 cat(paste(apply(table[, 1:n], 1, paste, collapse = ""), apply(table[, n + 1:n], 1, paste, collapse = ""),
           format(table[, 2 * n + 1], digits = 15)), sep = "\\n")
 """
-
-
-@pytest.fixture
-def r(tmp_path):
-    program = need_program("Rscript")
-    libraries = "library(BoolNet); library(XML); set.seed(1)"
-    need(subprocess.run([program, "-e", libraries], capture_output=True).returncode == 0, "R's BoolNet and XML")
-
-    def run(script, *arguments):
-        (tmp_path / "script.R").write_text(f"{libraries}\n{script}")
-        result = subprocess.run([program, tmp_path / "script.R", *arguments], capture_output=True, text=True)
-        assert result.returncode == 0, result.stderr
-        return [line.strip() for line in result.stdout.splitlines()]
-
-    return run
 
 
 def digits(design):

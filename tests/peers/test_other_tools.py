@@ -5,21 +5,13 @@ from itertools import product
 
 import numpy as np
 import pytest
+from programs import maboss_end
 
 import pbn_sbml
 from pbn_sbml.formats.catalogue import FORMATS
 
 from brute import Tables, random_network
 from support import PAPER_TARGET, held_by, tool
-
-
-def maboss_end(path):
-    """The probability of each set of active nodes at the last time."""
-    result = (
-        tool("cmaboss").MaBoSSSim(network=str(path), config=str(path.with_suffix(".cfg"))).run(only_last_state=True)
-    )
-    shares, _, states = result.get_last_probtraj()[:3]
-    return {frozenset(state.split(" -- ")) - {"<nil>"}: share for state, share in zip(states, shares[0], strict=True)}
 
 
 @pytest.mark.parametrize("seed", [1, 4, 7, 11, 13, 16])

@@ -1,7 +1,6 @@
 """Trips through the real GINsim and BoolNet. `EVERY_MODEL=1` takes the whole corpus instead of a sample."""
 
 import math
-import subprocess
 import zipfile
 from dataclasses import replace
 
@@ -14,25 +13,9 @@ from pbn_sbml.model.rules.rule import Rule
 
 from brute import partial, random_network
 from documents import op, sbml, species, transition
-from support import CORPUS, EVERY_MODEL, PAPER_TARGET, caught, corpus_files, need, need_program, pins_of
+from support import CORPUS, EVERY_MODEL, PAPER_TARGET, caught, corpus_files, pins_of
 
 ROUTES = ["sbml sbml", "sbml zginml", "zginml sbml", "zginml zginml zginml"]
-
-
-@pytest.fixture(scope="module")
-def ginsim():
-    if not programs.GINSIM_CLASSPATH:
-        pytest.skip("needs GINsim's jar in GINSIM_CLASSPATH")
-    with programs.ginsim() as program:
-        yield program
-
-
-@pytest.fixture(scope="module")
-def boolnet():
-    libraries = [need_program("Rscript"), "-e", "library(BoolNet); library(XML)"]
-    need(subprocess.run(libraries, capture_output=True).returncode == 0, "R's BoolNet and XML")
-    with programs.boolnet() as program:
-        yield program
 
 
 def models(step):
@@ -88,7 +71,7 @@ def test_corpus_models_come_back_from_boolnet(boolnet, tmp_path):
     designs = [own for file in models(90) if (own := controlled(file, 2**8)) and own.original.is_boolean]
     assert len(designs) > 1
     for design in designs:
-        check_trip(boolnet, design, "sbml sbml", tmp_path)
+        check_trip(boolnet, design, "sbml sbml", tmp_path, for_program="boolnet")
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -134,7 +117,13 @@ def test_selectors_need_no_other_file_after_boolnet(boolnet, cell_cycle, tmp_pat
 def test_boolnet_loads_any_name(boolnet, model, tmp_path, names):
     network = model("a, !f\nb, a & c\nc, b | !e\nd, !c\ne, d & a\nf, e")
     network = network.renamed(dict(zip("abcdef", names, strict=True)))
-    check_trip(boolnet, pbn_sbml.design(network, {names[3]: 1}), "sbml sbml", tmp_path)
+    design = pbn_sbml.design(network, {names[3]: 1})
+    check_trip(boolnet, design, "sbml sbml", tmp_path, for_program="boolnet")
+    if "BoolNet will refuse" in caught(pbn_sbml.write, design, tmp_path / "plain.sbml")[1]:
+        with pytest.raises(programs.RefusedError):
+            boolnet(tmp_path / "plain.sbml", tmp_path / "back.sbml")
+    else:
+        boolnet(tmp_path / "plain.sbml", tmp_path / "back.sbml")
 
 
 def test_boolnet_loads_a_controlled_model_whose_author_gave_output_levels(boolnet, model, tmp_path):

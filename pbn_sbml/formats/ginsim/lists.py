@@ -11,7 +11,7 @@ from pbn_sbml.formats.decoding import decode
 from pbn_sbml.formats.ginsim.edges import XLINK
 from pbn_sbml.formats.ginsim.members import PERTURBATIONS, STATES, beside_graph
 from pbn_sbml.formats.markup import Element
-from pbn_sbml.formats.record.notes import PINS, TARGET_STATE
+from pbn_sbml.formats.record.notes import DESIGN_STATES, PINS
 from pbn_sbml.model.networks.names import identifier, unused
 from pbn_sbml.model.networks.network import PBN
 from pbn_sbml.model.networks.node import Levels
@@ -84,8 +84,9 @@ def with_states(members: Members, states: Mapping[str, Levels], shown: PBN) -> M
     if root is None:
         return members
     before, present = markup.fragment(root), dict(_named(root, "initialState", "input"))
-    if TARGET_STATE in present and TARGET_STATE not in states:
-        markup.remove(present[TARGET_STATE])
+    for name in DESIGN_STATES:
+        if name in present and name not in states:
+            markup.remove(present[name])
     for name, state in states.items():
         if name not in present:
             of_inputs = state and not any(shown[node].variants for node in state)

@@ -6,6 +6,7 @@ from lxml import etree
 
 from pbn_sbml.formats import archive, markup
 from pbn_sbml.formats.catalogue import Variants, Written
+from pbn_sbml.formats.conditions import proved_start
 from pbn_sbml.formats.ginsim import lists, looks
 from pbn_sbml.formats.ginsim.annotations import annotation_of, write_remarks
 from pbn_sbml.formats.ginsim.edges import XLINK
@@ -111,14 +112,18 @@ def _set_our_notes(element: Element, lines: list[str]) -> None:
 
 
 def _lists(network: PBN, parts: Split) -> tuple[dict[str, Levels], dict[str, Levels | None]]:
-    """The named states with the target, and the perturbations with a design that only holds nodes."""
+    """The named states with the target and the start, and the perturbations with a design that only holds nodes."""
     shown, design = parts.shown, design_of(network)
     initial = {node.id: node.initial for node in shown if node.initial is not None}
     states: dict[str, Levels] = {"initial": initial} if initial else {}
-    states |= {name: state for name, state in shown.named_states.items() if not design or name != notes.TARGET_STATE}
+    states |= {
+        name: state for name, state in shown.named_states.items() if not design or name not in notes.DESIGN_STATES
+    }
     perturbations = {name: held for name, held in shown.perturbations.items() if not design or name != notes.PINS}
     if design and design.target and not design.region:
         states[notes.TARGET_STATE] = rekeyed(design.target, parts.record.ids)
+    if design and design.start:
+        states[notes.START_STATE] = rekeyed(proved_start(design), parts.record.ids)
     if design and design.pins and all(map(design.is_constant, design.pins)):
         held = {**design.given, **{pin.node: pin.level for pin in design.pins}}
         perturbations[notes.PINS] = rekeyed(held, parts.record.ids)

@@ -130,8 +130,8 @@ def replayed(network: PBN, record: Record, notices: list[Notice]) -> PBN:
     listed = network = unflatten(network, notices)
     if not record.designs:
         return network
-    network = network.changed(  # these two entries belong to the design, and go with it
-        named_states={name: state for name, state in listed.named_states.items() if name != notes.TARGET_STATE},
+    network = network.changed(  # these entries belong to the design, and go with it
+        named_states={name: state for name, state in listed.named_states.items() if name not in notes.DESIGN_STATES},
         perturbations={name: held for name, held in listed.perturbations.items() if name != notes.PINS},
     )
     for design in record.designs:

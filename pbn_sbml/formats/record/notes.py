@@ -23,7 +23,8 @@ _OURS = re.compile(r"^[ \t]*pbn\\?-sbml\\?: .*\n?", re.MULTILINE)
 _START, _END = "PBNSBML0START", "PBNSBML0END"  # 0 is no Base32 digit
 _PACKED = re.compile(f"{_START}([^0]*){_END}")
 _LONGEST = 2_000
-TARGET_STATE, PINS = "pbn_sbml_target", "pbn_sbml_pins"  # in the lists of GINsim
+TARGET_STATE, START_STATE, PINS = "pbn_sbml_target", "pbn_sbml_start", "pbn_sbml_pins"  # in the lists of GINsim
+DESIGN_STATES = (TARGET_STATE, START_STATE)
 
 
 def for_model(network: PBN, xml: Element) -> list[str]:

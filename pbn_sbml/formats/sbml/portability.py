@@ -1,11 +1,12 @@
 """What in a document's markup would stop GINsim or BoolNet, going by the source of bioLQM and BoolNet 2.1.9."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from pbn_sbml.formats import markup
 from pbn_sbml.formats.markup import Element, local
 from pbn_sbml.formats.sbml import vocabulary as sbml
 from pbn_sbml.formats.sbml.vocabulary import MATHML, core, qual
+from pbn_sbml.model.networks.names import boolnet_name
 
 _RELATIONS = {"eq", "neq", "gt", "lt", "geq", "leq"}
 _SHARED = {"math", "apply", "ci", "cn", "true", "false", "and", "or", "not", *_RELATIONS}
@@ -37,6 +38,12 @@ def obstacles(transition: Element) -> list[tuple[str, str]]:
     return found
 
 
+def refused_names(species: Iterable[Element]) -> dict[str, str]:
+    """By id, the names at which BoolNet stops: those that start with a digit, and its keywords."""
+    names = ((element.get(qual("id"), ""), element.get(qual("name"), "")) for element in species)
+    return {node: name or node for node, name in names if boolnet_name(node, name) != name}
+
+
 def survey(document: bytes) -> Iterator[tuple[str, str, str]]:
     """A finding's code, species and text, for all that only the markup shows."""
     root = markup.parse(document)
@@ -50,6 +57,8 @@ def survey(document: bytes) -> Iterator[tuple[str, str, str]]:
             if species in ruled:
                 yield "boolnet-incompatible", species, "BoolNet refuses two transitions for one species"
             ruled.add(species)
+    for species, name in refused_names(sbml.species_in(model)).items():
+        yield "boolnet-name", species, f"BoolNet stops at the name {name}"
     for element in sbml.species_in(model):
         species = element.get(qual("id"), "")
         if qual("maxLevel") not in element.attrib:

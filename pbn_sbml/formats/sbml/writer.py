@@ -4,28 +4,38 @@ from dataclasses import replace
 
 from lxml import etree
 
-from pbn_sbml.errors import Notice
+from pbn_sbml.errors import Notice, listing
 from pbn_sbml.formats import markup
 from pbn_sbml.formats.catalogue import Variants, Written
 from pbn_sbml.formats.markup import Element
 from pbn_sbml.formats.record import notes, schema
 from pbn_sbml.formats.record.split import Split, split
-from pbn_sbml.formats.sbml import remarks, validation
+from pbn_sbml.formats.sbml import portability, remarks, validation
 from pbn_sbml.formats.sbml import vocabulary as sbml
 from pbn_sbml.formats.sbml.glyphs import is_drawn, write_layout
 from pbn_sbml.formats.sbml.transitions import Transitions
 from pbn_sbml.formats.sbml.vocabulary import CORE, LAYOUT, QUAL, core, layout, qual
-from pbn_sbml.model.networks.names import boolnet_name, unused
+from pbn_sbml.model.networks.names import boolnet_name, unpadded, unused
 from pbn_sbml.model.networks.network import PBN
 from pbn_sbml.model.networks.node import Remarks
 
 _CHECKED_BYTES = 4 * 2**20  # a larger document that is wholly ours would only make libsbml slow
 
 
-def write(network: PBN, variants: Variants) -> Written:
+def write_for_boolnet(network: PBN, variants: Variants) -> Written:
+    written = write(network, variants, for_boolnet=True)
+    if several := listing(network.label(node.id) for node in network if node.max_level > 1):
+        message = f"BoolNet refuses the levels above 1 of {several}; a .bn file booleanises them"
+        written.notices.append(Notice("boolnet-incompatible", message))
+    return written
+
+
+def write(network: PBN, variants: Variants, for_boolnet: bool = False) -> Written:
     parts = split(network, "sbml", variants)
     parts.record.states = {
-        name: state for name, state in network.named_states.items() if name != notes.TARGET_STATE or not network.applied
+        name: state
+        for name, state in network.named_states.items()
+        if name not in notes.DESIGN_STATES or not network.applied
     }
     root = markup.parse(parts.source.document) if parts.source else _new_document(parts.shown)
     model = root.find(core(root, "model"))
@@ -44,8 +54,9 @@ def write(network: PBN, variants: Variants) -> Written:
     write_layout(root, model, parts, taken)
     _remove_leftovers(model, species, parts.shown, transitions)
     _write_record(model, species, network, parts)
+    name_notices = _suit_boolnet(species, for_boolnet) if for_boolnet or network.is_boolean else []
     document = markup.serialise(root)
-    notices = [Notice(code, f"repaired: {what}") for code, what in _repairs(parts)]
+    notices = [Notice(code, f"repaired: {what}") for code, what in _repairs(parts)] + name_notices
     if parts.source or len(document) < _CHECKED_BYTES:
         notices += validation.validate(document)
     return Written(document, notices)
@@ -71,7 +82,6 @@ def _write_species(model: Element, parts: Split, taken: set[str]) -> dict[str, E
     listed = model.find(qual("listOfQualitativeSpecies"))
     compartment = model.find(f"{core(model, 'listOfCompartments')}/{core(model, 'compartment')}")
     assert listed is not None and compartment is not None
-    is_boolean = parts.shown.is_boolean
     for node in parts.shown:
         element = species.get(node.id)
         if element is None:
@@ -82,12 +92,27 @@ def _write_species(model: Element, parts: Split, taken: set[str]) -> dict[str, E
             element.set(qual("maxLevel"), str(node.max_level))
         if node.remarks != (parts.known[node.id].remarks if node.id in parts.known else Remarks()):
             remarks.write_remarks(element, node.remarks, taken)
-        name = boolnet_name(node.id, node.name) if is_boolean else node.name
-        if name:
-            element.set(qual("name"), name)
+        if node.name and node.name != unpadded(node.id, element.get(qual("name"), "")):
+            element.set(qual("name"), node.name)
         if node.initial is not None:
             element.set(qual("initialLevel"), str(node.initial))
     return species
+
+
+def _suit_boolnet(species: dict[str, Element], is_asked_for: bool) -> list[Notice]:
+    """Change the names that would stop BoolNet if that is asked for, and otherwise only warn of them."""
+    refused = portability.refused_names(species.values())
+    names = listing(refused.values())
+    if not refused:
+        return []
+    if not is_asked_for:
+        message = (
+            f"BoolNet will refuse this file for these names: {names}; `--for boolnet` writes them so that it loads"
+        )
+        return [Notice("boolnet-incompatible", message)]
+    for node in refused:
+        species[node].set(qual("name"), boolnet_name(node, species[node].get(qual("name"), "")))
+    return [Notice("renamed", f"put a space beside these names, which BoolNet reads as _: {names}")]
 
 
 def _remove_leftovers(model: Element, species: dict[str, Element], shown: PBN, transitions: Transitions) -> None:

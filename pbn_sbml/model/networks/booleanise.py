@@ -1,10 +1,12 @@
 """A multi-valued network as a Boolean one, by van Ham's mapping as bioLQM applies it."""
 
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 from pbn_sbml.model.networks.names import unused
 from pbn_sbml.model.networks.network import PBN
 from pbn_sbml.model.networks.node import Node
+from pbn_sbml.model.networks.stochastics import Draw, Stochastics
 from pbn_sbml.model.rules import formula as fm
 from pbn_sbml.model.rules.formula import Atom, Formula
 from pbn_sbml.model.rules.rule import Rule
@@ -49,4 +51,25 @@ def booleanise(network: PBN) -> tuple[PBN, dict[str, list[str]]]:
                 rules = [bit_rule(node, rule, level) for rule in node.rules]
                 part = part.with_rules(rules)
             nodes.append(replace(part, declared=None))
-    return PBN(tuple(nodes), network.name, remarks=network.remarks), bits
+    stochastics = _in_bits(network.stochastics, bits)
+    return PBN(tuple(nodes), network.name, remarks=network.remarks, stochastics=stochastics), bits
+
+
+def _in_bits(stochastics: Stochastics, bits: Mapping[str, list[str]]) -> Stochastics:
+    """The bits of a node start together, at the level that is drawn for it, and move at its rates."""
+
+    def each(nodes: Iterable[str]) -> tuple[str, ...]:
+        return tuple(bit for node in nodes for bit in bits.get(node, ()))
+
+    def spelt(nodes: tuple[str, ...], levels: tuple[int, ...]) -> tuple[int, ...]:
+        pairs = zip(nodes, levels, strict=True)
+        return tuple(int(level > below) for node, level in pairs for below in range(len(each([node]))))
+
+    start = tuple(
+        Draw(each(nodes), tuple((spelt(nodes, levels), chance) for levels, chance in outcomes))
+        for nodes, outcomes in stochastics.start
+    )
+    rates = {bit: up_and_down for node, up_and_down in stochastics.rates.items() for bit in each([node])}
+    return replace(
+        stochastics, quiet=each(stochastics.quiet), rates=rates, lost_rates=each(stochastics.lost_rates), start=start
+    )

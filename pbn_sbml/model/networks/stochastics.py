@@ -51,6 +51,16 @@ class Stochastics:
         """The nodes whose rates depend on the state."""
         return (*(node for node, rates in self.rates.items() if nodes_read(rates)), *self.lost_rates)
 
+    @property
+    def certain_start(self) -> dict[str, int]:
+        """The nodes that have one level in every outcome of their draw."""
+        certain = {}
+        for nodes, outcomes in self.start:
+            for node, levels in zip(nodes, zip(*(drawn for drawn, _ in outcomes), strict=True), strict=True):
+                if len(set(levels)) == 1:
+                    certain[node] = levels[0]
+        return certain
+
     def starting_at(self, levels: Mapping[str, int]) -> "Stochastics":
         """These nodes start at these levels for certain, which takes them out of the other draws."""
         draws = []

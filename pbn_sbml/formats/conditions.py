@@ -1,0 +1,114 @@
+"""The conditions under which a design was proved or measured: which of them a format holds, and putting them in."""
+
+from dataclasses import replace
+from typing import get_args
+
+from pbn_sbml.formats.catalogue import Condition, Format, Variants
+from pbn_sbml.model.designs.design import Design, design_of, history
+from pbn_sbml.model.networks.network import PBN
+from pbn_sbml.model.networks.node import Levels
+from pbn_sbml.model.networks.stochastics import Draw, Stochastics
+from pbn_sbml.model.scenario import Question, Scenario, recorded_time
+
+
+def lost_conditions(network: PBN, to: Format, variants: Variants) -> tuple[Condition, ...]:
+    """Those on which the network's design rests, and which a file of this format would not have."""
+    design = design_of(network)
+    if design is None or to.conditions.issuperset(get_args(Condition)):
+        return ()
+    held = set(to.conditions)
+    if variants == "selectors":
+        held.discard("variants")  # a selector is an input, so it picks one variant for a whole run
+    if to.update == design.update:
+        held.add("update")
+    is_lost = _lost_by_a_chance(network, to, held) if design.measurement else _lost_by_a_proof(network, design, held)
+    return tuple(condition for condition, lost in is_lost.items() if lost)
+
+
+def _lost_by_a_proof(network: PBN, design: Design, held: set[Condition]) -> dict[Condition, bool]:
+    start, switch = bool(design.start) and "start" not in held, bool(design.switch) and "switch" not in held
+    # Forcing, which names no update mode, works whichever variants are drawn. Any other proof may need them all.
+    may_need_variants = bool(design.update) or start or switch
+    return {
+        "variants": may_need_variants and network.is_probabilistic and "variants" not in held,
+        "start": start,
+        "switch": switch,
+        "noise": "noise" in held and bool(Scenario.of(network, Question.CHANCE).noisy_nodes),  # a proof assumes none
+        "update": bool(design.update) and "update" not in held,
+    }
+
+
+def _lost_by_a_chance(network: PBN, to: Format, held: set[Condition]) -> dict[Condition, bool]:
+    measured = _as_measured(network)
+    stochastics = measured.stochastics
+    certain = stochastics.certain_start
+    is_forgotten = (
+        bool(stochastics.noise) and not stochastics.quiet and measured.at is None
+    )  # with noise, in the long run
+    weighted = [draw for draw in stochastics.start if not certain.keys() >= set(draw.nodes)]
+    strays = [node for node in network if node.initial is not None and node.id not in certain]
+    if "rates" in held:  # such a format has weights for the start too
+        has_start = True
+    elif "start" in held:
+        has_start = not weighted and not strays
+    else:
+        has_start = not stochastics.start
+    in_bits = "levels" not in to.holds and not network.is_boolean
+    draws_apart = measured.update == "synchronous" and bool(levelled_with_variants(network))
+    return {
+        "variants": network.is_probabilistic and "variants" not in held,
+        "start": not has_start and not is_forgotten,
+        "noise": bool(stochastics.noise) and "noise" not in held,
+        "update": "update" not in held,
+        "rates": measured.follows_rates and "rates" not in held,
+        "levels": in_bits and (draws_apart or bool(stochastics.noise)),
+    }
+
+
+def levelled_with_variants(network: PBN) -> list[str]:
+    """The nodes whose bits, once booleanised, would each draw a variant for itself."""
+    return [node.id for node in network if node.max_level > 1 and len(node.variants) > 1]
+
+
+def proved_start(design: Design) -> Levels:
+    """The levels from which a proof holds. A start includes the given conditions."""
+    return {**design.start, **design.given} if design.start else {}
+
+
+def with_conditions(network: PBN, to: Format) -> PBN:
+    """The network with all the conditions of its design that the format has a place for, and does not record."""
+    design = design_of(network)
+    stochastics = network.stochastics
+    if "design" in to.holds:
+        return network
+    if design and design.measurement:
+        stochastics = _as_measured(network).stochastics
+        max_time = max(network.stochastics.max_time or 0, design.at or 0) or None
+        stochastics = replace(stochastics, max_time=max_time)
+        start = stochastics.certain_start
+    else:
+        switches = {earlier.switch: 1 for earlier in history(network) if earlier.switch}
+        start = {**switches, **(proved_start(design) if design else {})}
+        stochastics = stochastics.starting_at(start)
+    if "noise" in to.conditions and design and stochastics.noise:
+        noisy = Scenario.of(network, Question.CHANCE).noisy_nodes
+        stochastics = replace(stochastics, quiet=tuple(node.id for node in network if node.id not in noisy))
+    if "rates" in to.conditions:
+        stochastics = _with_even_draws(network, stochastics, ignoring_initial=bool(design and design.measurement))
+    started = [replace(network[node], initial=level) for node, level in start.items() if "start" in to.conditions]
+    return network.changed(started, stochastics=stochastics, applied=network.applied)
+
+
+def _as_measured(network: PBN) -> Scenario:
+    return Scenario.of(network, Question.CHANCE, at=recorded_time(network)).with_held_nodes_in_start()
+
+
+def _with_even_draws(network: PBN, stochastics: Stochastics, ignoring_initial: bool) -> Stochastics:
+    """A draw for each node that starts evenly, where a file would imply otherwise: by its bits or its initial level."""
+    drawn = {node for draw in stochastics.start for node in draw.nodes}
+    even = (
+        Draw((node.id,), tuple(((level,), 1 / (node.max_level + 1)) for level in range(node.max_level + 1)))
+        for node in network
+        if node.id not in drawn and (node.max_level > 1 if node.initial is None else ignoring_initial)
+    )
+    return replace(stochastics, start=(*stochastics.start, *even))
