@@ -197,6 +197,11 @@ def test_bad_tables_are_refused_with_their_file_and_line(model, table, message):
         model(archive.pack({"tt/A.csv": b"B,A\n0,1\n1,0", "tt/B.csv": table.encode()}))
 
 
+def test_the_name_of_the_file_finds_a_column_that_was_moved(model):
+    moved = b"A,Out,B\n0,0,0\n1,1,0\n0,0,1\n1,0,1"
+    assert model(archive.pack({"tt/Out.csv": moved})) == model("Out, A & !B")
+
+
 def test_a_table_without_a_short_formula_is_refused(model, monkeypatch):
     monkeypatch.setattr("pbn_sbml.limits.PRIMES", 20)
     parity = {row: sum(row) % 2 for row in product((0, 1), repeat=6)}
