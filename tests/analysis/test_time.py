@@ -181,7 +181,7 @@ def test_threads_are_bounded_and_change_no_figure(cell_cycle, monkeypatch, jobs,
 
 def test_a_format_says_that_it_drops_what_a_chance_rests_on(cell_cycle, tmp_path):
     design = pbn_sbml.design(cell_cycle, "CycB=0", "chance", max_pins=1, noise=0.01, at=2)
-    with pytest.warns(pbn_sbml.ModelWarning, match="the start from which the chance .*; the noise under which"):
+    with pytest.warns(pbn_sbml.ModelWarning, match="lacks the start from which the chance .* lacks the noise of 0.01"):
         pbn_sbml.write(design, tmp_path / "controlled.bnet")
 
 

@@ -81,16 +81,21 @@ class _Encoding:
         """`fold`, spelt out for its commonest cases: published rules have up to 200,000 symbols."""
         atoms: dict[Atom, BDDFunction] = {}
         stack: list[BDDFunction] = []
+        literals = 0  # how many on top of the stack are atoms or their negations
         for symbol in formula:
             if isinstance(symbol, Atom):
                 if symbol not in atoms:
                     atoms[symbol] = self._atom(symbol)
                 stack.append(atoms[symbol])
+                literals += 1
             elif symbol.kind == "not":
                 stack[-1] = ~stack[-1]
             else:
                 start = len(stack) - symbol.arity
-                stack[start:] = (self._operator(symbol, stack[start:]),)
+                # A bracket of literals is small in every order, and long rules are mostly such brackets.
+                can_outgrow = self._can_outgrow and symbol.arity > literals
+                stack[start:] = (self._operator(symbol, stack[start:], can_outgrow),)
+                literals = 0
         return self._checked(stack[0])
 
     def _checked(self, function: BDDFunction) -> BDDFunction:
@@ -101,8 +106,6 @@ class _Encoding:
     def _joined(
         self, join: Callable[[BDDFunction, BDDFunction], BDDFunction], parts: list[BDDFunction], neutral: BDDFunction
     ) -> BDDFunction:
-        if not self._can_outgrow:
-            return reduce(join, parts, neutral)
         joined, done = neutral, 0
         while done < len(parts):
             more = parts[done : done + _OPERANDS_UNCHECKED + done // 16]  # fewer checks as a long list goes on
@@ -120,21 +123,22 @@ class _Encoding:
         at_most = ~self._at_least(atom.node, atom.level + 1)
         return at_most if atom.relation == "<=" else at_most & self._at_least(atom.node, atom.level)
 
-    def _operator(self, symbol: Operator, parts: list[BDDFunction]) -> BDDFunction:
+    def _operator(self, symbol: Operator, parts: list[BDDFunction], can_outgrow: bool) -> BDDFunction:
         # Last operand first: each step then adds variables above the result, which is cheap.
         parts.reverse()
+        joined = self._joined if can_outgrow else reduce
         match symbol.kind:
             case "and":
-                return self._joined(operator.and_, parts, self.true)
+                return joined(operator.and_, parts, self.true)
             case "or":
-                return self._joined(operator.or_, parts, self.false)
+                return joined(operator.or_, parts, self.false)
             case "xor":
-                return self._joined(operator.xor, parts, self.false)
+                return joined(operator.xor, parts, self.false)
         # A sum. `given[count]` is its value if `count` of the operands that are still to come are true.
         given = [self.true if symbol.holds(count) else self.false for count in range(len(parts) + 1)]
         for done, part in enumerate(parts, 1):
             given = [part.ite(given[count + 1], given[count]) for count in range(len(given) - 1)]
-            if done % _OPERANDS_UNCHECKED == 0:
+            if can_outgrow and done % _OPERANDS_UNCHECKED == 0:
                 self._checked(given[min(max(symbol.bound - done // 2, 0), len(given) - 1)])  # the count is still open
         return given[0]
 
