@@ -42,15 +42,14 @@ def _lost_by_a_chance(network: PBN, to: Format, held: set[Condition]) -> dict[Co
     measured = _as_measured(network)
     stochastics = measured.stochastics
     certain = stochastics.certain_start
-    is_forgotten = (
-        bool(stochastics.noise) and not stochastics.quiet and measured.at is None
-    )  # with noise, in the long run
+    # With noise on every node, the long run is the same from every start.
+    is_forgotten = bool(stochastics.noise) and not stochastics.quiet and measured.at is None
     weighted = [draw for draw in stochastics.start if not certain.keys() >= set(draw.nodes)]
-    strays = [node for node in network if node.initial is not None and node.id not in certain]
+    stray_initial_levels = [node for node in network if node.initial is not None and node.id not in certain]
     if "rates" in held:  # such a format has weights for the start too
         has_start = True
     elif "start" in held:
-        has_start = not weighted and not strays
+        has_start = not weighted and not stray_initial_levels
     else:
         has_start = not stochastics.start
     in_bits = "levels" not in to.holds and not network.is_boolean
