@@ -93,6 +93,11 @@ def test_a_like_name_is_no_slip_where_the_wiring_explains_it(model, text):
     assert caught(model, text)[1] == ""
 
 
+def test_a_slip_in_a_long_name_is_named_among_many_inputs(model):
+    inputs = " & ".join(f"In{number}" for number in range(10))
+    assert "meant to be Survivin?" in caught(model, f"Survivin, A\nA, Survivin & {inputs}\nB, Survivn")[1]
+
+
 def test_a_variable_of_aeon_may_be_called_true(model):
     assert model("TRUE -> A\nA -| TRUE\n$A: TRUE\n$TRUE: !A & true").regulators("A") == ("TRUE",)
     assert model("A -> B\n$B: A & TRUE") == model("B, A")

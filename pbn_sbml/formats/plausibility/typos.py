@@ -8,6 +8,7 @@ from pbn_sbml.errors import Notice
 _LIKE_CONSTANTS = {"t": "1", "on": "1", "yes": "1", "off": "0", "random": "two variants, 0 and 1"}
 _LIKE_CONSTANTS |= dict.fromkeys(("none", "na", "n/a", "nan", "unknown", "constant"), "no rule at all")
 _SHORTEST = 4  # letters; shorter names often differ by one letter on purpose
+_LONG = 6  # letters; names this long seldom do
 _LONGEST = 60  # letters; the work on a name grows with the square of its length
 _MOST_TWINS = 20  # that are tried for one key, so that a large family of like names stays cheap
 _FEW_INPUTS = 10  # an author who leaves more names without a line does so on purpose
@@ -34,11 +35,11 @@ def likely_typos(
     def wiring_suggests_a_slip(name: str, twin: str) -> bool:
         """A slip is made in one rule, and not in the twin's own, where a subunit or a precursor would stand.
 
-        The input must also be unusual for this file, or else the twin must lack a reader.
+        Among short names the input must also be unusual for this file, or else the twin must lack a reader.
         """
         read_by = readers.get(name, ())
         is_unusual = len(inputs) <= _FEW_INPUTS or defined[twin] not in readers
-        return len(read_by) == 1 and defined[twin] not in read_by and is_unusual
+        return len(read_by) == 1 and defined[twin] not in read_by and (is_unusual or _length(name, twin) >= _LONG)
 
     for name, place in inputs.items():
         slips = (
@@ -93,11 +94,16 @@ def _is_misspelt(name: str, twin: str) -> bool:
     return is_swapped or {typed, meant} in ({"O", "0"}, {"l", "1"}, {"I", "1"}, {"l", "I"})
 
 
+def _length(name: str, twin: str) -> int:
+    """Of the longer one, without the prefix that Biodivine's models give every name."""
+    return max(len(name.removeprefix("v_")), len(twin.removeprefix("v_")))
+
+
 def _differs_by_a_letter(name: str, twin: str) -> bool:
     """One letter is missing, extra or wrong; but not a digit or a suffix that tells relatives apart."""
     typed, meant, before, after = _difference(name, twin)
-    changed, prefix = typed + meant, len("v_") if name.startswith("v_") else 0
-    if max(len(typed), len(meant)) > 1 or not changed.isalpha() or max(len(name), len(twin)) - prefix < _SHORTEST:
+    changed = typed + meant
+    if max(len(typed), len(meant)) > 1 or not changed.isalpha() or _length(name, twin) < _SHORTEST:
         return False
     is_a_suffix = before.isupper() != changed.isupper() and not (after.islower() and changed.islower())
     marks_a_relative = not before.isalpha() or is_a_suffix  # IL1a and IL1b, CycD and CycE
