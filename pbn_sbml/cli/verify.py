@@ -46,4 +46,7 @@ def command(model: str, as_json: bool, **options: Any) -> None:
         shared.print_json(data.verdict_json(verdict))
     else:
         click.echo(text.verdict_text(network, verdict))
+        has_initial_levels = any(node.initial is not None for node in network)
+        if verdict.status == "disproved" and has_initial_levels and not options["start"] and not network.applied:
+            click.echo("Every start was counted. To count only the model's initial levels, add `--start initial`.")
     click.get_current_context().exit(0 if verdict else 1)

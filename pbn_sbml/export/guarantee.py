@@ -49,7 +49,7 @@ def file_guarantee(
     kept_by = tuple(name for name, entry in WRITTEN.items() if not lost_conditions(network, entry, "annotation"))
     if not lost:
         remark = " ".join(_for_other_programs(network, design, variants, seconds)) if "design" in to.holds else ""
-        return FileGuarantee(True, (), kept_by, remark, bool(remark))
+        return FileGuarantee(True, (), kept_by, remark or _recorded_start(network, design, to), bool(remark))
     holds = None if design.measurement else _holds_without(lost, network, design, to.update, variants, seconds)
     causes = " It ".join(_cause(condition, design, to, variants, not holds) for condition in lost)
     if holds:
@@ -60,7 +60,8 @@ def file_guarantee(
         opening = "The chance may differ for the written model."
     else:
         opening = f"The guarantee {'is not proved' if holds is None else 'does not hold'} for the written model."
-    explanation = f"{opening} It {causes} These formats keep all that the design rests on: {', '.join(kept_by)}."
+    these = "Without selectors, these" if variants == "selectors" and "variants" in lost else "These"
+    explanation = f"{opening} It {causes} {these} formats keep all that the design rests on: {', '.join(kept_by)}."
     return FileGuarantee(holds, lost, kept_by, explanation, needs_attention=True)
 
 
@@ -87,8 +88,10 @@ def _for_other_programs(network: PBN, design: Design, variants: Variants, second
     """SBML and GINML record the whole design, but other programs see only the rules and the author's initial levels."""
     if design.measurement:
         return
-    if any(network[node].initial not in (None, level) for node, level in design.start.items()):
+    if contrary := [node for node, level in design.start.items() if network[node].initial not in (None, level)]:
         yield f"The written model keeps its own initial levels, so in other programs start it at {_start_text(design)}."
+        if inputs := listing(network.label(node) for node in contrary if not network[node].variants):
+            yield f"BoolNet holds an input at its initial level, so there set {inputs} with fixGenes."
     rests_on_variants = design.update is not None and network.is_probabilistic
     if rests_on_variants and not _holds_without(("variants",), network, design, None, variants, seconds):
         running = (
@@ -100,6 +103,15 @@ def _for_other_programs(network: PBN, design: Design, variants: Variants, second
             "The written model records every variant, but GINsim and BoolNet run only one for each node, and the proof "
             f"uses them all. To run them all in another program, write one of {', '.join(running)}."
         )
+
+
+def _recorded_start(network: PBN, design: Design, to: Format) -> str:
+    """Where to start a file that has the start in our annotation, and not as its initial levels."""
+    start = {**design.start, **({design.switch: 1} if design.switch else {})}
+    if "design" not in to.holds or design.measurement or all(network[node].initial == start[node] for node in start):
+        return ""
+    levels = listing(f"{network.label(node)}={level}" for node, level in start.items())
+    return f"The written model records its start, but other programs do not apply it, so start them at {levels}."
 
 
 def _cause(condition: Condition, design: Design, to: Format, variants: Variants, with_remedy: bool) -> str:

@@ -1,4 +1,4 @@
-"""Amounts as people type them: with a currency, with thousands set apart, and with a decimal point or comma."""
+"""Numbers as people type them: with a currency, with thousands set apart, and with a decimal point or comma."""
 
 import re
 from collections.abc import Sequence
@@ -7,7 +7,10 @@ from typing import NamedTuple
 
 from pbn_sbml.errors import InputError, Notice
 
+_NUMBER = re.compile(r"[+-]?([0-9]{1,15}([.,][0-9]{0,30})?|[.,][0-9]{1,30})([eE][+-]?[0-9]{1,2})?")
 _CURRENCY = r"(?:US|[ACR])?\$|[€£¥₹]|USD|EUR|GBP|CHF|JPY|CNY"
+_WITH_DECIMAL_POINT = r"(?:US|[AC])?\$|[£¥₹]|USD|GBP|JPY|CNY"  # so in `$1,200` the comma sets thousands apart
+_SIGNS = {"USD": "$", "US$": "$", "EUR": "€", "GBP": "£"}
 _AMOUNT = re.compile(rf"({_CURRENCY})? ?(.*?) ?({_CURRENCY})?")
 _MARK_NAMES = {".": "point", ",": "comma"}
 
@@ -24,17 +27,24 @@ class Amount(NamedTuple):
         return len(set(self.readings.values())) > 1
 
 
+def parse_number(text: str) -> Fraction | None:
+    """A decimal number, with a point or a comma."""
+    return Fraction(text.replace(",", ".")) if _NUMBER.fullmatch(text) else None
+
+
 def parse_amount(text: str) -> Amount | None:
     """None unless it is a number from 0 up."""
     found = _AMOUNT.fullmatch(text)
     before, number, after = found.groups() if found else ("", "", "")
-    readings = {}
+    currency, readings = before or after or "", {}
     for mark, grouping in ((".", ","), (",", ".")):
         apart = rf"[{grouping} '’\u202f]"
         whole = rf"[1-9][0-9]{{0,2}}(?:{apart}[0-9]{{3}}){{1,4}}|[0-9]{{1,15}}|(?=[{mark}][0-9])"
         if re.fullmatch(rf"\+?(?:{whole})(?:[{mark}][0-9]{{0,30}})?(?:[eE][+-]?[0-9]{{1,2}})?", number):
             readings[mark] = Fraction(re.sub(apart, "", number).replace(mark, "."))
-    return Amount(text, before or after or "", readings) if readings else None
+    if len(readings) > 1 and "," in number and re.fullmatch(_WITH_DECIMAL_POINT, currency):
+        del readings[","]
+    return Amount(text, _SIGNS.get(currency, currency), readings) if readings else None
 
 
 def values_of(column: Sequence[tuple[str, Amount]], notices: list[Notice], is_typed: bool) -> list[Fraction]:

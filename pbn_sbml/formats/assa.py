@@ -6,9 +6,9 @@ from dataclasses import replace
 from fractions import Fraction
 
 from pbn_sbml.errors import InputError, Notice, located
+from pbn_sbml.formats.amounts import parse_number
 from pbn_sbml.formats.catalogue import Variants, Written
 from pbn_sbml.formats.flatten import flatten, selectors_for
-from pbn_sbml.formats.node_tables import parse_number
 from pbn_sbml.formats.text.comments import Keywords, Spelling, pin_comments, title_lines, with_own_ids
 from pbn_sbml.formats.text.nodes import probability_of, whole_number
 from pbn_sbml.formats.text.operands import Operands

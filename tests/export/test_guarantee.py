@@ -62,6 +62,14 @@ def test_the_start_replaces_the_authors_where_nothing_else_holds_it(saved, again
     assert "no start, so start it at Food=1 yourself" in caught(again, design, ".bnet")[1]
 
 
+def test_commands_say_how_to_use_a_written_start(saved, tmp_path):
+    command = ["control", saved(GATED), "-t", "Out=1", "--start", "Food=1", "--indirect", "-o"]
+    assert "so start them at Food=1." in call(*command, tmp_path / "o.sbml").stdout
+    assert "written model" not in call(*command, tmp_path / "o.bnd").stdout
+    assert "add `--start initial`" in call("verify", tmp_path / "o.bnd", "-t", "Out=1").stdout
+    assert call("verify", tmp_path / "o.bnd", "-t", "Out=1", "--start", "initial").exit_code == 0
+
+
 def test_a_chance_from_an_even_start_does_not_get_the_authors_initial_levels(model, again):
     network = again(model("A* = A\nB* = A and C\nC* = C\nA = True"))
     design = pbn_sbml.design(network, "B=1", "chance", only=["C"])

@@ -209,7 +209,14 @@ def test_without_a_cfg_rates_are_1_and_rules_are_never_guessed(model, again):
         "x = $k; logic = @x",
     ):
         with pytest.raises(pbn_sbml.InputError, match=r"\$k has no value"):
-            model(f"node A {{ {deciding}; rate_down = $k; }}")
+            model(f"node A {{ {deciding}; rate_down = A ? $k : 0; }}")
+    with pytest.raises(pbn_sbml.InputError, match=r"\$(on|off) has no value"):
+        model("node Input { rate_up = $on; rate_down = $off; }")
+
+
+def test_the_cfg_of_another_program_is_passed_over(saved):
+    saved("[metadata]\nname = study\n", "setup.cfg")
+    assert "read without setup.cfg" in caught(pbn_sbml.read, saved(PACED, "net.bnd"))[1]
 
 
 @pytest.mark.parametrize("cfg", ["net.cfg", "settings.cfg"])

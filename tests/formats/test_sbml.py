@@ -290,6 +290,12 @@ def cellnopt(gates, prefix="t"):
     return sbml(map(species, "abcd"), transitions)
 
 
+def test_an_apply_without_an_operator_is_taken_out(model, again, tmp_path):
+    text = cellnopt([("c", ["a"])]).replace("<and/>", "")
+    assert again(model(text)) == model("c, a\nb, b\nd, d")
+    assert (text.count("<apply>"), (tmp_path / "again.sbml").read_text().count("<apply>")) == (2, 1)
+
+
 def test_cellnopt_gates_are_joined_by_or(model, again, tmp_path):
     gates = [("c", []), ("d", ["c"]), ("c", ["a", "!b"]), ("d", ["a", "b"]), ("d", ["!a", "!c"])]
     network = model(cellnopt(gates))

@@ -56,10 +56,55 @@ def table(request, saved):
         "Node / Rule / Node / Rule / Node / Rule\nVelo / Tarn & !Quix / Quix / !Velo / Tarn / Velo",
         "Node / Rule\nf_Velo / Tarn & !Quix\nf_Tarn / Velo\nf_Quix / !Velo",
         "Node / Regulators / Rule\nVelo / Tarn, Quix / Tarn & !Quix\nTarn / Velo / Velo\nQuix / Velo / !Velo",
+        "Gene / Predictor function / Probability (%)\nVelo / Tarn & !Quix / 100\nTarn / Velo / 100\nQuix / !Velo / 100",
+        "Node / Update\nVelo / Tarn & !Quix\nTarn / Velo\nQuix / !Velo",
     ],
 )
 def test_rules(table, model, text):
     assert caught(pbn_sbml.read, table(text)) == (model(RULES), "")
+
+
+@pytest.mark.parametrize(
+    ("text", "same", "warning"),
+    [
+        (
+            "Target / Factors / Logic\nA / B / !B\nB / A / A",
+            "A, !B\nB, A",
+            "from the column 'Logic', not from 'Factors'",
+        ),
+        ("Node / Rule / Inhibitors\nA / B / C\nB / A\nC / A", "A, B\nB, A\nC, A", "2: C is listed as a regulator"),
+        ("Node / Rule\nIn / -\nA / A & !In", "A, A & !In", "'-' is read as declaring an input"),
+    ],
+)
+def test_a_doubt_about_a_column_is_said(table, model, text, same, warning):
+    network, warnings = caught(pbn_sbml.read, table(text))
+    assert (network, warning in warnings) == (model(same), True)
+
+
+@pytest.mark.parametrize("target", ["ERK1 (p44)", "Kinase (ERK1)", "ERK1*", "ERK1†", "ERK1/2"])
+def test_a_target_with_an_alias_or_a_footnote_draws_a_warning(table, target):
+    _, warnings = caught(pbn_sbml.read, table(f"Node / Rule\nRAS / !ERK1\nMEK / RAS\n{target} / MEK"))
+    assert f"ERK1 has no rule and is read as an input; is it meant to be {target}?" in warnings
+
+
+def test_a_complex_may_read_its_parts(table):
+    assert caught(pbn_sbml.read, table("Node / Rule\nCycD / !CycD\nCycD/CDK4 / CycD & CDK4"))[1] == ""
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (
+            "Node / Activators / Inhibitors\nA / B / A\nB / A / B\nC / A / B",
+            "but no rules|interactions",
+        ),
+        ("Node / Rule\nA / A & B\n / & !C", "3: the rule has no target"),
+        ("Node / Rule\nA / !A [12]", "If this is a citation"),
+    ],
+)
+def test_a_table_that_is_refused_names_the_cause(table, text, message):
+    with pytest.raises(pbn_sbml.InputError, match=message):
+        pbn_sbml.read(table(text))
 
 
 def test_a_half_with_other_headings_draws_a_warning(table):
@@ -77,6 +122,12 @@ def test_a_half_with_other_headings_draws_a_warning(table):
         "Velo / Tarn\n1 / 0",
         "ID / Gene / Cost / Level / Note\n7 / Velo / 0 / 1 / sure\n8 / Tarn / 1 / 0",
         "Target / Value\nVelo / 1\n# not sure\nTarn / 0",
+        "Node / Initial level / Target level\nVelo / 0 / 1\nTarn / 1 / 0",
+        "Gene / State\nVelo / 1\nQuix / *\nTarn / 0",
+        "Phenotype / Velo / Tarn\nHealthy / 1 / 0",
+        " / Velo / Tarn\n1 / 1 / 0",
+        "Velo=1\nTarn=0",
+        "Node / Level / Node / Level\nVelo / 1 / Tarn / 0",
     ],
 )
 def test_targets(table, model, text):
@@ -93,6 +144,9 @@ def test_targets(table, model, text):
         "node / cost\nVelo / 1 200\nTarn / 2.500\nQuix / 1.0",
         "node / level / cost\nVelo / 1 / 1.2e3\nTarn / 0 / 2.5",
         "Velo / Tarn\n1200 / 2.5",
+        "Node / Velo / Tarn\nCost / 1200 / 2.5",
+        "Node / Cost\nVelo / $1,200\nTarn / USD 2.5",
+        "Node / Cost /  / Node / Cost\nQuix / 1 /  / Tarn / 2.5\nVelo / 1200",
     ],
 )
 def test_costs(table, model, text):
@@ -115,6 +169,11 @@ def test_costs(table, model, text):
 def test_bad_costs_name_their_row_and_cause(table, model, text, message):
     with pytest.raises(pbn_sbml.InputError, match=f"(line|sheet Data, row) {message}"):
         pbn_sbml.read_costs(model(RULES), table(text))
+
+
+def test_a_second_column_of_levels_is_named(table, model):
+    levels, warnings = caught(pbn_sbml.read_levels, model(RULES), table("Node / Level / Target\nVelo / 0 / 1"))
+    assert (levels, "1: the column 'Level' is read, and not 'Target'" in warnings) == ({"Velo": 0}, True)
 
 
 def test_a_mark_that_nothing_settles_is_decimal_with_a_warning(table, model):

@@ -104,7 +104,7 @@ def test_a_plain_sheet_with_a_title_merged_cells_and_extra_columns(model):
         ({"S": [["Gene", "Rule"], ["A", datetime.date(2024, 3, 1)]]}, "cell B2: .*MARCH1"),
         ({"S": [["Gene", "Rule"], ["A", "B &"]]}, "sheet S, cell B2: the rule ends"),
         ({"S": [["Gene", "Rule"], ["A", "=C9"]]}, "cell B2: '='"),
-        ({"S": [["Gene", "Rule"], [None, "A"]]}, "cell A2: '' is not a node name"),
+        ({"S": [["Gene", "Rule"], [None, "A"]]}, "cell A2: the rule has no target"),
         ({"S": [["Source", "Target"], ["A", "B"]]}, "no table of rules"),
         ({"Species": [*SPECIES, ["A"]], "Transitions": TRANSITIONS}, "sheet Species, cell A5: two species"),
         ({"Species": SPECIES, "Transitions": TRANSITIONS[:1]}, "hold no rules"),

@@ -125,7 +125,8 @@ def test_a_table_becomes_the_rule_that_a_person_would_write(model):
         (".v 2\n.n 1 2 1 2\n1- 1\n-0 1\n01 0\n.n 2 0\n1\n", "x1, x1 | !x2\nx2, 1"),
         ("# A toy\n.v 2\n# 1 = Cdc 20\n# 2 = B\n.n 1 1 2\n0 1\n.n 2 0\n 0\n", "Gene,Rule\nCdc 20,!B\nB,0"),
         (".v 2\n# A\n.n 1 1 2\n1 1\n\n# B\n.n 2 1 1\n0 1 # off\n", "A, B\nB, !A"),
-        (".v 2\n# Tables\n.n 1 1 2\n1 1\n.n 2 0\n", "x1, x2"),
+        (".v 2\n# Tables\n.n 1 1 2\n1 1\n.n 2 1 2\n1 1\n", "x1, x2"),
+        ("# 1 = active\n# 0 = inactive\n.v 1\n# A\n.n 1 1 1\n0 1\n", "A, !A"),
         (".v 2\n.l 1 A\n.l 2 A\n.n 1 2 2 2\n1 1 1\n.n 2 0\n", "A_1, A_2"),
     ],
 )
@@ -137,6 +138,8 @@ def test_cnet_as_each_program_writes_it(model, text, same):
     ("text", "same", "warning"),
     [
         (".v 2\n.n 1 1 2\n1 1\n", "x1, x2", "line 1: read as inputs, since they have no `.n` line: x2"),
+        (".v 2\n.n 1 1 2\n1 1\n.n 2 0\n", "x1, x2", "but BNS keeps it at 0; `--given x2=0` holds the level"),
+        ("1 -> A\n^0&A -> B\nB -| C", "A, 1\nB, A\nC, !B", "line 3: C has only inhibitors"),
         (".v 1\n.n 1 1 1\n", "x1, 0", "line 2: x1 has no rows"),
         ("A&B -> C\nC -| A\nA -> B\nC -| B", "C, A & B\nA, !C\nB, A & !C", "line 2: A has only inhibitors"),
     ],

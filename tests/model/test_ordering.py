@@ -4,6 +4,8 @@ import random
 
 import pytest
 
+import pbn_sbml
+
 
 def either(terms):
     return f"({' | '.join(terms)})"
@@ -50,6 +52,12 @@ def test_the_diagram_is_small_and_is_the_rule(model, shape):
 def test_levels_are_ordered_too(model):
     rule = either(f"K{n} >= 1" for n in range(16)) + " & " + either(f"K{n} >= 2 & S{n} >= 2" for n in range(16))
     assert len(model(f"Target,Level,Rule\nOut,2,{rule}").diagrams("Out")[0].branches) == 32
+
+
+def test_the_exact_search_follows_the_variant_that_needs_its_order(model):
+    kinases, pairs = either(f"K{n}" for n in range(24)), either(f"K{n} & S{n}" for n in range(24))
+    design = pbn_sbml.design(model(f"Out, {kinases}, 0.5\nOut, {pairs}, 0.5"), "Out=1", "exact", indirect=True)
+    assert (len(design.pins), design.optimal) == (2, True)
 
 
 def test_the_authors_order_stays_where_it_is_good(model):

@@ -77,7 +77,10 @@ def state_space(kind: type[S], rules: Rules, max_levels: MaxLevels, give_up: Giv
 
 
 def _variable_order(rules: Rules) -> list[str]:
-    """Each node near its regulators, which keeps diagrams small: depth first, from the most regulated node."""
+    """Each node near its regulators, which keeps diagrams small: depth first, from the most regulated node.
+
+    A node's regulators keep the order of its largest variant, which would suffer most from another.
+    """
     order: list[str] = []
     seen: set[str] = set()
     for root in sorted(rules, key=lambda node: -len(regulators(rules[node]))):
@@ -88,7 +91,8 @@ def _variable_order(rules: Rules) -> list[str]:
                 order.append(node)
             elif node not in seen:
                 seen.add(node)
-                pending += [(node, True), *((regulator, False) for regulator in regulators(rules[node]))]
+                largest_first = sorted(rules[node], key=lambda diagram: -len(diagram.branches))
+                pending += [(node, True), *((regulator, False) for regulator in regulators(largest_first))]
     return order
 
 

@@ -6,7 +6,7 @@ from collections.abc import Container
 from dataclasses import replace
 
 from pbn_sbml.errors import InputError, Notice, listing, located
-from pbn_sbml.formats.node_tables import parse_number
+from pbn_sbml.formats.amounts import parse_number
 from pbn_sbml.formats.plausibility import traces
 from pbn_sbml.formats.text.comments import title_lines, with_own_ids
 from pbn_sbml.model.networks.network import PBN, Source

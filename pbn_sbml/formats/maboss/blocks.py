@@ -60,9 +60,16 @@ def blocks_of(text: str, notices: list[Notice]) -> dict[str, Block]:
 
 
 def rate_parameters(blocks: Mapping[str, Block]) -> list[str]:
-    """The parameters that only scale rates, so that the rules are the same whatever positive values they have."""
+    """The parameters that only scale rates, so that the rules are the same whatever positive values they have.
+
+    Those of a node that reads nothing are not among them: they are there to switch it on or off, by a rate of 0.
+    """
     scaling: dict[str, None] = {}
     deciding: set[str] = set()
+    for block in blocks.values():
+        words = [word for steps in block.attributes.values() for word, _ in steps]
+        if not any(word in blocks for word in words):
+            deciding.update(word for word in words if word.startswith("$"))
     for name, steps in (attribute for block in blocks.values() for attribute in block.attributes.items()):
         stack: list[list[str]] = []  # for each value, the parameters that scale it
         for word, arity in steps:

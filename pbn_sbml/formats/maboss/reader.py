@@ -1,6 +1,7 @@
 """A MaBoSS model to a PBN. A node can rise where `rate_up` is positive, and fall where `rate_down` is."""
 
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 from fractions import Fraction
@@ -24,6 +25,7 @@ from pbn_sbml.model.rules.formula import Atom
 from pbn_sbml.model.rules.rule import Rule
 
 _DEEPEST_ALIAS = 50  # an attribute that refers to another is evaluated by recursion
+_SECTION = re.compile(r"(?m)^\[[\w:. -]+\] *$")  # as in a setup.cfg
 
 
 class _Attributes:
@@ -102,6 +104,8 @@ def _configured(
         try:
             with located(name):
                 text = decode(members[path], cfg_notices)
+                if is_guess and _SECTION.search(text):
+                    raise InputError("it is the configuration of another program", code=OTHER_MODEL)
                 settings.read(text, cfg_notices)
             if is_guess and (unset := [name for name in rate_parameters(blocks) if name not in settings.parameters]):
                 raise InputError(f"{unset[0]} has no value", code=OTHER_MODEL)
@@ -113,11 +117,14 @@ def _configured(
             continue
         texts.append(text)
         if is_guess:
-            notices.append(Notice("cfg-guessed", f"read with {name}, the only .cfg that fits it; --cfg names another"))
+            notices.append(Notice("cfg-guessed", f"read with {name}, for want of its own .cfg; --cfg names another"))
         notices += (replace(notice, place=f"{name}, {notice.place}") for notice in cfg_notices)
     if not any(texts) and (assumed := rate_parameters(blocks)):
         settings.parameters = dict.fromkeys(assumed, 1.0)
-        message = f"without a .cfg, the rates {listing(assumed, 4)} are read as 1; no rule or proof depends on them"
+        message = (
+            f"without a .cfg of its name, the rates {listing(assumed, 4)} are read as 1. Proofs hold for any rates "
+            "above 0, but not for a mutant that has a rate of 0; --cfg names a file"
+        )
         notices.append(Notice("cfg-missing", message))
     return settings, "\n".join([*map(closed, texts[:-1]), *texts[-1:]])
 

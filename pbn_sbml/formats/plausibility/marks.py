@@ -36,6 +36,7 @@ def with_doubts(network: PBN, notices: Sequence[Notice]) -> list[Notice]:
         *_unconnected(authors, readers),
         *likely_typos(undeclared, spellings, readers),
         *_unused_rules(traces, spellings),
+        *_unread_regulators(traces),
     ]
 
 
@@ -89,13 +90,20 @@ def _stems(name: str) -> Iterator[tuple[str, str]]:
 
 def _unused_rules(traces: Sequence[Trace], nodes: Collection[str]) -> Iterator[Notice]:
     """One warning for the lines, and one for the cells, that were passed over though they read like rules."""
-    suspects = [trace for trace in traces if trace.code != "undeclared" and _is_like_a_rule(trace, nodes)]
+    suspects = [trace for trace in traces if trace.code.startswith("unused") and _is_like_a_rule(trace, nodes)]
     for code, count in Counter(trace.code for trace in suspects).items():
         first = next(trace for trace in suspects if trace.code == code)
         taken_for = "a title" if code == "unused-line" else "a note"
         more = f", as are {count - 1} more" if count > 1 else ""
         message = f"{first.message[:_LONGEST_QUOTE]!r} looks like a rule, but is taken for {taken_for}{more}"
         yield Notice("implausible", message, first.place)
+
+
+def _unread_regulators(traces: Sequence[Trace]) -> Iterator[Notice]:
+    if unread := [trace for trace in traces if trace.code == "unread-regulator"]:
+        more = f", as with {len(unread) - 1} more" if len(unread) > 1 else ""
+        message = f"{unread[0].message} is listed as a regulator, but is not in the rule, which alone is read{more}"
+        yield Notice("implausible", message, unread[0].place)
 
 
 def _is_like_a_rule(trace: Trace, nodes: Collection[str]) -> bool:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pbn_sbml.errors import Notice
 
 _MOST_IN_FLAG = 8  # inputs in the `--given` that a warning suggests
+_CONSTANT_SPECIES = "a constant species with an initialLevel is read as a free input"
 
 
 @dataclass(frozen=True)
@@ -27,11 +28,15 @@ def unused_cell(text: str, place: str) -> Trace:
     return Trace("unused-cell", text, place)
 
 
-def freed_constants(levels: dict[str, int]) -> list[Notice]:
-    """The warning for species that are marked constant and have an initial level. Tools disagree about these."""
+def unread_regulator(name: str, place: str) -> Trace:
+    """A column beside the rules lists this among a node's regulators, but no rule of that node has it."""
+    return Trace("unread-regulator", name, place)
+
+
+def freed_constants(levels: dict[str, int], cause: str = _CONSTANT_SPECIES) -> list[Notice]:
+    """The warning for inputs that some tools hold at these levels."""
     if not levels:
         return []
     pairs = [f"{node}={level}" for node, level in levels.items()]
     flag = f"--given {','.join(pairs[:_MOST_IN_FLAG])}{',...' if len(pairs) > _MOST_IN_FLAG else ''}"
-    message = f"a constant species with an initialLevel is read as a free input; `{flag}` holds the level"
-    return [Notice("constant-level", message)]
+    return [Notice("constant-level", f"{cause}; `{flag}` holds the level")]

@@ -27,6 +27,7 @@ def likely_typos(
         return
     defined = {name: node for name, node in spellings.items() if name not in inputs}
     folded = {_folded(name): name for name in defined}
+    within = {word: name for name, node in defined.items() if node not in readers for word in _words_of(name)}
     near: dict[str, list[str]] = {}
     for name in defined:
         for key in _deletions(name):
@@ -49,9 +50,18 @@ def likely_typos(
             if _is_misspelt(name, twin) or (_differs_by_a_letter(name, twin) and wiring_suggests_a_slip(name, twin))
         )
         twin = folded.get(_folded(name)) or _LIKE_CONSTANTS.get(name.lower()) or _unglued(name, defined, inputs)
+        if name in within and defined[within[name]] not in readers.get(name, ()):  # a complex reads its parts
+            twin = twin or within[name]
         if twin := twin or _negated(name, spellings) or next(slips, None):
             message = f"{name} has no rule and is read as an input; is it meant to be {twin}?"
             yield Notice("similar-names", message, place)
+
+
+def _words_of(name: str) -> list[str]:
+    """What a rule may call a target with an alias, a footnote or a family: `EGFR (ErbB1)`, `RAS*`, `ERK1/2`."""
+    if len(name) > _LONGEST or re.fullmatch(r"[\w.-]+", name):
+        return []
+    return re.findall(r"[\w-]{2,}", name) + re.findall(r"([\w-]{2,})\w/\w\b", name)
 
 
 def _negated(name: str, known: Collection[str]) -> str | None:

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from itertools import pairwise
 
+from pbn_sbml.formats.amounts import parse_number
 from pbn_sbml.formats.markup import Element, local
-from pbn_sbml.formats.node_tables import parse_number
 from pbn_sbml.formats.sbml import vocabulary as sbml
 from pbn_sbml.formats.sbml.vocabulary import MATHML, core, level_of, qual
 from pbn_sbml.model.rules.diagram import MaxLevels

@@ -8,9 +8,9 @@ import libsbml
 
 from pbn_sbml.errors import Fault, InputError, Notice, located
 from pbn_sbml.formats import markup
+from pbn_sbml.formats.amounts import parse_number
 from pbn_sbml.formats.catalogue import FORMATS
 from pbn_sbml.formats.markup import Element, where, whole_number
-from pbn_sbml.formats.node_tables import parse_number
 from pbn_sbml.formats.record import schema
 from pbn_sbml.formats.record.join import join
 from pbn_sbml.formats.sbml import remarks, validation

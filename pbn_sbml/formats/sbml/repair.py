@@ -194,6 +194,11 @@ class _Repairs:
                     remarks.carry_over(term, transition)
                 markup.remove(terms)
                 self.note("took out a transition's terms, since an empty formula leaves its rule unknown", terms)
+            for wrapper in list(transition.iter(f"{{{MATHML}}}apply")):
+                if [local(child) for child in wrapper.iterfind("*")] == ["apply"]:  # as CellNOptR writes a lone input
+                    self.note("took out an <apply> that has no operator", wrapper)
+                    wrapper.addprevious(wrapper.findall("*")[0])
+                    markup.remove(wrapper)
             for output in sbml.outputs_of(transition):
                 owner = species.get(sbml.species_of(output))
                 if owner is not None and sbml.is_true(owner, qual("constant")):

@@ -81,7 +81,7 @@ def _network(sheets: Mapping[str, Sheet], notices: list[Notice]) -> PBN:
     header_row, _ = sheet.rows[index]
     for half in header.halves:
         if not is_tabular_qual:
-            half.choose_targets([cells for _, cells in sheet.rows[index + 1 :]])
+            half.choose_columns([cells for _, cells in sheet.rows[index + 1 :]])
         notices += half.notices(sheet.place(header_row))
     if others := [other.name for other, _, _ in tables[1:]]:
         notices.append(Notice("reading-guessed", f"the rules are read from {sheet.name}, not from {listing(others)}"))

@@ -11,6 +11,7 @@ from pbn_sbml.model.rules.formula import Atom, Formula
 from pbn_sbml.model.rules.rule import Rule
 
 _NAME = r"(?:[^\s&|^!>-]|-(?![>|]))++"
+_CONSTANTS = {"0": fm.FALSE, "1": fm.TRUE}
 _LITERAL = re.compile(rf"(\^?)\s*+({_NAME})")
 _LINE = re.compile(rf"(\^?\s*+{_NAME}(?:\s*+&\s*+\^?\s*+{_NAME})*+)\s*+-([>|])\s*+({_NAME})")
 
@@ -26,7 +27,8 @@ def read(text: str, _: object, notices: list[Notice]) -> PBN:
             remedy = "Write `A&^B -> C` or `A -| C`, one to a line."
             raise InputError(f"{content[:60]!r} is not a line of BoolSim", remedy, place=f"line {number}")
         condition, arrowhead, target = found.groups()
-        tests = [(Atom(name), fm.NOT) if negated else (Atom(name),) for negated, name in _LITERAL.findall(condition)]
+        operands = ((negated, _CONSTANTS.get(name, (Atom(name),))) for negated, name in _LITERAL.findall(condition))
+        tests = [fm.negate(operand) if negated else operand for negated, operand in operands]
         conditions.setdefault(target, {">": [], "|": []})[arrowhead].append(fm.all_of(tests))
         places.setdefault(target, f"line {number}")
     nodes = {}

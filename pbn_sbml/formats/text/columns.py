@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from itertools import zip_longest
 
 from pbn_sbml.errors import InputError, Notice
-from pbn_sbml.formats.node_tables import is_unit
+from pbn_sbml.formats.table_layouts import is_unit
 
 NAME = r"[^\s!~¬&∧|∨^(),;=*\"#\[\]<>:{}\\]+"
 # Where a line defines a name, it may hold closed brackets too, as PI(3)P does.
@@ -15,20 +15,22 @@ DEFINED = rf"(?:(?:{NAME})?+(?:\({NAME}(?:,{NAME})*+\)|\[{NAME}\]))*+(?:{NAME})?
 LONGEST_HEADING = 60  # characters that are matched; a cell may hold a whole rule
 _WIDEST_TABLE = 200  # columns in which another half is looked for
 _FOR_PEOPLE = "note|comment|desc"  # headings whose cells may quote rules
+_OF_REGULATORS = r"(?:\w+ )?(?:regulator|activator|inhibitor|repressor)s?"
 _NODE = r"(?:gene|node|variable|species|component|protein|element|molecule)s?"
 # For each meaning the patterns of its heading, surest first: beside "Rule", "Function" is the biological one.
 _HEADINGS = {
     "target": (rf"(?:target|regulated)s?(?: {_NODE})?", rf"(?:{_NODE} )?(?:id|symbol)", _NODE, rf"(?:{_NODE} )?names?"),
     "rule": (
         r"factors?|(?:[\w-]+ ){0,2}(?:rules?|logic|formula[es]?|equations?)",
-        r"(?:boolean|logical|logic|update|updating|regulatory|transition|transfer|activation) (?:\w+ )?"
+        r"(?:boolean|logical|logic|update|updating|regulatory|transition|transfer|activation|predictor) (?:\w+ )?"
         r"(?:function|expression|condition)s?",
-        r"functions?|expressions?",
+        r"functions?|expressions?|update|predictors?",
     ),
     "probability": (r"(?:selection )?(?:probability|probabilities|prob\.?)", r"p|chance|weight"),
     "level": (r"(?:target |result )?(?:level|value)",),
     "variant": (r"variant",),
 }
+_OPERATOR = re.compile(r"[!~¬&∧|∨]|\b(?:AND|OR|NOT)\b")
 _EQUATION = re.compile(rf"({DEFINED})\s*(\*?)\s*(?::=|=|<-|←)(?!=)\s*(\S[\s\S]*)")
 _DATE = re.compile(r"(?i)0?([0-9]{1,2})[-/. ](mar|sept?|oct|dec)|(mar|sep|oct|dec)[-/. ]0?([0-9]{1,2})")
 _FAMILIES = {"mar": "MARCH", "sep": "SEPT", "oct": "OCT", "dec": "DEC"}
@@ -50,6 +52,7 @@ class Line:
     row: Sequence[str] = ()
     cells: Mapping[str, str] = field(default_factory=dict)  # in a sheet, the place of each column
     unused: Sequence[tuple[str, str]] = ()  # the place and the text of each cell that is no part of the rule
+    listed: Sequence[str] = ()  # the names in columns such as Regulators or Inhibitors
 
     def at(self, meaning: str) -> str:
         """The place of one column: its cell in a sheet, and else the line."""
@@ -93,16 +96,23 @@ class Header:
     def halves(self) -> list["Header"]:
         return [self, *(self.beside.halves if self.beside else ())]
 
-    def choose_targets(self, rows: Sequence[Sequence[str]]) -> None:
-        """Of several columns of names, such as ID, Gene and Node, the targets are in the one that the rules use."""
-        headings = [plain_heading(cell[:LONGEST_HEADING]) for cell in self.cells]
-        others = [index for index, heading in enumerate(headings) if _is_heading("target", heading)]
-        if len(others) < 2:
-            return
+    def choose_columns(self, rows: Sequence[Sequence[str]]) -> None:
+        """Beside a column such as Logic, one that is headed Factors and has no operator only lists the regulators.
+
+        Of several columns of names, such as ID, Gene and Node, the targets are in the one that the rules use.
+        """
 
         def column(index: int) -> Iterable[str]:
             return (cells[index] for row in rows if index < len(cells := row[self.span]) and cells[index])
 
+        if self.rivals and self.cells[self.columns["rule"]].lower().startswith("factor"):
+            fitting = [self.columns["rule"], *map(self.cells.index, self.rivals)]
+            self.columns["rule"] = max(fitting, key=lambda index: any(map(_OPERATOR.search, column(index))))
+            self.rivals = [self.cells[index] for index in fitting if index != self.columns["rule"]]
+        headings = [plain_heading(cell[:LONGEST_HEADING]) for cell in self.cells]
+        others = [index for index, heading in enumerate(headings) if _is_heading("target", heading)]
+        if len(others) < 2:
+            return
         rules = "\n".join(column(self.columns["rule"]))
         words = set(re.findall(NAME, rules))
 
@@ -141,14 +151,18 @@ class Header:
         equation = _EQUATION.fullmatch(fields["rule"])
         if equation and (equation[2] or "level" not in fields):  # beside levels, `A = 1` is a test
             fields["target"], _, fields["rule"] = equation.groups()
-        notes, unused = [], []
+        if fields.get("probability") and "%" in self.cells[self.columns["probability"]]:
+            fields["probability"] = fields["probability"].removesuffix("%") + "%"
+        notes, unused, listed = [], [], []
         for index, (heading, cell) in enumerate(zip_longest(self.cells, cells, fillvalue="")):
             if cell and index not in self.columns.values():
                 if heading:
                     notes.append(cell if re.match("note|comment", heading.lower()) else f"{heading}: {cell}")
                 if heading not in self.rivals and not re.match(_FOR_PEOPLE, heading.lower()):
                     unused.append((place, cell))
-        return Line(place, **fields, notes="\n".join(notes), row=cells, cells={}, unused=unused)
+                if re.fullmatch(_OF_REGULATORS, heading.lower()):
+                    listed += re.findall(NAME, cell)
+        return Line(place, **fields, notes="\n".join(notes), row=cells, cells={}, unused=unused, listed=listed)
 
 
 def _is_heading(meaning: str, heading: str) -> bool:

@@ -88,11 +88,11 @@ def with_clauses_joined(lines: list[Line], notices: list[Notice]) -> list[Line]:
 
 
 def with_declared_inputs(lines: list[Line], notices: list[Notice]) -> list[Line]:
-    """`EGF = input` leaves EGF without a rule, unless the list has a node of that name."""
-    word = re.compile(r"(?i)\b(?:input|external)\b")
+    """`EGF = input`, or a dash as the rule, leaves EGF without a rule, unless the list has a node of that name."""
+    word = re.compile(r"(?i)\b(?:input|external)\b|^[-–—]$")
     using = [line for line in lines if word.search(line.rule)]
     declaring = [
-        line for line in using if re.fullmatch(r"(?i)\(?(input|external|external input|input node)\)?", line.rule)
+        line for line in using if re.fullmatch(r"(?i)\(?(input|external|external input|input node)\)?|[-–—]", line.rule)
     ]
     if not using or len(using) > len(declaring) or any(word.fullmatch(line.target) for line in lines):
         return lines

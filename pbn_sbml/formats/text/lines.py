@@ -20,7 +20,7 @@ _LINE = re.compile(r'((?:(?<![^,;\t\n])"(?:[^"]|"")*+"(?![^,;\t\n])|[^\n#"]++|")
 _LOGICAL = re.compile(r"[&|!]\s*[\w(!]|\w\s*\*\s*=|=.*\b(and|or|not)\b", re.IGNORECASE)
 _FORMS = "Write `target, rule` or `target = rule`, one to a line."
 # Only a short line near the start, with one of these words, is worth splitting as a header.
-_HEADER_WORD = re.compile("(?i)factor|rule|logic|formula|equation|function|express|cond")
+_HEADER_WORD = re.compile("(?i)factor|rule|logic|formula|equation|function|express|cond|update|predictor")
 _LONGEST_HEADER = 2000  # characters
 _HEADER_WITHIN = 1000  # lines
 _HEADER_WITHIN_IF_UNKNOWN = 20  # lines, in a file that may be no model at all
@@ -111,6 +111,12 @@ def has_rules(text: str) -> bool:
 def split(text: str, notices: list[Notice]) -> RuleList:
     lines = _uncommented(text)
     header_at, separator, header = _header(lines) or (0, "", None)
+    for line in () if header else lines[:_HEADER_WITHIN_IF_UNKNOWN]:
+        if re.fullmatch(r"(?i)\w+\W+activators?\W+(inhibitor|repressor)s?\b.*", line.content):
+            remedy = "They do not say how they combine, so add a column that is headed Rule."
+            raise InputError(
+                "the table lists activators and inhibitors, but no rules", remedy, place=f"line {line.number}"
+            )
     result = RuleList(headed=header is not None)
     for number, content, comment in (line for line in lines if line.number <= header_at):
         if comment and not is_ours(comment):
@@ -123,7 +129,7 @@ def split(text: str, notices: list[Notice]) -> RuleList:
     rows = [_cells(line.content, separator) if header else [] for line in body]
     for half in header.halves if header else [None]:
         if half:
-            half.choose_targets(rows)
+            half.choose_columns(rows)
             notices += half.notices(f"line {header_at}")
         _add_rules(result, zip(body, rows, strict=True), half, separator, notices)
     labels = [line for line in result.lines if line.mark == ":"]
@@ -189,6 +195,8 @@ def _free(place: str, content: str, notices: list[Notice]) -> Line:
             raise InputError(f"{content[:60]!r} is not a rule", _FORMS, place=place)
         _, separator = row.groups()
         cells = _cells(content, separator)
+        if cells[1:2] == ["="]:  # an equation, with a column for each part
+            del cells[1]
     target, rule, probability, *more = [cell for cell in cells if cell or "\t" not in content] + ["", "", ""]
     _refuse_more(more, place)
     return Line(place, target, rule, probability, mark=mark)

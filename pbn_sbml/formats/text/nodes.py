@@ -1,14 +1,14 @@
 """The lines of a rule list or a sheet to nodes."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from dataclasses import replace
 from fractions import Fraction
 from itertools import starmap
 from typing import NamedTuple
 
 from pbn_sbml.errors import InputError, NotAModelError, Notice, located
-from pbn_sbml.formats.node_tables import parse_number
+from pbn_sbml.formats.amounts import parse_number
 from pbn_sbml.formats.plausibility import traces
 from pbn_sbml.formats.text.columns import Line, refuse_date
 from pbn_sbml.formats.text.operands import Operands
@@ -70,7 +70,15 @@ def nodes_of(
                 check_node(nodes[name], max_levels)
     notices += starmap(traces.undeclared, operands.inputs.items())
     notices += (traces.unused_cell(cell, place) for line in lines for place, cell in line.unused)
+    for name, node_lines in by_target.items():
+        notices += _unread_regulators(nodes[name], node_lines, nodes)
     return list(nodes.values())
+
+
+def _unread_regulators(node: Node, lines: list[Line], nodes: Container[str]) -> list[Notice]:
+    listed = {name: line.place for line in lines for name in line.listed if name in nodes}
+    read = {name for rule, _ in node.variants for name in rule.mentioned} if listed else set()
+    return [traces.unread_regulator(name, place) for name, place in listed.items() if name not in read]
 
 
 def _target(line: Line) -> str:
@@ -78,6 +86,8 @@ def _target(line: Line) -> str:
     refuse_date(name, place)
     if name in ("0", "1"):
         raise InputError(f"{name} is a constant, not a node name", "Rename the node.", place=place)
+    if not name:
+        raise InputError("the rule has no target", "Give each rule its node, and keep a rule in one row.", place=place)
     if not re.search(r"[^\W_]", name) or re.search(r"[!~¬&∧|∨^;=\t\n]|^[#(]|^(?i:not) ", name):
         raise InputError(f"{name[:60]!r} is not a node name", "Give a name without operators.", place=place)
     return name

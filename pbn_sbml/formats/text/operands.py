@@ -6,7 +6,7 @@ from typing import Any
 
 from pbn_sbml import limits
 from pbn_sbml.errors import InputError
-from pbn_sbml.formats.node_tables import parse_number
+from pbn_sbml.formats.amounts import parse_number
 from pbn_sbml.model.rules import formula as fm
 from pbn_sbml.model.rules.formula import FALSE, TRUE, Atom, Formula
 from pbn_sbml.model.rules.syntax import TIGHTEST_FIRST, parse_tokens
@@ -80,6 +80,8 @@ class Operands:
                 delay = re.match(r"\[[^\]]*\]?", "".join(tokens[index : index + _QUOTED_TOKENS]))
                 spelt = before + (delay[0] if delay else "")
                 remedy = "A PBN has no memory: model a delay as a chain of nodes."
+                if re.search(r"\[[1-9]", spelt):
+                    remedy += " If this is a citation, move it to a column of its own."
                 raise InputError(f"the temporal operator {spelt} is not supported", remedy)
             if named and self._levelled and re.fullmatch(_TEST, token):
                 out[-1] += _JOINT + token

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 
 from pbn_sbml import limits
 from pbn_sbml.errors import InputError, LimitError, Notice, listing, located
+from pbn_sbml.formats.plausibility.traces import freed_constants
 from pbn_sbml.formats.text.comments import title_lines
 from pbn_sbml.formats.text.nodes import whole_number
 from pbn_sbml.formats.truth_tables.cover import add_row, node_of
@@ -63,6 +64,10 @@ def read(text: str, _: object, notices: list[Notice]) -> PBN:
     if missing := [node for number, node in ids.items() if number not in file.tables]:
         message = f"read as inputs, since they have no `.n` line: {listing(missing)}"
         notices.append(Notice("reading-guessed", message, file.size_place))
+    if not file.labels:  # only CANA has labels, so this file may have been written for BNS
+        bare = {ids[number]: 0 for number, table in file.tables.items() if not table.regulators and not table.rows}
+        cause = "a node with no regulators and no rows is read as a free input, as in CANA, but BNS keeps it at 0"
+        notices += freed_constants(bare, cause)
     return PBN(tuple(nodes))
 
 
@@ -81,7 +86,7 @@ def _parsed(text: str, notices: list[Notice]) -> _File:
         match content.split():
             case []:
                 if named := _NUMBERED_NAME.fullmatch(comment):
-                    file.commented.setdefault(int(named[1]), named[2])
+                    file.commented[int(named[1])] = named[2]
             case [".v", size] if not file.size:
                 file.size, file.size_place = whole_number(size, "a number of nodes", place), place
                 if file.size > limits.CNET_NODES:
@@ -102,6 +107,8 @@ def _parsed(text: str, notices: list[Notice]) -> _File:
             case _:
                 raise InputError(f"{content[:60]!r} does not belong here", _FORMS, place=place)
         word_above = comment if not content and re.fullmatch(r"[^\W\d]\S*", comment) else ""
+    if file.commented.keys() == {0, 1}:  # a legend of the levels, such as `# 1 = active`
+        file.commented = {}
     file.commented = {number: name for number, name in file.commented.items() if 1 <= number <= file.size}
     return file
 
