@@ -112,9 +112,10 @@ def _row_entries(network: PBN, table: Table, value_headings: Sequence[str], file
 
 def _one_wide_row(network: PBN, table: Table) -> list[Entry]:
     """The entries, if the nodes head the columns and one row gives their values. That row may start with its label."""
-    if len(table) != 2:
+    titles = ([cell for cell in cells if cell] for _, cells in table[:-2])
+    if len(table) < 2 or any(len(title) != 1 or _is_node(network, title[0]) for title in titles):
         return []
-    (_, names), (place, values) = table
+    (_, names), (place, values) = table[-2:]
     pairs = [(name, value) for name, value in zip_longest(names, values, fillvalue="") if name or value]
     is_numbered = names[0] == "" and values[0] in ("0", "1")  # as pandas and R number their rows
     if is_numbered or (pairs and not any(_is_node(network, cell) or _is_value(cell) for cell in pairs[0])):

@@ -124,7 +124,7 @@ def test_a_half_with_other_headings_draws_a_warning(table):
         "Target / Value\nVelo / 1\n# not sure\nTarn / 0",
         "Node / Initial level / Target level\nVelo / 0 / 1\nTarn / 1 / 0",
         "Gene / State\nVelo / 1\nQuix / *\nTarn / 0",
-        "Phenotype / Velo / Tarn\nHealthy / 1 / 0",
+        "Table 2\nPhenotype / Velo / Tarn\nHealthy / 1 / 0",
         " / Velo / Tarn\n1 / 1 / 0",
         "Velo=1\nTarn=0",
         "Node / Level / Node / Level\nVelo / 1 / Tarn / 0",

@@ -1,6 +1,7 @@
 """The header and the rows of a table of rules, in a text or in a sheet."""
 
 import re
+import unicodedata
 from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import zip_longest
@@ -60,7 +61,7 @@ class Line:
 
 
 def plain_heading(cell: str) -> str:
-    return " ".join(re.sub(r"\(.*\)|\[.*\]|[_:*]", " ", cell.lower()).split())
+    return " ".join(re.sub(r"\(.*\)|\[.*\]|[_:*]", " ", unicodedata.normalize("NFKC", cell).lower()).split())
 
 
 class Header:
