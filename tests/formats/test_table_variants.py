@@ -3,12 +3,15 @@
 import csv
 import io
 from fractions import Fraction
+from itertools import product
 
 import openpyxl
 import pytest
 
 import pbn_sbml
+from pbn_sbml.formats.flatten import flatten
 
+from brute import random_network
 from support import call, caught, tool
 
 RULES = "Velo, Tarn & !Quix\nTarn, Velo\nQuix, !Velo"
@@ -198,6 +201,16 @@ def test_every_command_takes_a_workbook(saved, tmp_path):
 def test_a_second_sheet_with_nodes_is_named(saved, model):
     book = saved(content("book.xlsx", {"Old": "Velo / 1", "New": "Velo / 0"}))
     assert "the sheet Old is read, and not New" in caught(pbn_sbml.read_levels, model(RULES), book)[1]
+
+
+def test_random_networks_come_back_from_an_old_workbook(model):
+    for seed in range(30):
+        network = flatten(random_network(seed, 5, False)[0], {})
+        rows = (f"{node.id} / {node.rules[0].text()}" for node in network if node.rules)
+        back = model(content("book.xls", {"Rules": "\n".join(["Node / Rule", *rows])}))
+        for levels in product((0, 1), repeat=len(network)):
+            state = dict(zip(network.max_levels, levels, strict=True))
+            assert all(back[node.id].rules[0](state) == node.rules[0](state) for node in network if node.rules)
 
 
 def test_an_old_workbook_is_damaged_or_too_large(model, monkeypatch):
