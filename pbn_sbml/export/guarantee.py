@@ -8,11 +8,12 @@ from pbn_sbml.formats.catalogue import WRITTEN, Condition, Format, Variants
 from pbn_sbml.formats.conditions import lost_conditions, proved_start
 from pbn_sbml.formats.flatten import flatten, selectors_for
 from pbn_sbml.model.designs.design import Design, design_of
-from pbn_sbml.model.networks.network import PBN
+from pbn_sbml.model.networks.network import PBN, levels_text
 from pbn_sbml.model.scenario import Question, Scenario
 from pbn_sbml.model.update import UPDATES, Update
 
 CHECK_SECONDS = 10
+_MOST_LEVELS = 8  # of a start, in one sentence
 _RUNNING_VARIANTS = ("maboss", "assa", "text")  # the families whose own programs draw variants
 
 
@@ -76,7 +77,8 @@ def _holds_without(
     left = flatten(network, selectors_for(network, variants)) if "variants" in lost else network
     remains = replace(design, start={} if "start" in lost else design.start)
     left = left.changed(applied=replace(remains, switch=None) if "switch" in lost else remains)
-    updates = (design.update,) if design.update and "update" not in lost else (mode,) if mode else UPDATES
+    only_mode = design.update if design.update and "update" not in lost else mode
+    updates = (only_mode,) if only_mode else UPDATES
     scenario = Scenario.of(left, Question.ATTRACTORS, start=proved_start(remains))
     status = Claim(scenario, design.goal, temporary=False).verdict(updates, Budget(seconds)).status
     if status == "verified" and "noise" in lost:  # a flip upstream of the target may undo it
@@ -110,7 +112,7 @@ def _recorded_start(network: PBN, design: Design, to: Format) -> str:
     start = {**design.start, **({design.switch: 1} if design.switch else {})}
     if "design" not in to.holds or design.measurement or all(network[node].initial == start[node] for node in start):
         return ""
-    levels = listing(f"{network.label(node)}={level}" for node, level in start.items())
+    levels = levels_text(network, start, _MOST_LEVELS)
     return f"The written model records its start, but other programs do not apply it, so start them at {levels}."
 
 
@@ -145,4 +147,4 @@ def _cause(condition: Condition, design: Design, to: Format, variants: Variants,
 
 
 def _start_text(design: Design) -> str:
-    return listing(f"{design.original.label(node)}={level}" for node, level in proved_start(design).items())
+    return levels_text(design.original, proved_start(design), _MOST_LEVELS)

@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import get_args
 
 from pbn_sbml.formats.catalogue import Condition, Format, Variants
-from pbn_sbml.model.designs.design import Design, design_of, history
+from pbn_sbml.model.designs.design import Design, design_of, switches_on
 from pbn_sbml.model.networks.network import PBN
 from pbn_sbml.model.networks.node import Levels
 from pbn_sbml.model.networks.stochastics import Draw, Stochastics
@@ -86,8 +86,7 @@ def with_conditions(network: PBN, to: Format) -> PBN:
         stochastics = replace(stochastics, max_time=max_time)
         start = stochastics.certain_start
     else:
-        switches = {earlier.switch: 1 for earlier in history(network) if earlier.switch}
-        start = {**switches, **(proved_start(design) if design else {})}
+        start = {**switches_on(network), **(proved_start(design) if design else {})}
         stochastics = stochastics.starting_at(start)
     if "noise" in to.conditions and design and stochastics.noise:
         noisy = Scenario.of(network, Question.CHANCE).noisy_nodes

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 
 from pbn_sbml.errors import InputError
-from pbn_sbml.model.designs.design import Design, design_of, history, network_of
+from pbn_sbml.model.designs.design import Design, design_of, history, network_of, switches_on
 from pbn_sbml.model.designs.intervention import Treatment, held_levels
 from pbn_sbml.model.networks.network import PBN
 from pbn_sbml.model.networks.node import Levels
@@ -172,6 +172,5 @@ def _stochastics(network: PBN, noise: float | None, start: Levels) -> Stochastic
         raise InputError(f"--noise is {noise!r}", "Give a number from 0 to 1.")
     design = design_of(network)
     inherited = design.measurement.stochastics if design and design.measurement else network.stochastics
-    switches = {earlier.switch: 1 for earlier in history(network) if earlier.switch}
-    stochastics = inherited.starting_at({**switches, **(design.start if design else {}), **start})
+    stochastics = inherited.starting_at({**switches_on(network), **(design.start if design else {}), **start})
     return replace(stochastics, noise=stochastics.noise if noise is None else float(noise), update=None)

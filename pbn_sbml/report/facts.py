@@ -7,7 +7,7 @@ from urllib.parse import quote, unquote
 from pbn_sbml.model.designs.design import Design
 from pbn_sbml.model.designs.pin import REASONS, Pin
 from pbn_sbml.model.display import shortened
-from pbn_sbml.model.networks.network import PBN
+from pbn_sbml.model.networks.network import PBN, levels_text
 from pbn_sbml.report import text
 
 Marked = list[tuple[str, str]]  # pieces of a rule: the author's `own`, or the `controller`
@@ -85,14 +85,14 @@ def design_facts(design: Design) -> dict[str, Any]:
         "headline": text.headline(design),
         "guarantee": design.guarantee,
         "by_chance": design.measurement is not None,
-        "asked": design.asked and text.levels_text(network, design.asked),
+        "asked": design.asked and levels_text(network, design.asked),
         "target": design.aim,
         "target_size": len(design.target),
-        "start": text.levels_text(network, design.start, 30),
-        "given": text.levels_text(network, design.given),
+        "start": levels_text(network, design.start, 30),
+        "given": levels_text(network, design.given),
         "pins": pins,
         "by_size": [(size, chance, text.pins_text(network, held)) for size, held, chance in design.by_size],
         "designs": rows if design.alternatives else [],
         "complete": design.complete,
-        "occurrences": [(text.levels_text(network, dict([pin])), count) for pin, count in text.pin_counts(design)],
+        "occurrences": [(levels_text(network, dict([pin])), count) for pin, count in text.pin_counts(design)],
     }

@@ -3,9 +3,9 @@
 from pbn_sbml.analysis.steady.stability import stability
 from pbn_sbml.errors import counted, listing
 from pbn_sbml.model.designs.design import design_of, history
-from pbn_sbml.model.networks.network import PBN
+from pbn_sbml.model.networks.network import PBN, levels_text
 from pbn_sbml.report.data import Json, pins_json
-from pbn_sbml.report.text import headline, levels_text, pin_levels, table
+from pbn_sbml.report.text import headline, pin_levels, table
 
 
 def summary_json(network: PBN) -> Json:

@@ -10,7 +10,7 @@ from pbn_sbml.errors import counted, listing
 from pbn_sbml.model.designs.design import Design
 from pbn_sbml.model.designs.pin import REASONS, Pin
 from pbn_sbml.model.display import shortened
-from pbn_sbml.model.networks.network import PBN
+from pbn_sbml.model.networks.network import PBN, levels_text
 from pbn_sbml.model.networks.node import Levels
 
 if TYPE_CHECKING:
@@ -21,10 +21,6 @@ if TYPE_CHECKING:
 def table(rows: Sequence[Sequence[str]], indent: str = "  ") -> list[str]:
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return [(indent + "  ".join(map(str.ljust, row, widths))).rstrip() for row in rows]
-
-
-def levels_text(network: PBN, levels: Levels, most: int = 10**9) -> str:
-    return listing((f"{network.label(node)}={level}" for node, level in levels.items()), most)
 
 
 def ranges_text(network: PBN, ranges: Mapping[str, Sequence[int]], most: int = 10**9) -> str:

@@ -5,6 +5,8 @@ import pytest
 
 from support import need, need_program
 
+LIBRARIES = "library(BoolNet); library(XML); set.seed(1)"
+
 
 @pytest.fixture(scope="module")
 def ginsim():
@@ -15,22 +17,23 @@ def ginsim():
 
 
 @pytest.fixture(scope="module")
-def boolnet():
-    libraries = [need_program("Rscript"), "-e", "library(BoolNet); library(XML)"]
-    need(subprocess.run(libraries, capture_output=True).returncode == 0, "R's BoolNet and XML")
+def rscript():
+    program = need_program("Rscript")
+    need(subprocess.run([program, "-e", LIBRARIES], capture_output=True).returncode == 0, "R's BoolNet and XML")
+    return program
+
+
+@pytest.fixture(scope="module")
+def boolnet(rscript):
     with programs.boolnet() as program:
         yield program
 
 
 @pytest.fixture
-def r(tmp_path):
-    program = need_program("Rscript")
-    libraries = "library(BoolNet); library(XML); set.seed(1)"
-    need(subprocess.run([program, "-e", libraries], capture_output=True).returncode == 0, "R's BoolNet and XML")
-
+def r(rscript, tmp_path):
     def run(script, *arguments):
-        (tmp_path / "script.R").write_text(f"{libraries}\n{script}")
-        result = subprocess.run([program, tmp_path / "script.R", *arguments], capture_output=True, text=True)
+        (tmp_path / "script.R").write_text(f"{LIBRARIES}\n{script}")
+        result = subprocess.run([rscript, tmp_path / "script.R", *arguments], capture_output=True, text=True)
         assert result.returncode == 0, result.stderr
         return [line.strip() for line in result.stdout.splitlines()]
 

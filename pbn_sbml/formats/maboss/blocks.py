@@ -67,21 +67,36 @@ def rate_parameters(blocks: Mapping[str, Block]) -> list[str]:
     scaling: dict[str, None] = {}
     deciding: set[str] = set()
     for block in blocks.values():
-        words = [word for steps in block.attributes.values() for word, _ in steps]
-        if not any(word in blocks for word in words):
-            deciding.update(word for word in words if word.startswith("$"))
-    for name, steps in (attribute for block in blocks.values() for attribute in block.attributes.items()):
-        stack: list[list[str]] = []  # for each value, the parameters that scale it
-        for word, arity in steps:
-            operands = [stack.pop() for _ in range(arity)][::-1]
-            tests = operands[:1] if word == "?" else [] if word in ("*", "/", "+") else operands
-            deciding.update(*tests)
-            stack.append([word] if word.startswith("$") else [used for part in operands[len(tests) :] for used in part])
-        if name in ("rate_up", "rate_down"):
-            scaling |= dict.fromkeys(stack[0])
-        else:
-            deciding.update(stack[0])
+        reads_a_node = any(word in blocks for steps in block.attributes.values() for word, _ in steps)
+        for name, steps in block.attributes.items():
+            factors, tested = _parameters(steps)
+            deciding.update(tested)
+            if reads_a_node and name in ("rate_up", "rate_down"):
+                scaling |= dict.fromkeys(factors)
+            else:
+                deciding.update(factors)
     return [parameter for parameter in scaling if parameter not in deciding]
+
+
+def _parameters(steps: Expression) -> tuple[list[str], set[str]]:
+    """Those that only scale the value, and those on which it may depend whether the value is 0.
+
+    In `$a ? $b * $c : 0`, b and c scale and a is tested. Products, quotients and sums of positive numbers are never 0,
+    so they test nothing. Any other operator, such as `-` or `>`, tests all its operands.
+    """
+    tested: set[str] = set()
+    stack: list[list[str]] = []  # for each value, the parameters that scale it
+    for word, arity in steps:
+        operands = [stack.pop() for _ in range(arity)][::-1]
+        if word == "?":
+            tests, passed_on = operands[:1], operands[1:]
+        elif word in ("*", "/", "+"):
+            tests, passed_on = [], operands
+        else:
+            tests, passed_on = operands, []
+        tested.update(*tests)
+        stack.append([word] if word.startswith("$") else [factor for factors in passed_on for factor in factors])
+    return stack[0], tested
 
 
 def _attribute(tokens: Tokens, block: Block, notices: list[Notice]) -> None:

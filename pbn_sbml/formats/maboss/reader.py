@@ -74,16 +74,14 @@ def read(text: str, members: Mapping[str, bytes], notices: list[Notice]) -> PBN:
         raise InputError("the .bnd has no nodes", "Check that this is the right file.")
     settings, configuration = _configured(blocks, members, notices)
     max_levels = dict.fromkeys(blocks, 1)
+    start = tuple({id(draw): draw for draw in settings.draws.values()}.values())
+    initial = Stochastics(start=start).certain_start
     nodes, rates = {}, {}
     for node, block in blocks.items():
         variants, node_rates = _dynamics(node, _Attributes(block, settings), max_levels)
-        draw = settings.draws.get(node)
-        starts = {levels[draw.nodes.index(node)] for levels, _ in draw.outcomes} if draw else set()
-        initial = min(starts) if len(starts) == 1 else None
-        nodes[node] = Node(node, variants, initial=initial, remarks=Remarks("\n".join(block.notes)))
+        nodes[node] = Node(node, variants, initial=initial.get(node), remarks=Remarks("\n".join(block.notes)))
         if node_rates != UNIT_RATES:
             rates[node] = node_rates
-    start = tuple({id(draw): draw for draw in settings.draws.values()}.values())
     source = Source("maboss", text.encode(), nodes, members={".cfg": configuration.encode()})
     stochastics = Stochastics(
         rates=rates, start=start, update="asynchronous", tick=settings.tick, max_time=settings.max_time
@@ -143,9 +141,7 @@ def _dynamics(node: str, attributes: _Attributes, max_levels: MaxLevels) -> tupl
         return (), rates
     rises, stays = up.nonzero, fm.negate(down.nonzero)
     if rises != stays and not compiler.equivalent(Rule.boolean(rises), Rule.boolean(stays), max_levels):
-        rises, stays = fm.restrict(rises, {node: 0}), fm.restrict(stays, {node: 1})
-        on = (Atom(node),)
-        rises = fm.any_of([fm.all_of([fm.negate(on), rises]), fm.all_of([on, stays])])
+        rises = fm.by_level(node, fm.restrict(rises, {node: 0}), fm.restrict(stays, {node: 1}))
     return (Variant(Rule.boolean(rises)),), rates
 
 

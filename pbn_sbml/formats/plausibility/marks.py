@@ -18,6 +18,7 @@ _OPERATOR_WORDS = {"and", "or", "not", "xor"}
 _OPERATOR = re.compile(r"[!~¬&∧|∨^]|(?<!\S)(?:AND|OR|NOT|XOR|not)\s")
 _JOINS_A_RULE = re.compile(r"[,;:=\t]|<-|->")
 _LONGEST_MARK = 6  # characters that a name may carry to say "next" or "function of"
+_MOST_PER_STEM = 6  # inputs that are tried, so that a large family of like names stays cheap
 _LONGEST_QUOTE = 60
 
 
@@ -52,7 +53,7 @@ def _unconnected(network: PBN, readers: Readers) -> Iterator[Notice]:
     if not any(node.id in readers for node in ruled):
         question = f"are {pairs} each meant as one node?" if twins else "are the targets spelt as the rules spell them?"
         yield Notice("implausible", f"no rule reads any node that has a rule, so there is no feedback; {question}")
-    elif len(twins) >= 2 and 4 * len(twins) >= len(network):
+    elif 4 * len(twins) >= len(network):  # the pairs are half of all nodes
         cause = f"{len(twins)} nodes that no rule reads have names like those of inputs"
         yield Notice("implausible", f"{cause}; are {pairs} each meant as one node?")
 
@@ -73,7 +74,7 @@ def _twins(targets: list[str], inputs: list[str]) -> dict[str, str]:
     by_marks: dict[tuple[str, str], dict[str, str]] = {}
     for target in targets:
         for stem, mark in _stems(target):
-            for input_mark, name in by_stem.get(stem, ())[:_LONGEST_MARK]:
+            for input_mark, name in by_stem.get(stem, ())[:_MOST_PER_STEM]:
                 by_marks.setdefault((mark, input_mark), {})[target] = name
     most = max(by_marks.values(), key=len, default={})
     return most if len(most) > 1 else {}

@@ -27,6 +27,8 @@ _REQUIRED = {
     "output": ("transitionEffect", "assignmentLevel"),
 }
 _SIGNS = ("positive", "negative", "dual", "unknown")
+# An <apply> that holds nothing but another, as CellNOptR writes a lone input.
+_WITHOUT_OPERATOR = etree.XPath(".//m:apply[not(*[2])][*[local-name() = 'apply']]", namespaces={"m": MATHML})
 
 
 def repair(root: Element, model: Element) -> list[Notice]:
@@ -194,11 +196,10 @@ class _Repairs:
                     remarks.carry_over(term, transition)
                 markup.remove(terms)
                 self.note("took out a transition's terms, since an empty formula leaves its rule unknown", terms)
-            for wrapper in list(transition.iter(f"{{{MATHML}}}apply")):
-                if [local(child) for child in wrapper.iterfind("*")] == ["apply"]:  # as CellNOptR writes a lone input
-                    self.note("took out an <apply> that has no operator", wrapper)
-                    wrapper.addprevious(wrapper.findall("*")[0])
-                    markup.remove(wrapper)
+            for wrapper in _WITHOUT_OPERATOR(transition):
+                self.note("took out an <apply> that has no operator", wrapper)
+                wrapper.addprevious(wrapper.find("*"))
+                markup.remove(wrapper)
             for output in sbml.outputs_of(transition):
                 owner = species.get(sbml.species_of(output))
                 if owner is not None and sbml.is_true(owner, qual("constant")):

@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import replace
-from itertools import takewhile
 
 from pbn_sbml.errors import InputError, Notice
 from pbn_sbml.formats.text.columns import NAME, Line
@@ -10,11 +9,14 @@ from pbn_sbml.formats.text.columns import NAME, Line
 _INITIAL = {"0": 0, "1": 1, "false": 0, "true": 1, "random": None}
 # How a target is marked as the next state, or as the function of a node; and how a rule then marks the present state.
 _NOW = r"[(\[]t[)\]]|_\{t\}|_t\b"
-_TIME_MARKS = (
-    (r"(.+?)(?:[(\[] ?t ?\+ ?1 ?[)\]]|_\{t\+1\}|_?t\+1)", _NOW),
+_PLUS_1 = r"(.+?)(?:[(\[] ?t ?\+ ?1 ?[)\]]|_\{t\+1\}|_?t\+1)"  # no gene is named so
+_NEXT_AND_PRESENT = (
+    (_PLUS_1, _NOW),
     (r"(.+?)(?:[(\[]t[)\]]|_t)", r"[(\[]t ?- ?1[)\]]|_t-1\b"),
+    (r"(?i)(?:f|next|new)_(.+)", _NOW),
+    (r"(?i)(?:f|next)\((.+)\)", _NOW),
+    (r"(?i)(.+)_(?:next|new|t1|tp1)", _NOW),
 )
-_WORD_MARKS = (r"(?i)(?:f|next|new)_(.+)", r"(?i)(?:f|next)\((.+)\)", r"(?i)(.+)_(?:next|new|t1|tp1)")
 _PRIMED = re.compile(rf"(?<![\w'′])((?>{NAME}))(?<=[^'′]['′])")
 
 
@@ -23,17 +25,16 @@ def without_next_state_marks(lines: list[Line]) -> list[Line]:
     for mark in "'′+":
         if all(line.target.endswith(mark) and line.target != mark and mark not in line.rule for line in lines):
             return [replace(line, target=line.target.removesuffix(mark)) for line in lines]
-    for next_mark, present_mark in (*_TIME_MARKS, *((mark, _NOW) for mark in _WORD_MARKS)):
-        marked = list(takewhile(bool, (re.fullmatch(next_mark, line.target) for line in lines)))
-        if len(marked) < len(lines):
+    for next_mark, present_mark in _NEXT_AND_PRESENT:
+        if not all(re.fullmatch(next_mark, line.target) for line in lines):
             continue
         plain = [
-            replace(line, target=target[1], rule=re.sub(present_mark, "", line.rule))
-            for line, target in zip(lines, marked, strict=True)
-            if target
+            replace(line, target=marked[1], rule=re.sub(present_mark, "", line.rule))
+            for line in lines
+            if (marked := re.fullmatch(next_mark, line.target))
         ]
-        is_unmistakable = next_mark == _TIME_MARKS[0][0]
-        if is_unmistakable or (_reads_a_target(plain) and not _reads_a_target(lines)):
+        # Any other mark may be a part of the names, so it counts only if it alone keeps the rules from their targets.
+        if next_mark == _PLUS_1 or (_reads_a_target(plain) and not _reads_a_target(lines)):
             return plain
     return lines
 

@@ -8,7 +8,7 @@ from pbn_sbml.formats.text.operands import Operands
 from pbn_sbml.model.networks.network import PBN
 from pbn_sbml.model.networks.node import Node, Variant
 from pbn_sbml.model.rules import formula as fm
-from pbn_sbml.model.rules.formula import Atom, Formula
+from pbn_sbml.model.rules.formula import Formula
 from pbn_sbml.model.rules.rule import Rule
 
 _VARIABLE = re.compile(r"(?i)(\w+) ?: ?boolean")
@@ -42,8 +42,7 @@ def _node(name: str, rises: Formula, falls: Formula) -> Node:
     if rises == falls == fm.FALSE:
         return Node(name)
     if falls != fm.negate(rises):
-        on = (Atom(name),)
-        rises = fm.any_of([fm.all_of([fm.negate(on), rises]), fm.all_of([on, fm.negate(falls)])])
+        rises = fm.by_level(name, rises, fm.negate(falls))
     return Node(name, (Variant(Rule.boolean(rises)),))
 
 

@@ -111,12 +111,8 @@ def has_rules(text: str) -> bool:
 def split(text: str, notices: list[Notice]) -> RuleList:
     lines = _uncommented(text)
     header_at, separator, header = _header(lines) or (0, "", None)
-    for line in () if header else lines[:_HEADER_WITHIN_IF_UNKNOWN]:
-        if re.fullmatch(r"(?i)\w+\W+activators?\W+(inhibitor|repressor)s?\b.*", line.content):
-            remedy = "They do not say how they combine, so add a column that is headed Rule."
-            raise InputError(
-                "the table lists activators and inhibitors, but no rules", remedy, place=f"line {line.number}"
-            )
+    if not header:
+        _refuse_signs_without_rules(lines[:_HEADER_WITHIN_IF_UNKNOWN])
     result = RuleList(headed=header is not None)
     for number, content, comment in (line for line in lines if line.number <= header_at):
         if comment and not is_ours(comment):
@@ -162,6 +158,13 @@ def _add_rules(
         line.notes, comments = "\n".join(filter(None, [*comments, line.notes])), []
         result.lines.append(above := _checked(line))
     result.notes += comments
+
+
+def _refuse_signs_without_rules(lines: list[_Text]) -> None:
+    for number, content, _ in lines:
+        if re.fullmatch(r"(?i)\w+\W+activators?\W+(inhibitor|repressor)s?\b.*", content):
+            remedy = "They do not say how they combine, so add a column that is headed Rule."
+            raise InputError("the table lists activators and inhibitors, but no rules", remedy, place=f"line {number}")
 
 
 def _check_title(content: str, number: int) -> None:

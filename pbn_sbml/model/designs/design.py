@@ -226,6 +226,11 @@ def history(network: PBN) -> list[Design]:
     return found
 
 
+def switches_on(network: PBN) -> dict[str, int]:
+    """The switch of each temporary design at level 1, which is how a run starts."""
+    return {design.switch: 1 for design in history(network) if design.switch}
+
+
 def renamed(network: PBN, ids: Mapping[str, str]) -> PBN:
     """`PBN.renamed`, with the designs."""
     design = design_of(network)

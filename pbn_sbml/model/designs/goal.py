@@ -5,9 +5,8 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
-from pbn_sbml.errors import listing
 from pbn_sbml.model.frozen import FrozenDict
-from pbn_sbml.model.networks.network import PBN, rekeyed
+from pbn_sbml.model.networks.network import PBN, levels_text, rekeyed
 from pbn_sbml.model.networks.node import Levels
 from pbn_sbml.model.rules import compiler
 from pbn_sbml.model.rules import formula as fm
@@ -78,7 +77,7 @@ class Goal:
         if self.condition is not None and not isinstance(self.condition, Diagram):
             return render(self.condition, network.label)
         shared = self.implied_levels(network.max_levels)
-        levels = listing((f"{network.label(node)}={level}" for node, level in shared.items()), most_levels)
+        levels = levels_text(network, shared, most_levels)
         if self.condition is None:
             return levels
         return f"{self.attractor}, an oscillation with {levels}" if levels else f"{self.attractor}, an oscillation"

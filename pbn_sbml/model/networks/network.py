@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Protocol, TypeVar
 
-from pbn_sbml.errors import InputError, Notice, located
+from pbn_sbml.errors import InputError, Notice, listing, located
 from pbn_sbml.model import display
 from pbn_sbml.model.frozen import FrozenDict
 from pbn_sbml.model.networks.levels import LevelSpec, pairs
@@ -249,6 +249,10 @@ class PBN:
             if found.setdefault(node.id, int(given)) != given:
                 raise InputError(f"{name} is given two levels, {found[node.id]} and {given}", "Keep one.")
         return {node: found[node] for node in self._by_id if node in found}
+
+
+def levels_text(network: PBN, levels: Levels, most: int = 10**9) -> str:
+    return listing((f"{network.label(node)}={level}" for node, level in levels.items()), most)
 
 
 def rekeyed(values: Mapping[str, T], ids: Mapping[str, str]) -> dict[str, T]:

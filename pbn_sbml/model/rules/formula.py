@@ -155,6 +155,12 @@ def differ(left: Formula, right: Formula) -> Formula:
     return apply(Operator("xor", 2), [left, right])
 
 
+def by_level(node: str, if_off: Formula, if_on: Formula) -> Formula:
+    """The one formula while a Boolean node is off, and the other while it is on."""
+    on = (Atom(node),)
+    return any_of([all_of([negate(on), if_off]), all_of([on, if_on])])
+
+
 def between(node: str, low: int, high: int, max_level: int) -> Formula:
     """`low <= node <= high`, for a node with levels 0..max_level."""
     low, high = max(low, 0), min(high, max_level)
