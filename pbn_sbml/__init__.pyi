@@ -34,5 +34,7 @@ from .model.networks.network import PBN as PBN
 from .report.explain import explain as explain
 from .report.network_figure import write_figure as write_figure
 from .report.page import write_report as write_report
+from .report.screen import write_screen as write_screen
+from .screening.screen import screen as screen
 
 __version__: str

@@ -15,6 +15,7 @@ CNET_NODES = 1_000_000  # one short line can declare them
 DIAGRAM_NODES = 200_000
 FORMULA_SYMBOLS = 2_000_000  # of a formula that we expand, not of one that an author wrote
 PRIMES = 20_000  # of one rule
+SCREEN_ROWS = 100_000  # with those of the grid of doses
 MATRIX_COLUMNS = 2**16
 TRANSITIONS = 2**24  # non-zero entries of a transition matrix
 STATES = 2**20  # of a transition matrix

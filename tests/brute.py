@@ -1,5 +1,6 @@
 """Random networks, and answers by plain enumeration. Nothing here uses a decision diagram or the search."""
 
+import copy
 import random
 from fractions import Fraction
 from functools import cache
@@ -9,6 +10,7 @@ import networkx
 import numpy as np
 from scipy.linalg import expm
 
+from pbn_sbml.model.networks.effects import Case, Clamp, Conditional, Hold, HoldEdge
 from pbn_sbml.model.networks.network import PBN
 from pbn_sbml.model.networks.node import Node, Variant
 from pbn_sbml.model.rules import formula as fm
@@ -69,12 +71,46 @@ def partial(state, seed):
     return {node: state[node] for node in draw.sample(list(state), draw.randint(1, 2))}
 
 
-def works(tables, target, update, pins, start=None, temporary=False):
-    """By the attractors of one update mode, or with no mode by forcing."""
+def works(tables, target, update, pins, start=None, temporary=False, pulse=False, changes=()):
+    """By the attractors of one update mode, or with no mode by forcing. `changes` are ranges and edges."""
+    if pulse:
+        return works(tables, target, update, {}, start | pins)
+    treated = tables.under(changes)
+    if update and temporary:
+        return treated.must_visit(tables.strong_basin(target, update), update, pins, (start or {}) | pins)
     if update:
-        return tables.converges(tables.safe(target, update) if temporary else target, update, pins, start)
-    forced = tables.forced(pins, start)
+        return treated.converges(target, update, pins, start)
+    forced = treated.forced(pins, start)
     return tables.inside(tables.kept(forced) if temporary else forced, target)
+
+
+def random_effect(network, state, draw):
+    """A hold, mostly at the level of the state; or a range, an edge, or a mutant with conditions."""
+    node, kind = draw.choice(network.nodes), draw.random()
+    low, high = sorted(draw.sample(range(node.max_level + 1), 2))
+    regulator = network[draw.choice(node.rules[0].mentioned or [node.id])]
+    if kind < 0.3 and node.max_level > 1:
+        return Clamp(node.id, low, high)
+    if kind < 0.5:
+        return HoldEdge(node.id, regulator.id, draw.randint(0, regulator.max_level))
+    if kind < 0.6:
+        return Conditional(node.id, (Case(0, low), Case(high, high, (fm.Atom(draw.choice(network.nodes).id),))))
+    return Hold(node.id, state[node.id] if draw.random() < 0.7 else draw.randint(0, node.max_level))
+
+
+def taken_apart(effects):
+    """The held levels, and the other effects. None if two ask for different things."""
+    for one, other in combinations(set(effects), 2):
+        kinds = {type(one), type(other)}
+        if one.node != other.node:
+            continue
+        if kinds == {Conditional} or (kinds == {HoldEdge} and one.regulator == other.regulator):
+            return None
+        if kinds <= {Hold, Clamp}:
+            spans = [{e.level} if isinstance(e, Hold) else set(range(e.low, e.high + 1)) for e in (one, other)]
+            if spans[0].isdisjoint(spans[1]):
+                return None
+    return dict(e for e in effects if isinstance(e, Hold)), [e for e in effects if not isinstance(e, Hold)]
 
 
 class Tables:
@@ -137,11 +173,44 @@ class Tables:
     def converges(self, target, update, pins=None, start=None):
         return all(self.matches(state, target) for own in self.attractors(update, pins, start) for state in own)
 
-    def safe(self, target, update):
-        """A test for the states from which no path leaves the target."""
-        outside = {state for state in self.states if not self.matches(state, target)}
-        leaving = networkx.multi_source_dijkstra_path_length(self.graph(update).reverse(), outside)
-        return lambda named: tuple(named.values()) not in leaving
+    def strong_basin(self, target, update):
+        """The states from which every attractor in reach lies inside the target."""
+        graph = self.graph(update)
+        bad = {
+            min(own) for own in networkx.attracting_components(graph) if not all(self.matches(s, target) for s in own)
+        }
+        return set(self.states).difference(
+            networkx.multi_source_dijkstra_path_length(graph.reverse(), bad) if bad else ()
+        )
+
+    def must_visit(self, states, update, pins, start):
+        """With probability 1: once the network is made to stop in these states, it can end nowhere else."""
+        graph = self.graph(update, pins)
+        graph.remove_edges_from(list(graph.out_edges(states)))
+        ahead = networkx.multi_source_dijkstra_path_length(graph, {s for s in self.states if self.matches(s, start)})
+        return all(own <= states for own in networkx.attracting_components(graph) if min(own) in ahead)
+
+    def under(self, changes):
+        """The tables with ranges, edges and conditions, worked out on the table's own rows."""
+        if not changes:
+            return self
+        changed = copy.copy(self)
+        changed.headings = {s: [self._changed(s, node, changes) for node in self.nodes] for s in self.states}
+        changed.subspace = cache(changed._subspace)
+        return changed
+
+    def _changed(self, state, node, changes):
+        changes = [change for change in changes if change.node == node]
+        seen = self.named(state) | {edge.regulator: edge.level for edge in changes if isinstance(edge, HoldEdge)}
+        cases = {change: change.cases for change in changes if isinstance(change, Conditional)}
+        ranges = [(low, high) for own in cases.values() for low, high, when in own if fm.holds(when, seen)]
+        ranges += [(change.low, change.high) for change in changes if isinstance(change, Clamp)]
+        chances = {}
+        for level, chance in self.headings[tuple(seen.values())][self.nodes.index(node)].items():
+            for low, high in ranges:
+                level = min(max(level, low), high)
+            chances[level] = chances.get(level, 0) + chance
+        return chances
 
     def chance(self, target, update, noise=0, pins=None, start=None):
         """The long-run share of steps at the target, from a high power of the lazy chain."""

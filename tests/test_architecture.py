@@ -15,7 +15,16 @@ from pbn_sbml.cli.commands import SUMMARIES
 
 from support import ROOT
 
-LAYERS = {"model": 1, "formats": 2, "analysis": 2, "algebra": 3, "control": 4, "export": 5, "curation": 6}
+LAYERS = {
+    "model": 1,
+    "formats": 2,
+    "analysis": 2,
+    "algebra": 3,
+    "control": 4,
+    "export": 5,
+    "screening": 5,
+    "curation": 6,
+}
 LAYERS |= {"report": 7, "batch": 8, "cli": 9, "__init__": 10, "__main__": 10}
 
 

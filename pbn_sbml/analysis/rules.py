@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 
-from pbn_sbml.model.designs.intervention import Intervention, held_levels
+from pbn_sbml.model.designs.intervention import Intervention, held_with_levers
 from pbn_sbml.model.graph import components, reachable
 from pbn_sbml.model.networks.network import PBN
 from pbn_sbml.model.networks.node import Levels
@@ -64,9 +64,9 @@ def restricted(rules: Rules, levels: Levels) -> dict[str, Variants]:
 
 
 def treated(rules: Rules, treatment: Iterable[Intervention]) -> dict[str, Variants]:
-    """The rules with the effects of a treatment in them. The verifier and the exact search both use this."""
-    constants = {node: (Diagram.of_level(level),) for node, level in held_levels(treatment).items() if node in rules}
-    return {**rules, **constants}
+    """The rules with a treatment in them. Where it has ranges or edges, they must be those of a network with levers."""
+    held = held_with_levers(treatment)
+    return {**rules, **{node: (Diagram.of_level(level),) for node, level in held.items() if node in rules}}
 
 
 def contradicts(levels: Levels, target: Levels) -> bool:

@@ -12,9 +12,10 @@ from pbn_sbml.batch.results import ADDED_LATER, RESULTS_VERSION, Row
 from pbn_sbml.control.request import Request
 from pbn_sbml.formats.catalogue import Program, Variants
 from pbn_sbml.report.html import template
+from pbn_sbml.screening.request import ScreenRequest
 from pbn_sbml.version import VERSION
 
-Task = Literal["control", "check", "convert"]
+Task = Literal["control", "screen", "check", "convert"]
 Status = Literal["ok", "no-design", "invalid", "timeout", "crashed"]
 
 
@@ -29,6 +30,7 @@ class Options:
     timeout: float
     memory_mb: int
     for_program: Program | None = None
+    screen: ScreenRequest | None = None
 
 
 @dataclass(frozen=True)

@@ -22,7 +22,7 @@ class Overview:
             if row["chance"] is not None:
                 chances.append(round(row["chance"], 2))
             if row["pins"] is not None:
-                pins.append(len(row["pins"]))
+                pins.append(len(row["interventions"]))
                 pinned.update(pin["name"] for pin in row["pins"])
                 proven += row["optimal"]
         self.has_chance = bool(chances)

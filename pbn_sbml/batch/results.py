@@ -14,13 +14,13 @@ from pbn_sbml.report.data import csv_line
 Row = dict[str, Any]
 RESULTS_VERSION = 3
 _ADDED_IN_2 = ("chance", "chance_interval", "chance_exact", "chance_before", "designs", "complete")
-_ADDED_IN_3 = ("at", "file_guarantee")
+_ADDED_IN_3 = ("at", "file_guarantee", "interventions", "screen")
 ADDED_LATER = (*_ADDED_IN_2, *_ADDED_IN_3)  # null where a row has no use for them, and in rows of earlier versions
 _COLUMNS = (
     *("input", "task", "target", "status", "message", "nodes", "method", "pin_count", "pins", "lower_bound"),
     *("optimal", "verified", "findings", "warnings", "seconds", "output", "page", "sha256", "size"),
     *("tool_version", "version", "chance", "chance_low", "chance_high", "chance_exact", "chance_before"),
-    *("design_count", "complete", "at", "holds_in_file"),
+    *("design_count", "complete", "at", "holds_in_file", "interventions"),
 )
 
 
@@ -36,6 +36,7 @@ def as_csv(rows: Iterable[Row]) -> Iterator[bytes]:
         flat = row | {
             "pin_count": None if row["pins"] is None else len(row["pins"]),
             "pins": " ".join(f"{pin['name']}={pin['level']}" for pin in row["pins"] or ()),
+            "interventions": " + ".join(intervention["name"] for intervention in row["interventions"] or ()),
             "findings": " ".join(f"{code}:{count}" for code, count in sorted(codes.items())),
             "warnings": " | ".join(row["warnings"]),
             "design_count": None if row["designs"] is None else len(row["designs"]),

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
 from contextlib import closing, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, get_args
 
@@ -17,13 +17,14 @@ from pbn_sbml.batch.ledger import Ledger
 from pbn_sbml.batch.overview import Overview
 from pbn_sbml.batch.target_table import TargetTable
 from pbn_sbml.control.methods import METHODS
-from pbn_sbml.control.request import Request, takes_options
+from pbn_sbml.control.request import Request, flag, takes_options
 from pbn_sbml.errors import InputError, counted
 from pbn_sbml.files import STREAM, PathLike
 from pbn_sbml.formats.catalogue import Program, Variants, format_for
 from pbn_sbml.formats.reading import Cfg, cfg_files
 from pbn_sbml.processes import cores
 from pbn_sbml.report.html import template
+from pbn_sbml.screening.request import SCREEN_OPTIONS, ScreenRequest
 
 _SEARCH_SHARE = 0.5  # of a job's time; the rest is for reading, verifying and writing
 _JOBS_PER_SLOT = 4  # in flight: enough to keep the workers busy, though each holds its model's bytes
@@ -49,7 +50,7 @@ class BatchSummary:
         )
 
 
-@takes_options
+@takes_options()
 def run_batch(
     paths: PathLike | Sequence[PathLike],
     output: PathLike,
@@ -68,14 +69,15 @@ def run_batch(
     progress: Callable[[int, int], None] | None = None,
     **options: Any,
 ) -> BatchSummary:
-    """Check, control or convert every model under `paths`, into a mirrored tree with result tables.
+    """Check, control, screen or convert every model under `paths`, into a mirrored tree with result tables.
 
     A second run into the same folder redoes only what is new, changed or unfinished.
 
     Parameters
     ----------
     task
-        `control` checks, designs, verifies and writes; `check` and `convert` do only that.
+        `control` checks, designs, verifies and writes; `check` and `convert` do only that. `screen` checks, and
+        writes the table of `pbn_sbml.screen`, whose keywords it takes too.
     target, targets
         One target for all models, or the path of a table with a `model,target` row for each job.
     {options}
@@ -96,12 +98,12 @@ def run_batch(
     if STREAM in (output, *sources):
         raise InputError("a batch reads and writes folders, not a pipe", "Give paths in place of -.")
     if task not in get_args(Task) or _any_out_of_range(jobs, timeout, memory_mb):
-        raise InputError("the task must be control, check or convert, and jobs, timeout and memory above 0")
-    request = Request(**options).within(timeout * _SEARCH_SHARE)
+        raise InputError("the task must be control, screen, check or convert, and jobs, timeout and memory above 0")
+    request, screen = _requests(task, options, timeout * _SEARCH_SHARE)
     if task == "control" and not METHODS[request.method].proves and targets is None and target == "any":
         raise InputError(f"method {request.method} needs a definite target", "Give --target or --targets.")
     asked = request if task == "control" else Request()
-    settings = Options(task, format, variants, asked, float(timeout), memory_mb, for_program)
+    settings = Options(task, format, variants, asked, float(timeout), memory_mb, for_program, screen)
     table = TargetTable(targets) if targets is not None and task == "control" else None
     folder = Path(output).resolve()
     if targets is not None and Path(targets).resolve() in (folder / "results.csv", folder / "results.jsonl"):
@@ -124,6 +126,18 @@ def run_batch(
             return _write_tables(ledger, run.reused, discovery.passed_over)
     finally:
         forget_archives()
+
+
+def _requests(task: Task, options: dict[str, Any], seconds: float) -> tuple[Request, ScreenRequest | None]:
+    """For a design and for a screen, with so many seconds at most."""
+    if task == "screen":
+        screen = ScreenRequest.of(**options)
+        conditions = screen.conditions
+        limit = seconds if conditions.time_limit == "auto" else min(seconds, conditions.seconds)
+        return Request(), replace(screen, conditions=replace(conditions, time_limit=float(limit)))
+    if stray := [name for name in SCREEN_OPTIONS if options.pop(name, None)]:
+        raise InputError(f"{flag(stray[0])} belongs to a screen", "Add --task screen.")
+    return Request(**options).within(seconds), None
 
 
 def _any_out_of_range(jobs: int | None, timeout: float, memory_mb: int) -> bool:

@@ -23,9 +23,11 @@ from pbn_sbml.formats.catalogue import format_for
 from pbn_sbml.formats.reading import load
 from pbn_sbml.formats.writing import dump
 from pbn_sbml.model.designs.design import Design
+from pbn_sbml.model.networks.network import PBN
 from pbn_sbml.processes import thread_limit
-from pbn_sbml.report.data import file_guarantee_json
+from pbn_sbml.report.data import file_guarantee_json, interventions_json
 from pbn_sbml.report.facts import design_facts
+from pbn_sbml.screening.request import ScreenRequest
 
 _CHECK_SHARE = 0.1  # of a job's time, for proving the guarantee again for the written model
 
@@ -40,6 +42,8 @@ def perform(job: Job) -> Outcome:
         warnings.simplefilter("always", ModelWarning)
         try:
             shown, output = _work(job, facts)
+            if facts.get("complete") is False and job.options.screen:
+                status, message = "timeout", "the time ran out, and the screen lacks its later rows"
         except InputError as error:
             meant_as_model = job.name.lower().endswith((*MODEL_SUFFIXES, ".zip")) and error.code != "not-qual"
             if isinstance(error, NotAModelError) and not meant_as_model:
@@ -64,6 +68,8 @@ def _work(job: Job, facts: dict[str, Any]) -> tuple[dict[str, Any] | None, dict[
     loaded.refuse_faults()
     if options.task == "check":
         return None, {}
+    if options.screen:
+        return None, _screen_files(job, network, options.screen, facts)
     if options.task == "convert":
         warn(loaded.notices)
     else:
@@ -82,6 +88,15 @@ def _work(job: Job, facts: dict[str, Any]) -> tuple[dict[str, Any] | None, dict[
     return shown, files
 
 
+def _screen_files(job: Job, network: PBN, request: ScreenRequest, facts: dict[str, Any]) -> dict[str, bytes]:
+    from pbn_sbml.report.screen import screen_csv, screen_json, screen_page  # only this task needs them
+    from pbn_sbml.screening.screen import screened
+
+    found, table = screened(network, request, lambda *_: None), f"{job.stem}.screen.csv"
+    facts |= {"screen": screen_json(found), "complete": found.complete, "at": found.at, "output": table}
+    return {table: screen_csv(found), f"{job.stem}.screen.html": screen_page(found, job.name)}
+
+
 def _facts(design: Design) -> dict[str, Any]:
     def pins(option: Design) -> list[dict[str, Any]]:
         return [{"node": pin.node, "name": option.original.label(pin.node), "level": pin.level} for pin in option.pins]
@@ -97,10 +112,13 @@ def _facts(design: Design) -> dict[str, Any]:
         "chance_before",
         "at",
     )
-    every = [{"pins": pins(option)} for option in (design, *design.alternatives)]
+    every = [
+        {"pins": pins(option), "interventions": interventions_json(option.interventions)}
+        for option in (design, *design.alternatives)
+    ]
     listed = every if design.alternatives or design.complete is not None else None
     return {name: getattr(design, name) for name in names} | {
-        "pins": pins(design),
+        **every[0],
         "designs": listed,
         "verified": not design.measurement,
     }

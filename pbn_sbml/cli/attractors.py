@@ -18,17 +18,22 @@ if TYPE_CHECKING:
 @click.option("--update", type=shared.UPDATES, default=LONG_RUN_UPDATE, help="The update mode.")
 @shared.given
 @shared.pins
+@shared.drugs
 @click.option("--limit", type=click.IntRange(min=0), default=1000, metavar="N", help="List at most N; 0 lists all.")
 @click.option("--time-limit", type=shared.SECONDS, default=60, metavar="S", help="Seconds to search.")
 @shared.as_json
 @shared.cfg
-def command(model: str, update: Any, limit: int, time_limit: float, as_json: bool, **holding: tuple[str, ...]) -> None:
+def command(model: str, update: Any, limit: int, time_limit: float, as_json: bool, **held: Any) -> None:
     """List the attractors of MODEL: its steady states, then its oscillations."""
+    from pbn_sbml.formats.panels import typed_treatment
+    from pbn_sbml.model.designs.intervention import effects_of
     from pbn_sbml.report import text
 
     network = shared.read(model)
-    levels = (shared.levels(network, f"--{name}", texts).items() for name, texts in holding.items())
-    network = network.holding(network.levels([pair for pairs in levels for pair in pairs]))
+    given = shared.given_effects(network, held["given"])
+    pins = effects_of(typed_treatment(network, ",".join(held["pins"]), held["drugs"]))
+    network.effects([*given, *pins])  # refuses two that conflict
+    network = network.treated(given).treated(pins)
     with located(model), shared.progress_line(bar=False):
         search = pbn_sbml.attractors(network, update, limit=limit or None, time_limit=time_limit)
         found = list(search)

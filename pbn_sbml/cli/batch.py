@@ -11,10 +11,13 @@ from pbn_sbml.errors import InputError
 @click.command("batch", cls=shared.GroupedHelp)
 @click.argument("paths", nargs=-1, required=True, metavar="PATH...")
 @click.option("--output", "-o", required=True, metavar="DIR", help="The folder for models, pages and tables.")
-@click.option("--task", type=click.Choice(["control", "check", "convert"]), default="control", help="What to do.")
+@click.option(
+    "--task", type=click.Choice(["control", "screen", "check", "convert"]), default="control", help="What to do."
+)
 @click.option("--target", "-t", metavar="SPEC", help="One target for all models.  [default: any]")
 @click.option("--targets", metavar="TABLE", help="A table with a model,target row for each job.")
-@shared.design_options
+@shared.request_flags()
+@shared.screen_options
 @shared.variants
 @shared.for_program
 @click.option("--format", type=shared.FORMATS, default="sbml", help="The format of the written models.")

@@ -15,6 +15,7 @@ from pbn_sbml.files import STREAM, output_kept_for_a_file
 SUMMARIES = {
     "control": "Design and verify the fewest pins that drive MODEL to a target.",
     "verify": "Prove or refute that MODEL reaches a target and stays there.",
+    "screen": "Tabulate read-outs of MODEL under each drug and each combination.",
     "convert": "Write a model in another format, and say what that drops.",
     "info": "Show the nodes, wiring, stability and controllers of MODEL.",
     "states": "List the steady states of MODEL, which no variant leaves.",

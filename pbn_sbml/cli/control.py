@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 @shared.target
 @shared.target_file
 @click.option("--output", "-o", metavar="OUT", help="Write the controlled model; the suffix picks the format.")
-@shared.design_options
+@shared.request_flags()
 @click.option("--explain", is_flag=True, help="For fas, print the paper's steps and matrices.")
 @click.option("--first-stage", is_flag=True, help="For fas, stop once the wiring is acyclic.")
 @click.option("--report", metavar="HTML", help="Write a self-contained page.")
@@ -46,11 +46,12 @@ def command(model: str, output: str | None, as_json: bool, **options: Any) -> No
     from pbn_sbml.report import data, text
 
     click.get_current_context().with_resource(thread_limit(options["jobs"]))
-    costs, request = options["costs"], Request(**shared.request_options(options))
+    tables = [options[name] for name in ("target_file", "costs", "drugs")]
+    request = Request(**shared.request_options(options))
     _check_flags(request, output, options)
     extras = [options["report"], options["figure"], options["csv"]]
     shared.check_outputs(extras, [model])
-    shared.check_outputs([output, *extras], [options["target_file"], costs])
+    shared.check_outputs([output, *extras], tables)
     shared.check_suffix(options["report"], ".html", ".htm")
     shared.check_suffix(options["csv"], ".csv", ".txt")
     network = shared.read(model)
@@ -61,7 +62,7 @@ def command(model: str, output: str | None, as_json: bool, **options: Any) -> No
         return _first_stage(network, target or ANY, request, output, as_json, options)
     if target is None:
         raise InputError("a target is needed: give --target or --target-file", choices(network))
-    if earlier := sum(len(design.pins) for design in history(network)):
+    if earlier := sum(len(design.interventions) for design in history(network)):
         remedy = "`convert --uncontrolled` gives the original back"
         warn([f"already has {counted(earlier, 'pin')}, and new ones add to them; {remedy}"], model)
     try:
@@ -70,7 +71,7 @@ def command(model: str, output: str | None, as_json: bool, **options: Any) -> No
         if options["csv"]:
             write_atomically(options["csv"], data.designs_csv([]))
         if as_json:
-            nothing = {"pins": None, "optimal": False, "lower_bound": None, "verified": False}
+            nothing = {"pins": None, "interventions": None, "optimal": False, "lower_bound": None, "verified": False}
             listed = {"designs": [], "complete": not isinstance(error, SearchTimeoutError)} if request.all else {}
             shared.print_json(nothing | listed | {"reason": str(error), "blocking": error.nodes})
         raise
@@ -124,7 +125,19 @@ def _question() -> str:
     """The command as far as it goes for any method."""
     values = click.get_current_context().params
     words = ["pbn-sbml", "control", values["model"], *(word for path in shared.cfg_files() for word in ("--cfg", path))]
-    for name in ("target", "target_file", "given", "avoid", "only", "costs", "indirect", "start", "update"):
+    for name in (
+        "target",
+        "target_file",
+        "given",
+        "avoid",
+        "only",
+        "costs",
+        "drugs",
+        "edges",
+        "indirect",
+        "start",
+        "update",
+    ):
         for value in filter(None, values[name] if isinstance(values[name], tuple) else [values[name]]):
             words += [flag(name)] if value is True else [flag(name), value]
     return shlex.join(words)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import os
 import sys
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any, get_args
 
@@ -16,10 +16,13 @@ from pbn_sbml.control.request import DEFAULTS, OPTIONS, flag
 from pbn_sbml.errors import InputError, located
 from pbn_sbml.formats import catalogue
 from pbn_sbml.model import update
+from pbn_sbml.screening.request import MEASURES, SCREEN_OPTIONS
 
 if TYPE_CHECKING:
+    from pbn_sbml.model.networks.effects import Effect
     from pbn_sbml.model.networks.network import PBN
 
+Command = Callable[..., None]
 UPDATES = click.Choice(update.UPDATES)
 FORMATS = click.Choice(list(catalogue.WRITTEN))
 SECONDS = click.FloatRange(min=0)
@@ -34,7 +37,15 @@ target = click.option(
 )
 target_file = click.option("--target-file", metavar="FILE", help="Levels in a table, a workbook or a JSON object.")
 given = click.option("--given", multiple=True, metavar="A=1,..", help="Conditions that hold already.")
-pins = click.option("--pins", multiple=True, metavar="A=1,..", help="Hold these nodes: your own intervention.")
+pins = click.option(
+    "--pins",
+    multiple=True,
+    metavar="A=1,..",
+    help="Your own intervention: levels, ranges A%0:1, edges A:B%0, or drugs.",
+)
+drugs = click.option(
+    "--drugs", metavar="PANEL", help="A table of drugs, or named for the model's own, for --pins to name."
+)
 start = click.option("--start", multiple=True, metavar="SPEC", help="Levels at step 0, spelt as a target is.")
 noise = click.option("--noise", type=float, metavar="P", help="The probability that a node flips.")
 jobs = click.option(
@@ -74,19 +85,55 @@ def read(model: str) -> PBN:
     return pbn_sbml.read(model, cfg=cfg_files())
 
 
-def design_options(command: Callable[..., None]) -> Callable[..., None]:
-    """A flag for each option of a request."""
-    for name, (_, kind, metavar, text, _) in reversed(list(OPTIONS.items())):
-        default = {} if DEFAULTS[name] in (None, "auto") else {"default": DEFAULTS[name]}
-        how: dict[str, Any] = {"type": click.Choice(kind) if isinstance(kind, tuple) else kind, **default}
-        how = {list: {"multiple": True}, bool: {"is_flag": True}}.get(kind, how)
-        if kind is not None:
-            command = click.option(flag(name), metavar=metavar, help=text, **how)(command)
+def request_flags(
+    names: Iterable[str] = OPTIONS, helps: Mapping[str, str] | None = None
+) -> Callable[[Command], Command]:
+    """A flag for each of these options of a request. `helps` are for those that mean something else to the command."""
+
+    def with_flags(command: Command) -> Command:
+        for name in reversed(list(names)):
+            _, kind, metavar, text, _ = OPTIONS[name]
+            default = {} if DEFAULTS[name] in (None, "auto") else {"default": DEFAULTS[name]}
+            how: dict[str, Any] = {"type": click.Choice(kind) if isinstance(kind, tuple) else kind, **default}
+            how = {list: {"multiple": True}, bool: {"is_flag": True}}.get(kind, how)
+            if kind is not None:
+                command = click.option(flag(name), metavar=metavar, help=(helps or {}).get(name, text), **how)(command)
+        return command
+
+    return with_flags
+
+
+def screen_options(command: Command) -> Command:
+    """A flag for each option that only a screen has."""
+    flags = [
+        click.option(
+            "--readout",
+            multiple=True,
+            metavar="SPEC",
+            help="A node or a formula for one column.  [default: the model's outputs]",
+        ),
+        click.option(
+            "--score", metavar="FILE", help="Weights by node, or A=1,B=-1, for a column that is called score."
+        ),
+        click.option(
+            "--rising", multiple=True, metavar="SPEC", help="A read-out that treatment should raise, for synergy."
+        ),
+        click.option("--doses", metavar="0.5,1", help="The shares of cells in which a drug acts, for a grid."),
+        click.option("--over", type=click.Choice(MEASURES), help="Take the long run, or the mean over steady states."),
+        click.option(
+            "--runs",
+            type=int,
+            metavar="N",
+            help="Sample so many runs for each row.  [default: exact, or 4,400 and more]",
+        ),
+    ]
+    for add_flag in reversed(flags):
+        command = add_flag(command)
     return command
 
 
 def request_options(flags: dict[str, Any]) -> dict[str, Any]:
-    """Take the values of `design_options` out of `flags`."""
+    """Take the values of `request_flags` out of `flags`."""
     options = {name: value for name in OPTIONS if (value := flags.pop(name, None)) not in ((), None)}
     return options | {name: ",".join(options[name]) for name in ("given", "start") if name in options}
 
@@ -95,14 +142,15 @@ class GroupedHelp(click.Command):
     """Lists the options of a request under their headings."""
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        headings = ["Target", *(option.group for option in OPTIONS.values()), "Input and output"]
+        headings = ["Target", *(option.group for option in OPTIONS.values()), "For --task screen", "Input and output"]
         groups: dict[str, list[tuple[str, str]]] = {heading: [] for heading in headings}
         for parameter in self.get_params(ctx):
             if isinstance(parameter, click.Option) and (record := parameter.get_help_record(ctx)):
                 name = "arcs" if parameter.name in ("explain", "first_stage") else str(parameter.name)
                 heading = "Target" if "target" in name else "Method" if name == "jobs" else "Input and output"
+                heading = "For --task screen" if name in SCREEN_OPTIONS else heading
                 groups[OPTIONS[name].group if name in OPTIONS else heading].append(record)
-        for heading, records in groups.items():
+        for heading, records in filter(lambda group: group[1], groups.items()):
             with formatter.section(heading):
                 formatter.write_dl(records, col_max=24)
 
@@ -148,10 +196,10 @@ def print_json(value: Any) -> None:
     click.echo(json.dumps(value))
 
 
-def levels(network: PBN, place: str, texts: Sequence[str]) -> dict[str, int]:
-    """The levels of an option that may be repeated."""
-    with located(place):
-        return network.levels(",".join(texts)) if texts else {}
+def given_effects(network: PBN, texts: Sequence[str]) -> tuple[Effect, ...]:
+    """Those of --given, which may be repeated."""
+    with located("--given"):
+        return network.effects(",".join(texts) or {})
 
 
 def chosen_target(network: PBN, specs: Sequence[str], file: str | None) -> str | dict[str, int] | None:

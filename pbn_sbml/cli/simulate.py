@@ -23,6 +23,7 @@ _DECIMALS = 9
 @shared.target_file
 @shared.given
 @shared.pins
+@shared.drugs
 @click.option(
     "--update", type=shared.UPDATES, help="[default: the design's; asynchronous with rates or --at; else synchronous]"
 )
@@ -54,7 +55,7 @@ def command(model: str, as_json: bool, **options: Any) -> None:
     from pbn_sbml.processes import thread_limit
 
     click.get_current_context().with_resource(thread_limit(options["jobs"]))
-    shared.check_outputs([options["output"], options["plot"]], [model, options["target_file"]])
+    shared.check_outputs([options["output"], options["plot"]], [model, options["target_file"], options["drugs"]])
     shared.check_suffix(options["output"], ".csv", ".txt")
     scenario, goal = _question(shared.read(model), options)
     if not options["exact"]:
@@ -68,13 +69,14 @@ def command(model: str, as_json: bool, **options: Any) -> None:
 
 def _question(network: PBN, options: dict[str, Any]) -> tuple[Scenario, Goal]:
     from pbn_sbml.analysis.targets.spelling import goal_of, start_levels
+    from pbn_sbml.formats.panels import typed_treatment
     from pbn_sbml.model.designs.design import recorded_goal
-    from pbn_sbml.model.designs.intervention import pins_at
     from pbn_sbml.model.scenario import Question, Scenario, recorded_time
 
-    given, pins = (shared.levels(network, f"--{flag}", options[flag]) for flag in ("given", "pins"))
+    given = shared.given_effects(network, options["given"])
+    treatment = typed_treatment(network, ",".join(options["pins"]), options["drugs"])
     target = shared.chosen_target(network, options["target"], options["target_file"])
-    conditioned = network.holding(given)
+    conditioned = network.treated(given)
     with located("--target"):
         goal = recorded_goal(network) if target is None else goal_of(conditioned, target, options["update"])
     if goal.any_state or (options["plot"] and not goal.is_definite):
@@ -87,7 +89,7 @@ def _question(network: PBN, options: dict[str, Any]) -> tuple[Scenario, Goal]:
         noise=options["noise"],
         start=start_levels(conditioned, ",".join(options["start"]), options["update"]),
         given=given,
-        interventions=pins_at(network, pins),
+        interventions=treatment,
         at=recorded_time(network) if asks_as_recorded else options["at"],
     )
     return scenario, goal

@@ -21,7 +21,7 @@ def command(model: str, given: tuple[str, ...], limit: int, trap_spaces: bool, a
     from pbn_sbml.report import text
 
     network = shared.read(model)
-    network = network.holding(shared.levels(network, "--given", given))
+    network = network.treated(shared.given_effects(network, given))
     noun = "minimal trap space" if trap_spaces else "steady state"
     found: Iterator[Mapping[str, Any]]
     with located(model):

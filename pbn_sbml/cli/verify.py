@@ -5,7 +5,7 @@ import click
 import pbn_sbml
 from pbn_sbml.cli import shared
 
-_AS_THEY_ARE = ("update", "time_limit", "temporary", "chance", "at", "noise", "seed", "jobs")
+_AS_THEY_ARE = ("update", "time_limit", "temporary", "pulse", "drugs", "chance", "at", "noise", "seed", "jobs")
 
 
 @click.command("verify")
@@ -13,11 +13,13 @@ _AS_THEY_ARE = ("update", "time_limit", "temporary", "chance", "at", "noise", "s
 @shared.target
 @shared.target_file
 @shared.pins
+@shared.drugs
 @shared.given
 @click.option("--update", type=shared.UPDATES, help="The one mode to check where forcing gives no proof.")
 @click.option("--time-limit", type=shared.SECONDS, default=60, metavar="S", help="Seconds to check or measure.")
 @shared.start
-@click.option("--temporary", is_flag=True, help="The target must also hold once the pins are released.")
+@click.option("--temporary", is_flag=True, help="The pins are released, and the network must then keep to the target.")
+@click.option("--pulse", is_flag=True, help="The pins are only set once, in the --start.")
 @click.option("--chance", is_flag=True, help="Measure the long-run share of steps at the target instead.")
 @click.option("--at", type=float, metavar="T", help="Measure the probability of the target at time T.")
 @shared.noise
@@ -37,8 +39,8 @@ def command(model: str, as_json: bool, **options: Any) -> None:
         verdict = pbn_sbml.verify(
             network,
             shared.chosen_target(network, options["target"], options["target_file"]),
-            pins=shared.levels(network, "--pins", options["pins"]),
-            given=shared.levels(network, "--given", options["given"]),
+            pins=",".join(options["pins"]),
+            given=",".join(options["given"]),
             start=",".join(options["start"]),
             **{name: options[name] for name in _AS_THEY_ARE},
         )

@@ -8,12 +8,11 @@ from pbn_sbml.analysis.forcing import percolate
 from pbn_sbml.analysis.rules import treated, upstream_rules
 from pbn_sbml.control.feedback import reason
 from pbn_sbml.control.problem import Problem
-from pbn_sbml.model.designs.design import Design
+from pbn_sbml.model.designs.design import Design, Release, signal_of
 from pbn_sbml.model.designs.intervention import Treatment, held_levels, total_cost
-from pbn_sbml.model.designs.pin import Controller, Pin
+from pbn_sbml.model.designs.pin import Controller, Pin, Reason
 from pbn_sbml.model.networks.names import unused
 from pbn_sbml.model.networks.node import Levels
-from pbn_sbml.model.rules import formula as fm
 
 
 @dataclass(frozen=True)
@@ -46,27 +45,39 @@ def as_design(problem: Problem, method: str, choice: Choice, pins: Iterable[Pin]
         pins=tuple(pin_by_node[node] for node in node_order if node in pin_by_node),
         method=method,
         given=problem.scenario.given,
+        given_changes=problem.scenario.given_changes,
         cost=problem.menu.in_user_units(total_cost(choice.treatment)),
         lower_bound=problem.menu.in_user_units(choice.lower_bound),
         optimal=choice.optimal,
         asked=problem.target if was_completed else None,
         region=None if problem.goal.condition is None else problem.goal,
         start=problem.start,
+        chosen=() if _are_just_pins(problem, choice.treatment) else problem.menu.as_shown(choice.treatment),
     )
 
 
+def _are_just_pins(problem: Problem, treatment: Treatment) -> bool:
+    """Whether the pins of the design say all that there is to say, and the same goes for their costs."""
+    return all(one.is_pin and not one.is_drug and one.cost * problem.menu.unit == 1 for one in treatment)
+
+
 def constant_design(problem: Problem, method: str, choice: Choice, target: Levels) -> Design:
-    """Constant pins; if temporary, behind a switch. An empty `target` stands for the state that they force."""
-    network, max_levels = problem.network, problem.network.max_levels
-    rules = treated(upstream_rules(network, target or max_levels), choice.treatment)
-    final_levels = percolate(rules, max_levels, problem.start).levels | dict(target)
+    """Effects without feedback; if temporary, behind a switch. An empty `target` means the state that they force."""
+    network, max_levels, request = problem.untreated, problem.network.max_levels, problem.request
+    rules = upstream_rules(problem.network, target or max_levels)
+    rules = rules if request.pulse else treated(rules, choice.treatment)
+    final_levels = percolate(rules, max_levels, problem.start_under(choice.treatment)).levels | dict(target)
     target = target or final_levels
-    switch = unused("treatment", max_levels) if problem.request.temporary and choice.treatment else None
-    signal = (fm.Atom(switch),) if switch else fm.TRUE
+    switch = unused("treatment", max_levels) if request.temporary and choice.treatment else None
+    release: Release | None = "kept" if switch else "pulse" if request.pulse and choice.treatment else None
 
     def pin(node: str, level: int) -> Pin:
-        why = reason(network, node, level, final_levels, target)
-        return Pin(node, level, why, (Controller.towards(level, max_levels[node], signal),))
+        why: Reason = reason(network, node, level, final_levels, target)
+        if why != "input" and (request.pulse or target.get(node, level) != level):
+            why = "leads-to-basin"
+        controller = Controller.towards(level, max_levels[node], signal_of(switch))
+        return Pin(node, level, why, () if request.pulse else (controller,))
 
     pins = [pin(node, level) for node, level in held_levels(choice.treatment).items()]
-    return replace(as_design(problem, method, choice, pins, target), switch=switch)
+    design = as_design(problem, method, choice, pins, target)
+    return replace(design, switch=switch, release=release, sets_start=bool(release and problem.start))

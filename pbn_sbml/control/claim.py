@@ -3,8 +3,12 @@
 1. Forcing settles the target. That is a proof for every update mode.
 2. Forcing settles a node at a wrong level, or a steady state misses the target. Either refutes it for every mode.
 3. The attractors decide, for one mode at a time.
+
+A temporary treatment need not hold the target, so step 2 refutes nothing there. It must bring the network to the
+target's strong basin: the states from which the untreated network must reach the target and stay.
 """
 
+from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -17,16 +21,17 @@ from pbn_sbml.analysis.rules import (
     as_ranges,
     has_unknown_rule,
     restricted,
-    treated,
     upstream_part,
-    upstream_rules,
 )
 from pbn_sbml.analysis.steady.states import steady_state_outside
 from pbn_sbml.control.verdict import Verdict
 from pbn_sbml.errors import listing
-from pbn_sbml.model.designs.design import design_of, guarantee
+from pbn_sbml.model.designs.design import RELEASES_BY_DIFFICULTY, Release, design_of, guarantee
 from pbn_sbml.model.designs.goal import OBSERVER, Goal
+from pbn_sbml.model.designs.intervention import effects_of, held_levels
+from pbn_sbml.model.graph import reachable
 from pbn_sbml.model.networks.node import Levels
+from pbn_sbml.model.rules.diagram import Diagram
 from pbn_sbml.model.scenario import Scenario
 from pbn_sbml.model.update import Update
 
@@ -41,31 +46,44 @@ class _Failure(NamedTuple):
 
 
 class Claim:
-    """From the start, the treated rules bring the network to the goal. If `temporary`, the released ones keep it there.
+    """From the start, the treated network comes to the goal and stays, or does so once a `temporary` treatment ends.
 
-    A design with a switch is always temporary, unless the scenario holds the switch.
+    The interventions of a `pulse` only set the start. A design with a switch is always temporary, unless the scenario
+    holds the switch.
     """
 
-    def __init__(self, scenario: Scenario, goal: Goal, temporary: bool) -> None:
-        self._goal, self._given, self._start = goal, scenario.given, _start_of(scenario)
-        self._network, self._target = goal.observed(scenario.network.holding(scenario.given))
+    def __init__(self, scenario: Scenario, goal: Goal, temporary: bool = False, pulse: bool = False) -> None:
+        self._goal, self._given = goal, scenario.given
+        self._start = _start_of(scenario, sets_levels_at_once=temporary or pulse)
+        self._network, self._target = goal.observed(scenario.conditioned_network)
         self._max_levels = {**self._network.max_levels, OBSERVER: 1}
+        treated = self._network if pulse else self._network.treated(effects_of(scenario.interventions))
         # An oscillation must be visited whole, so every node matters to it.
-        rules = upstream_rules(self._network, self._network.max_levels if goal.attractor else self._target)
+        nodes = reachable(
+            self._network.max_levels if goal.attractor else self._target,
+            lambda node: (*self._network.regulators(node), *treated.regulators(node)),
+        )
+        untreated = {node: self._network.diagrams(node) for node in nodes}
+        self._treated = {node: treated.diagrams(node) for node in nodes}
+        self._released: Rules | None = untreated if temporary else None
         design = design_of(scenario.network)
-        self._released: Rules | None = rules if temporary else None
         if design and design.switch and design.switch not in scenario.imposed:
-            self._released, rules = restricted(rules, {design.switch: 0}), restricted(rules, {design.switch: 1})
-        self._treated = treated(rules, scenario.interventions)
+            self._released = restricted(untreated, {design.switch: 0})
+            self._treated = restricted(self._treated, {design.switch: 1})
         self._settled = percolate(self._treated, self._max_levels, self._start)
-        self._undecided = replace(Verdict.undecided(scenario.network, goal), temporary=self._released is not None)
+        release: Release | None = "pulse" if pulse or (design and design.pulse and self._start) else None
+        if self._released is not None:
+            release = "kept"  # until the attractors show otherwise
+        undecided = Verdict.undecided(scenario.network, goal)
+        self._undecided = replace(undecided, temporary=self._released is not None, release=release)
 
     def verdict(self, updates: tuple[Update, ...], budget: Budget) -> Verdict:
         """Verified only if the claim holds in all the `updates`."""
         if (steps := self._steps_by_forcing()) is not None:
-            return replace(self._undecided, status="verified", explanation=self._promise(()), steps=steps)
+            return self._verified(replace(self._undecided, steps=steps))
         verdict = replace(self._undecided, unsettled=self._unsettled_nodes())
-        if wrong := self._wrongly_forced():
+        must_hold_target = self._released is None
+        if must_hold_target and (wrong := self._wrongly_forced()):
             where = listing(f"{self._network.label(node)} at {level}" for node, level in wrong.items())
             return self._disproved(verdict, f"The rules force {where}.", as_ranges(wrong))
         if unknown := [node for node in verdict.unsettled if not self._treated[node] and node in self._target]:
@@ -110,56 +128,82 @@ class Claim:
         if self._start or has_unknown_rule(rules):
             return None
         seconds = min(budget.remaining * _STEADY_STATE_SHARE, _STEADY_STATE_SECONDS)
-        return steady_state_outside(rules, self._max_levels, self._target, Budget(seconds).spent)
+        state = steady_state_outside(rules, self._max_levels, self._target, Budget(seconds).spent)
+        stays_after_release = state and (self._released is None or is_trap_space(self._released, state))
+        return state if stays_after_release else None
 
     def _by_attractors(self, verdict: Verdict, updates: tuple[Update, ...], budget: Budget) -> Verdict:
         for index, update in enumerate(updates):
             try:
                 with budget.share(1 / (len(updates) - index)):  # equal shares for the modes that are left
-                    failure = self._failure(Convergence(self._max_levels, update, budget.spent))
+                    check = Convergence(self._max_levels, update, budget.spent)
+                    outcome = self._lasting(check) if self._released is None else self._temporary(check, self._released)
             except UndecidedError as error:
                 budget.note(error.limit)
                 continue
-            if failure:
-                explanation = f"Under {update} updates, {failure.cause}.{_partial_proof(verdict)}"
-                return self._disproved(verdict, explanation, failure.counter_example)
+            if isinstance(outcome, _Failure):
+                explanation = f"Under {update} updates, {outcome.cause}.{_partial_proof(verdict)}"
+                return self._disproved(verdict, explanation, outcome.counter_example)
+            verdict = replace(verdict, release=max(outcome, verdict.release, key=RELEASES_BY_DIFFICULTY.index))
             verdict = replace(verdict, updates=(*verdict.updates, update))
         if verdict.updates == updates:
-            return replace(verdict, status="verified", explanation=self._promise(updates), unsettled=())
+            return self._verified(verdict)
         limits = budget.limits_met
         explanation = f"Forcing gives no proof, and the exact check stopped without a counter-example: {causes(limits)}"
         return replace(verdict, explanation=f"{explanation}.{_partial_proof(verdict)} {advice(limits)}")
 
-    def _failure(self, check: Convergence) -> _Failure | None:
+    def _lasting(self, check: Convergence) -> _Failure | None:
         if ranges := check.counter_example(self._treated, self._target, self._start):
             return _Failure("an attractor misses the target", ranges)
-        inside = self._goal.indicator(self._max_levels)
-        if self._goal.attractor:
-            without_observer = {node: variants for node, variants in self._treated.items() if node != OBSERVER}
-            if not check.is_attractor(without_observer, inside):
-                return _Failure(
-                    "the network ends among the states of the oscillation, but does not go round them all", {}
-                )
-        if self._released is not None and not is_trap_space(self._released, self._target):
-            # The treated network must end where the released one can no longer leave the goal.
-            safe = check.staying(restricted(self._released, self._given), inside.restricted(self._given))
-            if ranges := check.counter_example({**self._treated, OBSERVER: (safe,)}, {OBSERVER: 1}, self._start):
-                return _Failure("the network can leave the target once the pins are released", ranges)
-        return None
+        return self._broken_oscillation(check, self._treated)
 
-    def _promise(self, updates: tuple[Update, ...]) -> str:
-        return guarantee(" or ".join(updates) or None, bool(self._start), self._released is not None)
+    def _temporary(self, check: Convergence, released: Rules) -> _Failure | Release:
+        """The first test is only a shortcut. It needs no basin, so it reaches larger networks."""
+        rules, inside = (
+            restricted(released, self._given),
+            self._goal.indicator(self._max_levels).restricted(self._given),
+        )
+        if failure := self._broken_oscillation(check, released):
+            return failure
+        with suppress(UndecidedError):
+            ends_at_target = check.counter_example(self._treated, self._target, self._start) is None
+            if ends_at_target and (
+                is_trap_space(released, self._target) or self._ends_in(check.staying(rules, inside), check)
+            ):
+                return "kept"
+        basin = check.strong_basin(rules, inside)
+        if (ranges := check.attractor_that_avoids(self._treated, basin, self._start)) is not None:
+            return _Failure("the network can end away from the target once the pins are released", ranges)
+        with suppress(UndecidedError):
+            if self._ends_in(basin, check):
+                return "settled"
+        return "timed"
+
+    def _ends_in(self, states: Diagram, check: Convergence) -> bool:
+        """Whether all the attractors that the treated network can reach lie among these states."""
+        return check.counter_example({**self._treated, OBSERVER: (states,)}, {OBSERVER: 1}, self._start) is None
+
+    def _broken_oscillation(self, check: Convergence, rules: Rules) -> _Failure | None:
+        without_observer = {node: variants for node, variants in rules.items() if node != OBSERVER}
+        if not self._goal.attractor or check.is_attractor(without_observer, self._goal.indicator(self._max_levels)):
+            return None
+        return _Failure("the network ends among the states of the oscillation, but does not go round them all", {})
+
+    def _verified(self, verdict: Verdict) -> Verdict:
+        promise = guarantee(" or ".join(verdict.updates) or None, bool(self._start), verdict.release)
+        return replace(verdict, status="verified", explanation=promise, unsettled=())
 
     def _disproved(self, verdict: Verdict, explanation: str, ranges: Ranges) -> Verdict:
         example = {node: ranges[node] for node in self._max_levels if node in ranges and node != OBSERVER}
         return replace(verdict, status="disproved", explanation=explanation, counter_example=example)
 
 
-def _start_of(scenario: Scenario) -> Levels:
+def _start_of(scenario: Scenario, sets_levels_at_once: bool) -> Levels:
     """The start that was asked for, or else that of a proved design. Empty for every state."""
     design = design_of(scenario.network)
     start = scenario.start or (design.start if design and not design.measurement else {})
-    return {**start, **scenario.given} if start else {}
+    at_once = held_levels(scenario.interventions) if sets_levels_at_once else {}
+    return {**start, **scenario.levels_set_at_once, **scenario.given, **at_once} if start else {}
 
 
 def _partial_proof(verdict: Verdict) -> str:

@@ -23,7 +23,7 @@ from pbn_sbml.processes import thread_limit
 _BEST_DESIGN_SHARE = 0.5  # of the time, where alternatives are wanted too
 
 
-@takes_options
+@takes_options()
 def design(
     network: PBN,
     target: Target,
@@ -61,7 +61,7 @@ def design(
         return answer(network, target, request, Budget(request.seconds, progress))
 
 
-@takes_options
+@takes_options()
 def all_designs(network: PBN, target: Target, method: str = Request.method, **options: Any) -> Listing[Design]:
     """A lazy iterator over the designs that contain no smaller one, cheapest first. Each is verified.
 
@@ -113,12 +113,14 @@ def answer(
             else:
                 best = _best_with_alternatives(found, request, budget)
     except NoDesignError as error:
-        chance_could_answer = METHODS[request.method].proves and not is_any(target) and not request.temporary
+        chance_could_answer = (
+            METHODS[request.method].proves and not is_any(target) and not (request.temporary or request.pulse)
+        )
         if chance_could_answer:
             retry = f"{command} --method chance --max-pins {request.max_pins or 2}".strip()
             error.args = (f"{error}\nFor the pins that hold the target most often, try: {retry}",)
         raise
-    if request.temporary:
+    if request.temporary or request.pulse:
         _warn_of_pinned_inputs([best, *best.alternatives])
     if budget.interrupted:
         warn(["the search was interrupted; this is the best design so far"])
@@ -195,4 +197,4 @@ def _verified(found: Design) -> Design:
         raise SearchTimeoutError(f"A design was found, but could not be verified. {verdict.explanation}")
     if not verdict or (by_forcing and verdict.updates):
         raise RuntimeError(f"bug: a design by {found.method} failed verification. {verdict.explanation}")
-    return found.noted(steps=verdict.steps)
+    return found.noted(steps=verdict.steps, release=verdict.release)

@@ -31,7 +31,7 @@ def settling_order(problem: Problem, held: Levels, acyclic: bool = False) -> Ite
     The next pin is the one with the fewest regulators still open, so that its controller can see the most. With
     `acyclic`, a node that is not pinned waits for all its regulators.
     """
-    network = problem.network
+    network = problem.untreated
     needs_all_nodes = problem.goal.any_state or acyclic
     rules = upstream_rules(network, network.max_levels if needs_all_nodes else [*problem.target, *held])
     readers = readers_of(rules)
@@ -84,7 +84,7 @@ def reason(network: PBN, node: str, level: int, final_levels: Levels, target: Le
 
 def feedback_pins(problem: Problem, held: Levels) -> tuple[list[Pin], Levels]:
     """The pins with their controllers, and the levels at which all nodes that settle end."""
-    network = problem.network
+    network = problem.untreated
     settled: dict[str, int] = {}
     controllers = {}
     for node, level in settling_order(problem, held):

@@ -60,7 +60,7 @@ def forcing_choices(problem: Problem, budget: Budget, acyclic: bool = False, hin
 
 
 def _has_start_or_release(problem: Problem) -> bool:
-    return bool(problem.start) or problem.request.temporary
+    return bool(problem.start) or problem.is_released
 
 
 def _first_stage_share(problem: Problem) -> float:

@@ -19,7 +19,8 @@ class Method(NamedTuple):
     seconds: float = 10
 
 
-_QUESTIONS = ("start", "temporary", "all", "limit")
+_MENUS = ("drugs", "edges")
+_QUESTIONS = (*_MENUS, "start", "temporary", "pulse", "all", "limit")
 METHODS: Mapping[str, Method] = {
     "minimal": Method("minimal", "designs that force the target", "a proof for every update scheme", _QUESTIONS),
     "fas": Method(
@@ -32,7 +33,7 @@ METHODS: Mapping[str, Method] = {
         "chance.method",
         "constant pins",
         "no proof, but the pins that hold the target most often",
-        ("update", "start", "noise", "at", "at_least", "seed"),
+        (*_MENUS, "update", "start", "noise", "at", "at_least", "seed"),
         proves=False,
         seconds=120,
     ),

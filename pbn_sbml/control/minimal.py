@@ -15,7 +15,9 @@ _HINT = "Method exact may still find one, since a loop can die out without being
 def designs(problem: Problem, budget: Budget) -> Answers[Design]:
     def designed(choice: Choice) -> Design:
         # Feedback waits for regulators to settle. That is too late to keep a start, and a release needs one switch.
-        if problem.start or problem.request.temporary:
+        # A drug knows nothing of the state at all.
+        has_only_plain_pins = all(one.is_pin and not one.is_drug for one in choice.treatment)
+        if problem.start or problem.is_released or not has_only_plain_pins:
             return constant_design(problem, "minimal", choice, problem.target)
         pins, settled = feedback_pins(problem, held_levels(choice.treatment))
         return as_design(problem, "minimal", choice, pins, settled if problem.goal.any_state else problem.target)

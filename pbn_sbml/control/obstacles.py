@@ -5,7 +5,7 @@ from dataclasses import replace
 from pbn_sbml.analysis.answer_sets import quiet_solver
 from pbn_sbml.analysis.budget import Budget
 from pbn_sbml.analysis.rules import Rules, Variants, upstream_rules
-from pbn_sbml.control.menu import Menu, pins_on
+from pbn_sbml.control.menu import Menu, levels_towards, pins_on
 from pbn_sbml.control.problem import Problem
 from pbn_sbml.control.search.encoding import Encoding
 from pbn_sbml.control.search.optimise import Answer, optimise
@@ -51,18 +51,21 @@ def none_meets_conditions(
     temporary, most = problem.request.temporary, problem.request.max_pins
     if temporary and (error := cannot_hold(problem, hint)):
         return error
+    noun, size = problem.menu.noun, "" if most is None else f" of up to {counted(most, problem.menu.noun)}"
+    if problem.request.pulse:
+        failure = f"No pulse{size} leaves levels that force the target, under these constraints. {hint}".rstrip()
+        return cannot_hold(problem, hint) or NoDesignError(failure)
     if plain.is_impossible:
         return none_forces(problem, encoding, False, budget, hint)
-    size = "" if most is None else f" of up to {counted(most, 'pin')}"
     text = f"No design{size} forces the target{' so that it can be released' if temporary else ''}"
     if plain.chosen and not problem.admits(plain.chosen) and not temporary:
-        return NoDesignError(f"{text}; one of {counted(len(plain.chosen), 'pin')} does. {hint}".rstrip())
+        return NoDesignError(f"{text}; one of {counted(len(plain.chosen), noun)} does. {hint}".rstrip())
     return NoDesignError(f"{text} under these constraints. {hint}".rstrip())
 
 
 def cannot_hold(problem: Problem, hint: str = "") -> NoDesignError | None:
     """Why no trap space of the network without pins lies inside the target, if none does."""
-    network, target = problem.network, problem.target
+    network, target = problem.untreated, problem.target
     opening = "The target cannot hold by itself, so the pins cannot be released"
     rules = upstream_rules(network, target or network.max_levels)
     if leaving := [node for node in target if node != OBSERVER and not _can_stay(rules[node], target, target[node])]:
@@ -86,7 +89,7 @@ def _can_stay(variants: Variants, target: Levels, level: int) -> bool:
 
 def _never_still_together(problem: Problem, rules: Rules) -> list[str] | None:
     """Nodes of the target that no trap space fixes together: the solver's unsatisfiable core. None if one fixes all."""
-    target, max_levels = problem.target, problem.network.max_levels
+    target, max_levels = problem.target, problem.untreated.max_levels
     levels = [
         (node, level) for node in rules for level in range(max_levels[node] + 1) if target.get(node, level) == level
     ]
@@ -149,7 +152,7 @@ def _obstacle(problem: Problem, nodes: tuple[str, ...]) -> str:
 
 def _way_out(problem: Problem, encoding: Encoding, acyclic: bool, budget: Budget, stuck: list[int]) -> Obstacles:
     """Where levels are free, no one node need be to blame. So name a few whose pins would be enough."""
-    network = problem.network
+    network = problem.untreated
     unreached = dict(encoding.meaning[goal] for goal in stuck if goal in encoding.meaning)
     obstacles: Obstacles = {}
     if unreached:
@@ -174,11 +177,15 @@ def _bans_to_lift(problem: Problem, acyclic: bool, budget: Budget) -> tuple[str,
     costs = {node: _READOUT_COST if node in problem.readouts else 1 for node in liftable}
     for_free = (intervention._replace(cost=0) for intervention in menu.interventions)
     relaxed = Encoding(
-        replace(problem, menu=Menu((*for_free, *pins_on(problem.original, costs, problem.target)))), acyclic
+        replace(
+            problem,
+            menu=Menu((*for_free, *pins_on(problem.original, costs, levels_towards(problem.original, problem.target)))),
+        ),
+        acyclic,
     )
     with budget.share(_WAY_OUT_SHARE):
         chosen = optimise(relaxed.program, budget, lambda *_: None).chosen or ()
-    return tuple(node for node in held_levels(relaxed.treatment(chosen)) if node in menu.banned)
+    return tuple(held_levels(lifted for lifted in relaxed.treatment(chosen) if lifted.cost))
 
 
 def _bans(problem: Problem, nodes: tuple[str, ...]) -> str:

@@ -12,7 +12,10 @@ from pbn_sbml.control.methods import METHODS
 from pbn_sbml.control.request import Request
 from pbn_sbml.errors import NoDesignError, listing, located, warn
 from pbn_sbml.model.designs.goal import Goal
-from pbn_sbml.model.designs.intervention import Intervention
+from pbn_sbml.model.designs.intervention import Intervention, Treatment, effects_of, held_levels, held_with_levers
+from pbn_sbml.model.designs.levers import changes_on_offer, lever_of, with_levers
+from pbn_sbml.model.networks.effects import Change, holds_among
+from pbn_sbml.model.networks.levels import EVERY_OTHER_NODE
 from pbn_sbml.model.networks.network import PBN
 from pbn_sbml.model.networks.node import Levels
 from pbn_sbml.model.scenario import Question, Scenario
@@ -22,16 +25,26 @@ from pbn_sbml.model.scenario import Question, Scenario
 class Problem:
     """`network` and `target` are the question as the searches take it: levels to reach in a network.
 
-    That network has the given conditions in its rules and, where the goal is a condition, its observer. For the goal
-    `ANY_STATE` the target is empty, and every node must settle at a level that the search chooses.
+    The `untreated` network has the given conditions in its rules and, where the goal is a condition, its observer. For
+    the goal `ANY_STATE` the target is empty, and every node must settle at a level that the search chooses.
     """
 
     scenario: Scenario
     goal: Goal
     menu: Menu
     request: Request
-    network: PBN
+    untreated: PBN
     target: Levels
+    changes: tuple[Change, ...] = ()  # those on the menu as it was posed, so that narrowing it keeps the levers
+
+    @cached_property
+    def network(self) -> PBN:
+        """The untreated one, with a lever for each range and edge on the menu."""
+        return with_levers(self.untreated, self.changes)
+
+    @cached_property
+    def levers(self) -> list[str]:
+        return list(map(lever_of, self.changes))
 
     @property
     def original(self) -> PBN:
@@ -40,6 +53,21 @@ class Problem:
     @property
     def start(self) -> Levels:
         return self.scenario.start
+
+    @property
+    def is_released(self) -> bool:
+        """Whether the network must keep the target without the treatment."""
+        return self.request.temporary or self.request.pulse
+
+    def levers_under(self, treatment: Treatment) -> dict[str, int]:
+        held = held_with_levers(treatment)
+        return {lever: held.get(lever, 0) for lever in self.levers}
+
+    def start_under(self, treatment: Treatment) -> Levels:
+        """Levers are in place from the outset. So are the pins of a treatment that is released, by its definition."""
+        if not self.start:
+            return {}
+        return {**self.start, **self.levers_under(treatment), **(held_levels(treatment) if self.is_released else {})}
 
     @cached_property
     def readouts(self) -> frozenset[str]:
@@ -58,22 +86,23 @@ class Problem:
     def wants_constant_pins(self) -> bool:
         return self.request.controller == "constant"
 
-    def with_target(self, target: Levels, network: PBN | None = None) -> Problem:
+    def with_target(self, target: Levels, untreated: PBN | None = None) -> Problem:
         """The problem of reaching levels that imply the goal."""
         goal = Goal(target) if self.goal.any_state else self.goal
         menu = self.menu.narrowed_to(target)
-        return replace(self, goal=goal, menu=menu, network=network or self.network, target=target)
+        return replace(self, goal=goal, menu=menu, untreated=untreated or self.untreated, target=target)
 
 
 def posed(original: PBN, target: Target, request: Request) -> Problem:
     """The request in the ids of one network."""
     with located("--given"):
-        given = original.levels(request.given or {})
-    conditioned = original.holding(given)
+        conditions = original.effects(request.given or {})
+    given, conditioned = original.in_node_order(holds_among(conditions)), original.treated(conditions)
     with located("--target"):
         goal = goal_of(conditioned, target, request.update)
     start = start_levels(conditioned, request.start, request.update)
-    if overridden := [original.label(node) for node, level in given.items() if start.get(node, level) != level]:
+    overridden = [original.label(node) for node, level in given.items() if start.get(node, level) != level]
+    if overridden and f"{EVERY_OTHER_NODE}=" not in str(request.start):
         warn([f"--given overrides the start of {listing(overridden)}"])
     if start:
         start |= given
@@ -81,9 +110,10 @@ def posed(original: PBN, target: Target, request: Request) -> Problem:
     _check_given(original, goal, levels, given)
     question = Question.ATTRACTORS if METHODS[request.method].proves else Question.CHANCE
     scenario = Scenario.of(
-        original, question, update=request.update, noise=request.noise, start=start, given=given, at=request.at
+        original, question, update=request.update, noise=request.noise, start=start, given=conditions, at=request.at
     )
-    return Problem(scenario, goal, menu_of(original, goal, levels, given, request), request, network, levels)
+    menu = menu_of(scenario, goal, levels, request)
+    return Problem(scenario, goal, menu, request, network, levels, changes_on_offer(effects_of(menu.compounds)))
 
 
 def _check_given(network: PBN, goal: Goal, target: Levels, given: Levels) -> None:

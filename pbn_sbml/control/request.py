@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from pbn_sbml.control.methods import METHODS, taking
 from pbn_sbml.errors import InputError
-from pbn_sbml.formats.table_files import TableFile, read_table_file
+from pbn_sbml.formats.table_files import NAMED, TableFile, read_table_file
 from pbn_sbml.model.frozen import FrozenDict
 from pbn_sbml.model.update import LONG_RUN_UPDATE, UPDATES, check_time
 
@@ -34,6 +34,11 @@ def option(default: Any, *declaration: Any, **more: Any) -> Any:
 _SUMMARIES = " ".join(f"{name}: {method.guarantee}." for name, method in METHODS.items())
 _HOW, _ASK, _WHERE, _CHANCE, _PAPER = "Method", "Question", "Constraints", "Chance", "The paper's method"
 _LIST_SECONDS = 120
+_EXCLUDING_EACH_OTHER = (
+    ("pulse", "temporary", "A pulse holds nothing. Leave one out."),
+    ("pulse", "edges", "A pulse sets levels, and changes no rule. Leave one out."),
+    ("drugs", "costs", "Give the panel a column of costs."),
+)
 
 
 @dataclass(frozen=True)
@@ -44,15 +49,20 @@ class Request:
     update: Any = option(None, _HOW, UPDATES, None, f"The mode to trust; else {LONG_RUN_UPDATE}.")
     controller: str = option("feedback", _HOW, ("feedback", "constant"), None, "constant gives plain knock-outs.")
     time_limit: Any = option("auto", _HOW, float, "S", "Seconds to search: 10, or 120 for chance and for --all.")
-    max_pins: int | None = option(None, _ASK, int, "K", "At most K pins. For chance, 2 unless given.")
+    max_pins: int | None = option(None, _ASK, int, "K", "At most K pins or drugs. For chance, 2 unless given.")
     alternatives: int = option(0, _ASK, int, "N", "List the N next best designs.")
     all: bool = option(False, _ASK, bool, None, "List every design that contains no smaller one.")
     limit: int = option(1000, _ASK, int, "N", "Stop that list at N designs; 0 never does.")
-    temporary: bool = option(False, _ASK, bool, None, "Pins that can be released once the network has settled.")
+    temporary: bool = option(False, _ASK, bool, None, "Pins after whose release the network keeps to the target.")
+    pulse: bool = option(False, _ASK, bool, None, "Levels that are set once in the start, and not held.")
     start: Any = option(None, _ASK, list, "SPEC", "Only what can be reached from this state counts.")
     given: Any = option(None, _WHERE, list, "A=1,..", "Conditions that hold already, at no cost.")
-    avoid: Sequence[str] = option((), _WHERE, list, "A,B", "Nodes that may not be pinned.")
-    only: Sequence[str] | None = option(None, _WHERE, list, "A,B", "The only nodes that may be pinned.")
+    avoid: Sequence[str] = option((), _WHERE, list, "A,B", "Nodes, effects or drugs that may not be used.")
+    only: Sequence[str] | None = option(
+        None, _WHERE, list, "A,B=0", "The only nodes, effects or drugs to use. *=0 is all knock-outs."
+    )
+    drugs: Any = option(None, _WHERE, str, "PANEL", f"A table of drugs to choose from, or {NAMED} for the model's own.")
+    edges: bool = option(False, _WHERE, bool, None, "Also offer to hold any one edge.")
     costs: Any = option(None, _WHERE, str, "FILE", "Costs by node. The other nodes cost 1.")
     indirect: bool = option(False, _WHERE, bool, None, "Avoid the target's own nodes.")
     noise: float | None = option(None, _CHANCE, float, "P", "The probability that a node flips.", most=1)
@@ -78,6 +88,11 @@ class Request:
                 )
         if self.all and self.alternatives:
             raise InputError("--all lists the alternatives already", "Leave one out; --limit shortens the list.")
+        if self.pulse and not self.start:
+            raise InputError("a pulse changes a start, and there is none", "Add --start.")
+        for one, other, why in _EXCLUDING_EACH_OTHER:
+            if getattr(self, one) and getattr(self, other):
+                raise InputError(f"{flag(one)} does not go with {flag(other)}", why)
         if "limit" in self.chosen and not self.all:
             raise InputError("--limit belongs to --all", "Add it, or use --alternatives.")
 
@@ -106,7 +121,7 @@ def flag(name: str) -> str:
 
 def _frozen(name: str, value: Any) -> Any:
     """A copy that no later change reaches, be it to the caller's list or to a file."""
-    if name == "costs" and isinstance(value, str | os.PathLike):
+    if isinstance(value, str | os.PathLike) and (name == "costs" or (name == "drugs" and value != NAMED)):
         return read_table_file(value)
     if isinstance(value, str | TableFile):
         return (value,) if name in ("avoid", "only") else value
@@ -125,13 +140,19 @@ def _check_value(name: str, declared: Option, value: Any) -> None:
         raise InputError(f"{flag(name)} is {value!r}", f"Give a {whole}number from 0 {upper}.")
 
 
-def takes_options(function: F) -> F:
+def takes_options(names: Iterable[str] = OPTIONS) -> Callable[[F], F]:
     """Show a function's `**options` by name in its signature and docstring."""
-    signature = inspect.signature(function)
-    parameters = [parameter for parameter in signature.parameters.values() if parameter.kind != parameter.VAR_KEYWORD]
-    names = [name for name in OPTIONS if name not in signature.parameters]
-    parameters += (inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=DEFAULTS[name]) for name in names)
-    function.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
-    listed = "\n    ".join(f"{name}\n        {declared.help}" for name, declared in OPTIONS.items())
-    function.__doc__ = inspect.cleandoc(function.__doc__ or "").replace("{options}", listed.replace("\n    ", "\n"))
-    return function
+
+    def with_options(function: F) -> F:
+        signature = inspect.signature(function)
+        parameters = [one for one in signature.parameters.values() if one.kind != one.VAR_KEYWORD]
+        further = (name for name in names if name not in signature.parameters)
+        parameters += (
+            inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=DEFAULTS[name]) for name in further
+        )
+        function.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
+        listed = "\n".join(f"{name}\n    {OPTIONS[name].help}" for name in names)
+        function.__doc__ = inspect.cleandoc(function.__doc__ or "").replace("{options}", listed)
+        return function
+
+    return with_options

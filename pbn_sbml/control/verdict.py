@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
 
+from pbn_sbml.model.designs.design import Release
 from pbn_sbml.model.designs.goal import Goal
 from pbn_sbml.model.designs.measurement import Chance
 from pbn_sbml.model.networks.network import PBN
@@ -19,7 +20,8 @@ class Verdict:
     `unsettled` are the target's nodes that forcing does not bring to their level. `counter_example` gives the
     levels that some nodes take in an attractor, or a closed set of states, that misses the target.
     `chance` has a `value`, an `interval`, and says if it is `exact`; it is that `at` a time, or else of the long run.
-    The status is `differs` if the model's design records another.
+    The status is `differs` if the model's design records another. `release` says when a treatment that does not last
+    must end.
     """
 
     status: Literal["verified", "disproved", "not proved", "measured", "differs"]
@@ -33,6 +35,7 @@ class Verdict:
     region: Goal | None = None
     temporary: bool = False
     at: float | None = None
+    release: Release | None = None
 
     @staticmethod
     def undecided(network: PBN, goal: Goal) -> "Verdict":

@@ -12,10 +12,12 @@ from pbn_sbml.control.claim import Claim
 from pbn_sbml.control.request import Request
 from pbn_sbml.control.verdict import Verdict
 from pbn_sbml.errors import InputError, TimeLimitError, located
+from pbn_sbml.formats.panels import Panel, typed_treatment
 from pbn_sbml.model.designs.design import Design, design_of, measurement_text, network_of, recorded_goal
 from pbn_sbml.model.designs.goal import Goal
-from pbn_sbml.model.designs.intervention import pins_at
+from pbn_sbml.model.designs.intervention import effects_of
 from pbn_sbml.model.designs.measurement import Chance
+from pbn_sbml.model.networks.effects import changes_among
 from pbn_sbml.model.networks.levels import LevelSpec
 from pbn_sbml.model.networks.network import PBN
 from pbn_sbml.model.scenario import Question, Scenario, recorded_time, updates_to_prove
@@ -41,6 +43,8 @@ def verify(
     seed: int | None = None,
     at: float | None = None,
     jobs: int | None = None,
+    drugs: Panel | None = None,
+    pulse: bool = False,
 ) -> Verdict:
     """Check that a network reaches a target from every state and stays there, or measure how often it is there.
 
@@ -49,11 +53,16 @@ def verify(
     target, start
         By default, those of the design which produced the network. Only what the start leads to counts.
     pins, given
-        Levels at which to hold nodes first: an intervention of one's own, and conditions that hold already.
+        Levels, ranges and edges to hold first: an intervention of one's own, and conditions that hold already.
+    drugs
+        A panel as for `design`, whose drugs `pins` may then name.
     update
         The one mode to check if forcing gives no proof. By default that of the design, or else both.
     temporary
-        Whether the target must also hold once the `pins` are released. A temporary design is always checked so.
+        Whether the `pins` are released, once the network can find the target without them. A temporary design is
+        always checked so.
+    pulse
+        Whether the `pins` are only set once, in the `start`.
     chance, noise, seed
         Measure the long-run share of steps at the target. A design by chance is measured again by default.
     at
@@ -64,9 +73,11 @@ def verify(
     Request(method="chance", update=update, time_limit=time_limit, noise=noise, seed=seed or 0)  # checks the values
     network = network_of(model)
     design = design_of(network)
-    given_levels, pinned_levels = network.levels(given or {}), network.levels(pins or {})
-    network.levels([*pinned_levels.items(), *given_levels.items()])  # refuses a node that has two levels
-    conditioned = network.holding(given_levels)
+    with located("--given"):
+        conditions = network.effects(given or {})
+    treatment = typed_treatment(network, pins, drugs)
+    network.effects([*effects_of(treatment), *conditions])  # refuses two that conflict
+    conditioned = network.treated(conditions)
     with located("--target"):
         goal = recorded_goal(network) if target is None else goal_of(conditioned, target, update)
     if not goal.is_definite:
@@ -79,18 +90,27 @@ def verify(
         update=update,
         noise=noise,
         start=start_levels(conditioned, start, update),
-        given=given_levels,
-        interventions=pins_at(network, pinned_levels),
+        given=conditions,
+        interventions=treatment,
         at=recorded_time(network) if at is None and remeasures_design else at,
     )
     budget = Budget(time_limit)
+    if pulse:
+        _check_pulse(scenario, temporary)
     if not measures:
         updates = updates_to_prove(network, update, oscillation=bool(goal.attractor))
-        return Claim(scenario, goal, temporary).verdict(updates, budget)
-    if temporary:
-        raise InputError("--temporary does not go with a chance", "Leave one out.")
+        return Claim(scenario, goal, temporary, pulse).verdict(updates, budget)
+    if temporary or pulse:
+        raise InputError(f"--{'pulse' if pulse else 'temporary'} does not go with a chance", "Leave one out.")
     with thread_limit(jobs):
         return _measured(scenario, goal, seed, budget)
+
+
+def _check_pulse(scenario: Scenario, temporary: bool) -> None:
+    design = design_of(scenario.network)
+    Request(pulse=True, temporary=temporary, start=scenario.start or (design and design.start))
+    if changes_among(effects_of(scenario.interventions)):
+        raise InputError("a pulse only sets levels, and changes no rule", "Leave out the ranges and edges.")
 
 
 def _measured(scenario: Scenario, goal: Goal, seed: int | None, budget: Budget) -> Verdict:
@@ -122,7 +142,7 @@ def _measured(scenario: Scenario, goal: Goal, seed: int | None, budget: Budget) 
 def _recorded_chance(scenario: Scenario, goal: Goal) -> Chance | None:
     """What the network's design records, if that answers this very question."""
     design = design_of(scenario.network)
-    if not design or not design.measurement or scenario.imposed:
+    if not design or not design.measurement or scenario.imposed or scenario.interventions or scenario.given_changes:
         return None
     asked_then = design.goal, design.update, design.measurement.stochastics, design.at
     is_same_question = asked_then == (goal, scenario.update, scenario.stochastics, scenario.at)

@@ -11,6 +11,7 @@ from pbn_sbml.errors import counted, listing, located
 from pbn_sbml.formats.record import notes
 from pbn_sbml.model.designs.design import Design, history, network_of, renamed
 from pbn_sbml.model.display import shortened
+from pbn_sbml.model.networks.effects import Effect
 from pbn_sbml.model.networks.network import PBN
 from pbn_sbml.model.networks.node import Levels, Node, Remarks, same_dynamics
 from pbn_sbml.model.rules import compiler
@@ -126,7 +127,7 @@ def _model_curation(first: PBN, second: PBN) -> Iterator[str]:
     yield from _remarks(first.remarks, second.remarks)
     designs = [
         [
-            (design.goal, design.given, design.start, {pin.node: pin.level for pin in design.pins})
+            (design.goal, design.given, design.start, design.pinned_levels, {*design.given_changes, *design.changes})
             for design in history(network)
         ]
         for network in (first, second)
@@ -145,13 +146,15 @@ def _model_curation(first: PBN, second: PBN) -> Iterator[str]:
         yield f"{counted(len(moved), 'position')} {fate} ({listing(map(second.label, moved), 4)})"
 
 
-def _perturbations_not_in(network: PBN, other: PBN) -> dict[str, Levels]:
+def _perturbations_not_in(network: PBN, other: PBN) -> dict[str, frozenset[Effect]]:
     """By what they do, since GINsim renames them. It also lists each part of one on its own."""
-    known = {frozenset(held.items()) for held in other.perturbations.values() if held}
-    wholes = (held for model in (network, other) for held in model.perturbations.values() if held and len(held) > 1)
-    known |= {frozenset([part]) for held in wholes for part in held.items()}
-    listed = ((name, held) for name, held in network.perturbations.items() if held and name != notes.PINS)
-    return {name: held for name, held in listed if frozenset(held.items()) not in known}
+    ours, theirs = (
+        {name: frozenset(effects) for name, (effects, _) in model.named_perturbations.items() if effects}
+        for model in (network, other)
+    )
+    wholes = (effects for effects in (*ours.values(), *theirs.values()) if len(effects) > 1)
+    known = {*theirs.values(), *(frozenset([part]) for effects in wholes for part in effects)}
+    return {name: effects for name, effects in ours.items() if name != notes.PINS and effects not in known}
 
 
 def _differ_in_place(old: Node, new: Node) -> bool:

@@ -7,8 +7,11 @@ from difflib import SequenceMatcher
 
 from pbn_sbml.curation.comparison import edge_remarks
 from pbn_sbml.curation.matching import written_id
+from pbn_sbml.formats.conditions import proved_start
 from pbn_sbml.formats.flatten import visible
 from pbn_sbml.formats.record.notes import DESIGN_STATES, PINS
+from pbn_sbml.model.designs.design import design_of
+from pbn_sbml.model.networks.effects import Perturbation, fits
 from pbn_sbml.model.networks.layout import has_layout
 from pbn_sbml.model.networks.names import identifier
 from pbn_sbml.model.networks.network import PBN
@@ -22,12 +25,16 @@ _UNNAMED = "default_name"  # what GINsim calls a model without a name
 def with_curation(back: PBN, sent: PBN) -> PBN:
     """`back`, which uses the ids of `sent`. What it lacks counts as dropped by a tool, since most tools drop it."""
     is_drawn = has_layout(back)
+    design = design_of(sent)
+    set_start = proved_start(design) if design and design.sets_start else {}
     nodes = []
     for node in back:
         was_placed = node.id in sent and _keeps_place(sent, node.id)
         is_off_origin = node.box is not None and any(node.box[:2])  # GINsim puts a node without a place at 0, 0
         placed = is_drawn and (was_placed or is_off_origin)
         returned = node if placed else replace(node, box=None)
+        if node.id in set_start and node.initial == set_start[node.id]:  # it is the design's, and no edit
+            returned = replace(returned, initial=None)
         nodes.append(_node(returned, sent[node.id], back) if node.id in sent else returned)
     lost_stochastics = back.stochastics == Stochastics() and _keeps_nodes(back, sent)
     return back.changed(
@@ -35,7 +42,7 @@ def with_curation(back: PBN, sent: PBN) -> PBN:
         name=sent.name or ("" if back.name == _UNNAMED else back.name),
         remarks=_remarks(back.remarks, sent.remarks),
         named_states=_states(back, sent),
-        perturbations={**_usable(sent, back), **_new_perturbations(back, sent)},
+        named_perturbations={**_usable(sent, back), **_new_perturbations(back, sent)},
         stochastics=sent.stochastics if lost_stochastics else back.stochastics,
     )
 
@@ -133,15 +140,16 @@ def _states(back: PBN, sent: PBN) -> dict[str, Levels]:
     return {name: state for name, state in states.items() if name not in DESIGN_STATES}
 
 
-def _usable(sent: PBN, back: PBN) -> dict[str, Levels | None]:
+def _usable(sent: PBN, back: PBN) -> dict[str, Perturbation]:
     return {
-        name: levels
-        for name, levels in sent.perturbations.items()
-        if name != PINS and (levels is None or _fits(levels, back) == levels)
+        name: perturbation
+        for name, perturbation in sent.named_perturbations.items()
+        if name != PINS and all(fits(effect, back.max_levels) for effect in perturbation.effects)
     }
 
 
-def _new_perturbations(back: PBN, sent: PBN) -> dict[str, Levels | None]:
+def _new_perturbations(back: PBN, sent: PBN) -> dict[str, Perturbation]:
     """GINsim renames them after what they do."""
-    known = set(sent.perturbations.values()) - {None}
-    return {name: levels for name, levels in back.perturbations.items() if levels not in known and name != PINS}
+    known = {frozenset(effects) for effects, _ in sent.named_perturbations.values()}
+    listed = back.named_perturbations.items()
+    return {name: new for name, new in listed if frozenset(new.effects) not in known and name != PINS}

@@ -174,9 +174,10 @@ def _with_claims(restored: PBN, verdict: Verdict) -> PBN:
         proven = design is designs[-1] and bool(verdict)
         facts = replace(design, original=network, proven=proven, steps=None, optimal=False, lower_bound=0)
         if design.measurement and design is designs[-1] and verdict.chance:
-            facts = replace(facts, odds=replace(design.measurement, after=verdict.chance, by_size=()))
+            facts = replace(facts, odds=replace(design.measurement, after=verdict.chance).without_table())
         elif proven:
             facts = replace(facts, update=next(iter(verdict.updates), None), steps=verdict.steps)
+            facts = replace(facts, release=verdict.release)
         network = facts.controlled
     return restored.changed(applied=network.applied)
 
@@ -184,7 +185,9 @@ def _with_claims(restored: PBN, verdict: Verdict) -> PBN:
 def _consequences(sent: PBN, network: PBN) -> Iterator[str]:
     still = {node for design in history(network) for node in design.touched}
     roles = {node: "given" for design in history(sent) for node in design.given}
-    roles |= {pin.node: "pinned" for design in history(sent) for pin in design.pins}
+    roles |= {change.node: "given" for design in history(sent) for change in design.given_changes}
+    roles |= {change.node: "changed" for design in history(sent) for change in design.changes}
+    roles |= {pin.node: "pinned" for design in history(sent) for pin in design.lasting_pins}
     for node in sent:
         lost = {}
         if node.id in roles and node.id not in still:

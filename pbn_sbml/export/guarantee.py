@@ -75,12 +75,12 @@ def _holds_without(
     from pbn_sbml.control.claim import Claim
 
     left = flatten(network, selectors_for(network, variants)) if "variants" in lost else network
-    remains = replace(design, start={} if "start" in lost else design.start)
+    remains = replace(design, start={}, sets_start=False) if "start" in lost else design
     left = left.changed(applied=replace(remains, switch=None) if "switch" in lost else remains)
     only_mode = design.update if design.update and "update" not in lost else mode
     updates = (only_mode,) if only_mode else UPDATES
     scenario = Scenario.of(left, Question.ATTRACTORS, start=proved_start(remains))
-    status = Claim(scenario, design.goal, temporary=False).verdict(updates, Budget(seconds)).status
+    status = Claim(scenario, design.goal).verdict(updates, Budget(seconds)).status
     if status == "verified" and "noise" in lost:  # a flip upstream of the target may undo it
         return None if scenario.noisy_nodes & upstream_rules(left, design.goal.nodes).keys() else True
     return {"verified": True, "disproved": False}.get(status)
@@ -90,7 +90,8 @@ def _for_other_programs(network: PBN, design: Design, variants: Variants, second
     """SBML and GINML record the whole design, but other programs see only the rules and the author's initial levels."""
     if design.measurement:
         return
-    if contrary := [node for node, level in design.start.items() if network[node].initial not in (None, level)]:
+    contrary = [node for node, level in design.start.items() if network[node].initial not in (None, level)]
+    if contrary and not design.sets_start:
         yield f"The written model keeps its own initial levels, so in other programs start it at {_start_text(design)}."
         if inputs := listing(network.label(node) for node in contrary if not network[node].variants):
             yield f"BoolNet holds an input at its initial level, so there set {inputs} with fixGenes."
@@ -109,9 +110,11 @@ def _for_other_programs(network: PBN, design: Design, variants: Variants, second
 
 def _recorded_start(network: PBN, design: Design, to: Format) -> str:
     """Where to start a file that has the start in our annotation, and not as its initial levels."""
-    start = {**design.start, **({design.switch: 1} if design.switch else {})}
+    start = {**design.start, **design.levels_set_at_once, **({design.switch: 1} if design.switch else {})}
     if "design" not in to.holds or design.measurement or all(network[node].initial == start[node] for node in start):
         return ""
+    if design.sets_start and to.family == "sbml":
+        return "The initial levels of the written model are the start, with the pins at their levels."
     levels = levels_text(network, start, _MOST_LEVELS)
     return f"The written model records its start, but other programs do not apply it, so start them at {levels}."
 

@@ -7,6 +7,7 @@ from pbn_sbml.formats.catalogue import Condition, Format, Variants
 from pbn_sbml.model.designs.design import Design, design_of, switches_on
 from pbn_sbml.model.networks.network import PBN
 from pbn_sbml.model.networks.node import Levels
+from pbn_sbml.model.networks.rates import UNIT_RATES, nodes_read
 from pbn_sbml.model.networks.stochastics import Draw, Stochastics
 from pbn_sbml.model.scenario import Question, Scenario, recorded_time
 
@@ -59,9 +60,15 @@ def _lost_by_a_chance(network: PBN, to: Format, held: set[Condition]) -> dict[Co
         "start": not has_start and not is_forgotten,
         "noise": bool(stochastics.noise) and "noise" not in held,
         "update": "update" not in held,
-        "rates": measured.follows_rates and "rates" not in held,
+        "rates": measured.follows_rates and ("rates" not in held or _has_rate_on_held_edge(measured)),
         "levels": in_bits and (draws_apart or bool(stochastics.noise)),
     }
+
+
+def _has_rate_on_held_edge(scenario: Scenario) -> bool:
+    """Such a rate was measured with the edge held, but is written as its author gave it."""
+    rates = scenario.stochastics.rates
+    return any(edge.regulator in nodes_read(rates.get(edge.node, UNIT_RATES)) for edge, _ in scenario.held_edges)
 
 
 def levelled_with_variants(network: PBN) -> list[str]:
@@ -70,8 +77,8 @@ def levelled_with_variants(network: PBN) -> list[str]:
 
 
 def proved_start(design: Design) -> Levels:
-    """The levels from which a proof holds. A start includes the given conditions."""
-    return {**design.start, **design.given} if design.start else {}
+    """The levels from which a proof holds. A start includes the given conditions, and what is set at once."""
+    return {**design.start, **design.given, **design.levels_set_at_once} if design.start else {}
 
 
 def with_conditions(network: PBN, to: Format) -> PBN:

@@ -8,6 +8,7 @@ from fractions import Fraction
 
 from pbn_sbml.errors import Notice, listing
 from pbn_sbml.formats.catalogue import Variants
+from pbn_sbml.model.networks.effects import Perturbation, fits
 from pbn_sbml.model.networks.names import identifier, unused
 from pbn_sbml.model.networks.network import PBN
 from pbn_sbml.model.networks.node import Levels, Node, Variant, same_dynamics
@@ -122,12 +123,15 @@ def without(network: PBN, selectors: Container[str]) -> PBN:
     def rest(levels: Levels) -> Levels:
         return {node: level for node, level in levels.items() if node not in selectors}
 
+    def usable(perturbation: Perturbation) -> Perturbation:
+        kept = tuple(effect for effect in perturbation.effects if fits(effect, left))
+        gone = (f"its effect on {effect.node}" for effect in perturbation.effects if effect not in kept)
+        return Perturbation(kept, (*perturbation.unusable, *gone))
+
+    left = rest(network.max_levels)
     return replace(
         network,
         nodes=tuple(node for node in network if node.id not in selectors),
         named_states={name: rest(state) for name, state in network.named_states.items()},
-        perturbations={
-            name: levels if levels and rest(levels) == levels else None
-            for name, levels in network.perturbations.items()
-        },
+        named_perturbations={name: usable(known) for name, known in network.named_perturbations.items()},
     )

@@ -1,4 +1,4 @@
-"""Levels or costs for nodes: as a JSON object, a table or a workbook."""
+"""Levels, costs or weights for nodes: as a JSON object, a table or a workbook."""
 
 import json
 import re
@@ -7,9 +7,17 @@ from fractions import Fraction
 
 from pbn_sbml.errors import InputError, Notice, located, warn
 from pbn_sbml.files import PathLike
-from pbn_sbml.formats.amounts import parse_amount, values_of
+from pbn_sbml.formats.amounts import parse_amount, parse_number, values_of
 from pbn_sbml.formats.table_files import TableFile, read_table_file
-from pbn_sbml.formats.table_layouts import ANY_LEVEL, COST_HEADINGS, LEVEL_HEADINGS, Entry, table_entries, value_of
+from pbn_sbml.formats.table_layouts import (
+    ANY_LEVEL,
+    COST_HEADINGS,
+    LEVEL_HEADINGS,
+    WEIGHT_HEADINGS,
+    Entry,
+    table_entries,
+    value_of,
+)
 from pbn_sbml.model.networks.network import PBN
 
 
@@ -29,16 +37,6 @@ def _level(name: str, text: str) -> int:
     if value is None or value.denominator != 1:
         raise InputError(f"the level of {name} is {text!r}", "Use a whole number, as in A=1.")
     return int(value)
-
-
-def parse_nodes(network: PBN, text: str) -> list[str]:
-    """`A,B`, or one name that holds commas."""
-    try:
-        return [network.names.resolve(name) for name in text.split(",") if name.strip()]
-    except InputError:
-        if any(node.name == text.strip() for node in network):
-            return [network.names.resolve(text)]
-        raise
 
 
 def _entries(network: PBN, file: TableFile, value_headings: Sequence[str]) -> Iterator[Entry]:
@@ -103,3 +101,16 @@ def parse_costs(network: PBN, file: TableFile) -> dict[str, Fraction]:
                     raise InputError(f"{name} is given two costs", "Keep one.")
     warn(notices, file.place)
     return costs
+
+
+def parse_weights(network: PBN, file: TableFile) -> dict[str, float]:
+    """Those of a score, as in DrugLogics's `modeloutputs`. They may be negative."""
+    weights: dict[str, float] = {}
+    with located(file.place):
+        for place, name, text in _entries(network, file, WEIGHT_HEADINGS):
+            with located(place):
+                if (weight := parse_number(text.replace("−", "-"))) is None:
+                    raise InputError(f"the weight of {name} is {text!r}", "Use a number, such as 1 or -1.")
+                if weights.setdefault(network.names.resolve(name), float(weight)) != float(weight):
+                    raise InputError(f"{name} is given two weights", "Keep one.")
+    return weights

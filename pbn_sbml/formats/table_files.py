@@ -11,8 +11,10 @@ from pbn_sbml.files import PathLike, read_bytes
 from pbn_sbml.formats import archive
 from pbn_sbml.formats.catalogue import FORMATS, OLD_OFFICE, call, recognise
 from pbn_sbml.formats.decoding import decode
+from pbn_sbml.formats.tables.sheets import column_letters
 
 Table = list[tuple[str, list[str]]]  # the place and the cells of each row
+NAMED = "named"  # in place of the file of a panel: the model's own perturbations
 _SPACE_WEIGHT = 0.4  # as a separator. Names hold spaces, so a space must lead by more than a title line.
 
 
@@ -31,6 +33,12 @@ class TableFile(NamedTuple):
         if others:
             warn([f"the sheet {name} is read, and not {listing(other for other, _ in others)}"], self.place)
         return table
+
+
+def cell_place(row_place: str, column: int) -> str:
+    """The place of a cell, from that of its row in a `Table`."""
+    sheet, in_workbook, row = row_place.rpartition(", row ")
+    return f"{sheet}, cell {column_letters(column)}{row}" if in_workbook else f"{row_place}, column {column + 1}"
 
 
 def read_table_file(path: PathLike) -> TableFile:

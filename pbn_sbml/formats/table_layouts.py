@@ -28,6 +28,7 @@ _NODE_HEADINGS = (
 _WANTED = tuple(f"{word} {what}" for word in ("target", "desired") for what in ("level", "state", "value"))
 LEVEL_HEADINGS = (*_WANTED, "desired", "goal", "level", "state", "value", "target", "cost", "weight")
 COST_HEADINGS = ("cost", "costs", "price", "weight", "value", "level", "state", "target")
+WEIGHT_HEADINGS = ("weight", "weights", "score", "coefficient", "value")
 _LEVELS_ALIKE = ("level", "state", "target")  # with two of these, or of the next, neither is clearly the one meant
 _COSTS_ALIKE = ("cost", "costs", "price")
 ANY_LEVEL = "*"

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 
 from pbn_sbml.errors import InputError
 from pbn_sbml.model.designs.design import Design, design_of, history, network_of, switches_on
-from pbn_sbml.model.designs.intervention import Treatment, held_levels
+from pbn_sbml.model.designs.intervention import Treatment, effects_of, held_levels
+from pbn_sbml.model.networks.effects import Change, Effect, HoldEdge, changes_among, holds_among
 from pbn_sbml.model.networks.network import PBN
 from pbn_sbml.model.networks.node import Levels
 from pbn_sbml.model.networks.stochastics import Stochastics
@@ -29,6 +31,7 @@ class Scenario:
     `start` has the levels that were named for step 0. `stochastics` has the noise, the rates, and the distribution of
     the whole start, with those levels in it. `given` and `interventions` are not yet in the rules of `network`,
     whereas the designs that produced the network are. `at` is the time that is asked about, or None for the long run.
+    `given_changes` are the given ranges and edges.
     """
 
     network: PBN
@@ -38,6 +41,7 @@ class Scenario:
     given: Levels = field(default_factory=dict)
     interventions: Treatment = ()
     at: float | None = None
+    given_changes: tuple[Change, ...] = ()
 
     @staticmethod
     def of(
@@ -47,7 +51,7 @@ class Scenario:
         update: Update | None = None,
         noise: float | None = None,
         start: Levels | None = None,
-        given: Levels | None = None,
+        given: Iterable[Effect] = (),
         interventions: Treatment = (),
         at: float | None = None,
     ) -> Scenario:
@@ -56,7 +60,9 @@ class Scenario:
         network = network_of(model)
         mode = update or default_update(network, question if at is None else Question.CHANCE)
         stochastics = _stochastics(network, noise, start or {})
-        return Scenario(network, mode, stochastics, start or {}, given or {}, interventions, _checked_time(at, mode))
+        effects, at = list(given), _checked_time(at, mode)
+        levels = network.in_node_order(holds_among(effects))
+        return Scenario(network, mode, stochastics, start or {}, levels, interventions, at, changes_among(effects))
 
     @property
     def follows_rates(self) -> bool:
@@ -75,7 +81,7 @@ class Scenario:
     def untreated(self) -> Scenario:
         """The scenario to compare with: no interventions, and no pins of the last design. All else stays."""
         design = design_of(self.network)
-        network = replace(design, pins=(), switch=None).controlled if design else self.network
+        network = design.without_interventions().controlled if design else self.network
         return replace(self, network=network, interventions=())
 
     @property
@@ -93,9 +99,35 @@ class Scenario:
         return levels | self.imposed
 
     @property
+    def conditioned_network(self) -> PBN:
+        """The network with the conditions in its rules."""
+        return self.network.treated(self.given_changes).holding(self.given)
+
+    @property
     def treated_network(self) -> PBN:
         """The network with the conditions and the interventions in its rules."""
-        return self.network.holding(self.imposed)
+        return self.conditioned_network.treated(effects_of(self.interventions))
+
+    @property
+    def held_edges(self) -> list[tuple[HoldEdge, str | None]]:
+        """All that are in the treated network, each with the switch of its design if that has one."""
+        changes: list[tuple[Change, str | None]] = []
+        for design in history(self.network):
+            changes += ((change, None) for change in design.given_changes)
+            changes += ((change, design.switch) for change in design.changes)
+        changes += ((change, None) for change in (*self.given_changes, *changes_among(effects_of(self.interventions))))
+        return [(change, switch) for change, switch in changes if isinstance(change, HoldEdge)]
+
+    def is_released(self, design: Design) -> bool:
+        """Whether the design has a switch, and that is off."""
+        return design.switch is not None and {**self.start, **self.imposed}.get(design.switch) == 0
+
+    @property
+    def levels_set_at_once(self) -> dict[str, int]:
+        """Those that the network's pulse or temporary design puts in place of the start's."""
+        design = design_of(self.network)
+        levels = design.levels_set_at_once if design and not self.is_released(design) else {}
+        return {node: level for node, level in levels.items() if node not in self.imposed}
 
     def with_held_nodes_in_start(self) -> Scenario:
         """Start the held nodes at their held levels, as the definition of a chance does.
@@ -115,10 +147,8 @@ class Scenario:
         if not self.stochastics.noise:
             return frozenset()
         spared = {*self.stochastics.quiet, *self.constants}
-        switch_levels = {**self.start, **self.imposed}
         for design in history(self.network):
-            is_released = design.switch is not None and switch_levels.get(design.switch) == 0
-            spared.update(design.given if is_released else design.touched)
+            spared.update(design.given, () if self.is_released(design) else design.lasting_pin_on)
             if design.switch:
                 spared.add(design.switch)
         return frozenset(self.network.max_levels.keys() - spared)

@@ -47,7 +47,9 @@ def chain_json(scenario: Scenario, goal: Goal) -> Json:
 
 def _chance(scenario: Scenario, process: Process, chain: MarkovChain, goal: Goal) -> float:
     """As every command defines it: pins hold from the start, even those of a proved design."""
-    process = replace(process, start=scenario.stochastics.starting_at(scenario.constants).start)
+    process = replace(
+        process, start=scenario.stochastics.starting_at(scenario.levels_set_at_once | scenario.constants).start
+    )
     if scenario.at is None:
         return _mean(chain.chance(goal), start_distribution(process))
     indicator = goal.indicator(process.max_levels).restricted(process.removed)

@@ -6,7 +6,9 @@ from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
 from pbn_sbml.model.designs.design import Design
+from pbn_sbml.model.designs.intervention import Treatment
 from pbn_sbml.model.designs.measurement import Chance
+from pbn_sbml.model.networks.effects import effect_text
 from pbn_sbml.report.text import occurrences, pin_counts
 
 if TYPE_CHECKING:
@@ -30,6 +32,10 @@ def pins_json(design: Design) -> list[Json]:
     ]
 
 
+def interventions_json(treatment: Treatment) -> list[Json]:
+    return [{"name": one.name, "cost": one.cost, "effects": list(map(effect_text, one.effects))} for one in treatment]
+
+
 def chance_json(chance: Chance) -> Json:
     return {
         "chance": chance.value,
@@ -45,6 +51,7 @@ def design_json(design: Design) -> Json:
     result: Json = {
         "method": design.method,
         "pins": pins_json(design),
+        "interventions": interventions_json(design.interventions),
         "cost": design.cost,
         "lower_bound": design.lower_bound,
         "optimal": design.optimal,
@@ -56,7 +63,12 @@ def design_json(design: Design) -> Json:
         "asked": design.asked,
         "given": design.given,
     }
-    asked_for = {"formula": design.region and design.aim, "start": design.start, "switch": design.switch}
+    asked_for: Json = {"formula": design.region and design.aim, "start": design.start, "switch": design.switch}
+    asked_for |= {
+        "pulse": design.pulse,
+        "release": design.release,
+        "given_changes": list(map(effect_text, design.given_changes)),
+    }
     result |= {key: value for key, value in asked_for.items() if value}
     if measurement:
         result |= chance_json(measurement.after) | {
@@ -73,9 +85,10 @@ def design_json(design: Design) -> Json:
             {
                 "size": size,
                 "pins": [{"node": node, "name": network.label(node), "level": level} for node, level in pins.items()],
+                "interventions": interventions_json(treatment),
             }
             | chance_json(chance)
-            for size, pins, chance in measurement.by_size
+            for (size, pins, chance), treatment in zip(measurement.by_size, measurement.treatments_by_size, strict=True)
         ]
     if design.complete is not None:
         counts = [
@@ -102,12 +115,14 @@ def _brief(design: Design) -> Json:
     measurement = (
         chance_json(design.measurement.after) | {"rank": design.measurement.rank} if design.measurement else {}
     )
-    return {"pins": pins_json(design), "cost": design.cost, "target": design.target} | measurement
+    chosen = {"pins": pins_json(design), "interventions": interventions_json(design.interventions)}
+    release = {"release": design.release} if design.release else {}
+    return chosen | {"cost": design.cost, "target": design.target} | release | measurement
 
 
 def designs_csv(designs: Sequence[Design]) -> bytes:
     rows = [design.row() for design in designs]
-    header = list(rows[0]) if rows else ["size", "cost", "pins"]
+    header = list(rows[0]) if rows else ["size", "cost", "pins", "interventions"]
     return "".join([csv_line(header), *(csv_line(row.values()) for row in rows)]).encode(errors="replace")
 
 
@@ -121,6 +136,7 @@ def verdict_json(verdict: "Verdict") -> Json:
         "unsettled": verdict.unsettled,
         "counter_example": verdict.counter_example,
         "target": verdict.target,
+        "release": verdict.release,
     } | (chance_json(verdict.chance) | {"at": verdict.at} if verdict.chance else {})
 
 

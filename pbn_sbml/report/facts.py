@@ -5,7 +5,7 @@ from typing import Any
 from urllib.parse import quote, unquote
 
 from pbn_sbml.model.designs.design import Design
-from pbn_sbml.model.designs.pin import REASONS, Pin
+from pbn_sbml.model.designs.pin import Pin
 from pbn_sbml.model.display import shortened
 from pbn_sbml.model.networks.network import PBN, levels_text
 from pbn_sbml.report import text
@@ -37,6 +37,8 @@ def node_facts(network: PBN, node: str) -> dict[str, Any]:
 def marked_rules(design: Design, pin: Pin) -> list[Marked]:
     """Each variant after control, with the author's rule kept apart from what the controller adds."""
     network, node = design.controlled, design.original[pin.node]
+    if design.pulse:
+        return [[("own", shortened(rule, _LONGEST_RULE))] for rule in network.describe(pin.node)]
     if design.is_constant(pin):
         return [[("controller", str(pin.level))]]
     found = []
@@ -62,14 +64,22 @@ def marked_rules(design: Design, pin: Pin) -> list[Marked]:
     return found
 
 
+def changed_rules(design: Design, node: str) -> list[Marked]:
+    """A range or an edge is worked into the rule, so all of that is marked."""
+    return [[("controller", shortened(rule, _LONGEST_RULE))] for rule in design.controlled.describe(node)]
+
+
 def design_facts(design: Design) -> dict[str, Any]:
     """What the template `design.html` shows."""
     network, every = design.original, (design, *design.alternatives)
+    rules_after = [
+        *((pin.node, marked_rules(design, pin)) for pin in design.pins),
+        *((change.node, changed_rules(design, change.node)) for change in design.changes),
+    ]
     pins = [
-        node_facts(network, pin.node)
-        | {"level": pin.level, "why": REASONS[pin.reason], "controller": shortened(design.describe(pin), _LONGEST_RULE)}
-        | {"after": marked_rules(design, pin)}
-        for pin in design.pins
+        node_facts(network, node)
+        | {"effect": shortened(effect), "why": why, "controller": shortened(how, _LONGEST_RULE), "after": after}
+        for (effect, why, how), (node, after) in zip(design.effect_rows(), rules_after, strict=True)
     ]
     ranks = text.ranks(design) or [f"{number}." for number in range(1, len(every) + 1)]
     rows = [
@@ -89,10 +99,12 @@ def design_facts(design: Design) -> dict[str, Any]:
         "target": design.aim,
         "target_size": len(design.target),
         "start": levels_text(network, design.start, 30),
-        "given": levels_text(network, design.given),
+        "given": text.given_text(design),
+        "noun": design.noun,
+        "chosen": "" if design.noun == "pin" else text.chosen_text(design.interventions),
         "pins": pins,
-        "by_size": [(size, chance, text.pins_text(network, held)) for size, held, chance in design.by_size],
+        "by_size": text.best_by_size(design),
         "designs": rows if design.alternatives else [],
         "complete": design.complete,
-        "occurrences": [(levels_text(network, dict([pin])), count) for pin, count in text.pin_counts(design)],
+        "occurrences": text.intervention_counts(design),
     }

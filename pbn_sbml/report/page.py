@@ -11,9 +11,10 @@ from pbn_sbml.files import PathLike, write_atomically
 from pbn_sbml.model.designs.design import Design
 from pbn_sbml.model.designs.pin import REASONS
 from pbn_sbml.model.display import image_address
+from pbn_sbml.model.networks.effects import Hold, effect_text
 from pbn_sbml.model.scenario import Question, Scenario
 from pbn_sbml.report import text
-from pbn_sbml.report.facts import design_facts, marked_rules, node_facts
+from pbn_sbml.report.facts import changed_rules, design_facts, marked_rules, node_facts
 from pbn_sbml.report.html import template
 from pbn_sbml.version import VERSION
 
@@ -41,11 +42,16 @@ def _explorer(design: Design) -> dict[str, Any]:
         changes = {
             node: {"why": "Given", "after": [[("controller", str(at))]]} for node, at in scene.design.given.items()
         }
-        changes |= {
-            pin.node: {"why": f"Pinned, since {REASONS[pin.reason]}", "after": marked_rules(scene.design, pin)}
-            for pin in scene.design.pins
-            if pin.node in index
-        }
+        option = scene.design
+        for change in option.given_changes:
+            changes[change.node] = {"why": "Given", "after": changed_rules(option, change.node)}
+        for change in option.changes:
+            why = f"Changed by {option.drugs_with(change) or effect_text(change, network.label)}"
+            changes[change.node] = {"why": why, "after": changed_rules(option, change.node)}
+        for pin in (pin for pin in option.pins if pin.node in index):
+            drugs = option.drugs_with(Hold(pin.node, pin.level))
+            why = f"Pinned by {drugs}" if drugs else f"Pinned, since {REASONS[pin.reason]}"
+            changes[pin.node] = {"why": why, "after": marked_rules(option, pin)}
         nodes = [
             {
                 "level": scene.level(node),
@@ -58,7 +64,7 @@ def _explorer(design: Design) -> dict[str, Any]:
             for node in shown
         ]
         looks = [scene.look(source, node) for source, node, _ in edges]
-        return {"pins": text.pins_text(network, scene.pins), "last": last, "nodes": nodes, "looks": looks}
+        return {"pins": text.chosen_text(option.interventions), "last": last, "nodes": nodes, "looks": looks}
 
     return {
         "view": layout.view,
@@ -100,7 +106,7 @@ def write_report(design: Design, path: PathLike, *, title: str = "", command: st
     page = template("report.html").render(
         title=title or design.original.name or "Controlled network",
         verdict=verdict,
-        steps=text.steps_text(verdict.steps, verdict.temporary) if verdict and verdict.verified else "",
+        steps=text.steps_text(verdict.steps, verdict.release) if verdict and verdict.verified else "",
         design=design_facts(design),
         nodes=len(design.original),
         explorer=_explorer(design),

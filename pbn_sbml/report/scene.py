@@ -6,8 +6,10 @@ from typing import Literal
 
 from pbn_sbml.analysis.forcing import percolate
 from pbn_sbml.analysis.rules import upstream_rules
+from pbn_sbml.formats.conditions import proved_start
 from pbn_sbml.model.designs.design import Design
 from pbn_sbml.model.graph import reachable
+from pbn_sbml.model.networks.effects import HoldEdge
 from pbn_sbml.model.rules.diagram import forced_level
 
 Look = Literal["plain", "overridden", "needless"]
@@ -20,12 +22,13 @@ class Scene:
 
     def __post_init__(self) -> None:
         design, controlled = self.design, self.design.controlled
-        start = {**design.start, **design.given} if design.start else {}
+        start = dict(proved_start(design))
         start |= {design.switch: 1} if design.switch else {}
         self.levels, self.steps = percolate(
             upstream_rules(controlled, controlled.max_levels), controlled.max_levels, start
         )
-        self.pins = {pin.node: pin.level for pin in design.pins}
+        self.pins = dict.fromkeys(design.treated_nodes)  # in order; those with a range or a held edge are among them
+        self._held_edges = {(edge.regulator, edge.node) for edge in design.changes if isinstance(edge, HoldEdge)}
         self.asked = design.asked_goal.nodes
         self.readouts = set(self.asked) if len(self.asked) < len(design.original) else set()
 
@@ -40,7 +43,9 @@ class Scene:
     def look(self, source: str, node: str) -> Look:
         design = self.design
         late = self.steps.get(source, math.inf) >= self.steps.get(node, math.inf)
-        is_held = node in self.pins or node in design.given
+        is_held = node in design.lasting_pin_on or node in design.given
+        if (source, node) in self._held_edges:
+            return "overridden"
         if is_held and (late or design.switch or source not in design.controlled.regulators(node)):
             return "overridden"
         return "needless" if late and node in self.steps else "plain"
@@ -59,6 +64,7 @@ class Scene:
         """The chains that force a few read-outs; or else the slowest one, and the pins' neighbours."""
         network, controlled, steps, asked = self.design.original, self.design.controlled, self.steps, self.asked
         pins = [pin.node for pin in sorted(self.design.pins, key=lambda pin: pin.reason == "input")]
+        pins += (change.node for change in self.design.changes)
 
         def causes(node: str) -> list[str]:
             if node not in steps:

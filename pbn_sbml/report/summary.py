@@ -4,8 +4,8 @@ from pbn_sbml.analysis.steady.stability import stability
 from pbn_sbml.errors import counted, listing
 from pbn_sbml.model.designs.design import design_of, history
 from pbn_sbml.model.networks.network import PBN, levels_text
-from pbn_sbml.report.data import Json, pins_json
-from pbn_sbml.report.text import headline, pin_levels, table
+from pbn_sbml.report.data import Json, interventions_json, pins_json
+from pbn_sbml.report.text import headline, table
 
 
 def summary_json(network: PBN) -> Json:
@@ -27,7 +27,13 @@ def summary_json(network: PBN) -> Json:
         "acyclic": stable.acyclic,
         "stable_by_theorem1": stable.theorem1,
         "forced_state": stable.steady_state,
-        "design": design and {"method": design.method, "target": design.target, "pins": pins_json(design)},
+        "design": design
+        and {
+            "method": design.method,
+            "target": design.target,
+            "pins": pins_json(design),
+            "interventions": interventions_json(design.interventions),
+        },
     }
 
 
@@ -54,7 +60,7 @@ def summary_text(network: PBN) -> str:
     if network.perturbations:
         rows.append(("Perturbations", listing(map(repr, network.perturbations), 30)))
     for design in history(network):
-        rows.append(("Controlled", f"{headline(design)}: {levels_text(network, pin_levels(design), 30)}"))
+        rows.append(("Controlled", f"{headline(design)}: {listing((one.name for one in design.interventions), 30)}"))
         rows.append(("Target", design.goal.text(network, 30)))
     return "\n".join(table(rows, indent=""))
 

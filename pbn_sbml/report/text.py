@@ -7,15 +7,28 @@ from typing import TYPE_CHECKING
 
 from pbn_sbml.control.methods import METHODS
 from pbn_sbml.errors import counted, listing
-from pbn_sbml.model.designs.design import Design
-from pbn_sbml.model.designs.pin import REASONS, Pin
+from pbn_sbml.model.designs.design import RELEASES_BY_DIFFICULTY, Design, Release
+from pbn_sbml.model.designs.intervention import Treatment, noun_for, treatment_text
+from pbn_sbml.model.designs.measurement import Chance
+from pbn_sbml.model.designs.pin import Pin
 from pbn_sbml.model.display import shortened
+from pbn_sbml.model.networks.effects import effect_text
 from pbn_sbml.model.networks.network import PBN, levels_text
-from pbn_sbml.model.networks.node import Levels
 
 if TYPE_CHECKING:
     from pbn_sbml.analysis.attractors.attractor import Attractor
     from pbn_sbml.control.verdict import Verdict
+
+_WHEN_TO_RELEASE: Mapping[Release | None, str] = {
+    "kept": "Hold the pins until the network has settled.",
+    "settled": "Hold the pins until the network has settled. It may reach the target only after their release.",
+    "timed": "The moment of release matters: `verify --start STATE` tells whether a state needs the pins no longer.",
+}
+
+_RELEASE_REMARKS: Mapping[Release | None, str] = {
+    "settled": " (the target follows the release)",
+    "timed": " (the moment of release matters)",
+}
 
 
 def table(rows: Sequence[Sequence[str]], indent: str = "  ") -> list[str]:
@@ -27,30 +40,44 @@ def ranges_text(network: PBN, ranges: Mapping[str, Sequence[int]], most: int = 1
     return listing((f"{network.label(node)}={'/'.join(map(str, levels))}" for node, levels in ranges.items()), most)
 
 
-def pin_levels(design: Design) -> dict[str, int]:
-    return {pin.node: pin.level for pin in design.pins}
+def chosen_text(treatment: Treatment) -> str:
+    return treatment_text(treatment) or "no pin"
 
 
-def pins_text(network: PBN, pins: Levels) -> str:
-    return levels_text(network, pins) or "no pin"
+def given_text(design: Design) -> str:
+    network = design.original
+    changes = (shortened(effect_text(change, network.label)) for change in design.given_changes)
+    return ", ".join(filter(None, [levels_text(network, design.given), *changes]))
 
 
 def headline(design: Design) -> str:
-    cost = "" if design.cost == len(design.pins) else f" at cost {design.cost:g}"
+    size = len(design.interventions)
+    cost = "" if design.cost == size else f" at cost {design.cost:g}"
     scope = METHODS[design.method].among if design.method in METHODS else "its kind"
-    pins = counted(len(design.pins), "temporary pin" if design.switch else "pin")
-    return f"{pins}{cost}, {design.standing} among {scope} (method {design.method})"
+    if scope == "constant pins" and (design.pulse or design.noun != "pin"):
+        scope = "pulses" if design.pulse else "those on offer"
+    chosen = counted(size, f"temporary {design.noun}" if design.switch else design.noun)
+    if design.pulse:
+        chosen = f"A pulse of {chosen}"
+    return f"{chosen}{cost}, {design.standing} among {scope} (method {design.method})"
 
 
-def steps_text(steps: int | None, temporary: bool = False) -> str:
+def steps_text(steps: int | None, release: Release | None = None) -> str:
     if steps is None:
-        advice = " Hold the pins until the network has settled." if temporary else ""
-        return f"Forcing gives no bound on the steps.{advice}"
-    if temporary:
+        return f"Forcing gives no bound on the steps. {_WHEN_TO_RELEASE.get(release, '')}".rstrip()
+    if release == "kept":
         return (
             f"Hold the pins for {counted(steps, 'synchronous step')}, or as many rounds in which every node is updated."
         )
     return f"Synchronous updates reach it in at most {counted(steps, 'step')}."
+
+
+def best_by_size(design: Design) -> list[tuple[int, Chance, str]]:
+    """For a design by chance: each size, with the best chance and what gives it."""
+    treatments = design.measurement.treatments_by_size if design.measurement else ()
+    return [
+        (best.size, best.chance, chosen_text(chosen)) for best, chosen in zip(design.by_size, treatments, strict=True)
+    ]
 
 
 def pinned_readouts(design: Design) -> list[Pin]:
@@ -72,8 +99,8 @@ def question_lines(design: Design, whole_target: bool = False) -> list[str]:
     lines = [f"Target: {design.asked_goal.text(network, 10**9 if whole_target else 30)}"]
     if design.asked:
         lines.append(f"Completed to: {levels_text(network, design.target)}")
-    if design.given:
-        lines.append(f"Given: {levels_text(network, design.given)}")
+    if given := given_text(design):
+        lines.append(f"Given: {given}")
     if design.start:
         lines.append(f"Start: {levels_text(network, design.start, 30)}")
     return lines
@@ -83,19 +110,18 @@ def design_text(design: Design, whole_target: bool = False, of_the_file: str = "
     """`of_the_file` says what has become of the guarantee in a written model, and stands right after it."""
     remark = [of_the_file] if of_the_file else []
     label = design.original.label
-    lines = [*question_lines(design, whole_target), "", f"{headline(design)}{':' if design.pins else '.'}"]
-    rows = [
-        (f"{label(pin.node)}={pin.level}", REASONS[pin.reason], shortened(design.describe(pin))) for pin in design.pins
-    ]
+    rows = [tuple(map(shortened, row)) for row in design.effect_rows()]
+    drugs = f" {chosen_text(design.interventions)}" if design.noun != "pin" else ""
+    lines = [*question_lines(design, whole_target), "", f"{headline(design)}{':' if rows else '.'}{drugs}"]
     if rows:
-        lines += table([("Pin", "Why", "Controller (f is the node's own rule)"), *rows])
+        has_feedback = design.noun == "pin" and not design.pulse
+        header = ("Pin", "Why", "Controller (f is the node's own rule)") if has_feedback else ("Effect", "Why", "How")
+        lines += table([header, *rows])
     if design.measurement:
-        lines += ["", design.guarantee, *remark, "", "What each further pin buys:"]
-        lines += table(
-            [(f"up to {size}", str(chance), pins_text(design.original, pins)) for size, pins, chance in design.by_size]
-        )
+        lines += ["", design.guarantee, *remark, "", f"What each further {design.noun} buys:"]
+        lines += table([(f"up to {size}", str(chance), chosen) for size, chance, chosen in best_by_size(design)])
     else:
-        lines += ["", f"Verified. {design.guarantee}", *remark, steps_text(design.steps, bool(design.switch))]
+        lines += ["", f"Verified. {design.guarantee}", *remark, steps_text(design.steps, design.release)]
     if readouts := [pin for pin in pinned_readouts(design) if pin.reason != "input"]:
         names = listing(label(pin.node) for pin in readouts)
         lines.append(f"This pins the read-out itself ({names}); --indirect looks for pins upstream only.")
@@ -106,7 +132,7 @@ def alternative_text(option: Design, best: Design) -> str:
     """Where the search chooses the state, each design has its own."""
     moved = {node: level for node, level in option.target.items() if best.target.get(node) != level}
     state = f" (reaches a state with {levels_text(option.original, moved, 12)})" if moved else ""
-    return pins_text(option.original, pin_levels(option)) + state
+    return chosen_text(option.interventions) + state + _RELEASE_REMARKS.get(option.release, "")
 
 
 def ranks(design: Design) -> list[str]:
@@ -138,8 +164,11 @@ def _alternatives(design: Design) -> Iterable[str]:
         (f"{number}.", f"cost {option.cost:g}", alternative_text(option, design))
         for number, option in enumerate(design.alternatives, 1)
     ]
+    listed = ["", "Alternatives, each verified:", *table(rows)]
+    if any(option.noun != "pin" for option in (design, *design.alternatives)):
+        return listed + _how_often(design)
     often = [(network.label(node), f"{count} of {total}") for node, count in occurrences(design).most_common()]
-    return ["", "Alternatives, each verified:", *table(rows), "", "How often each node is pinned:", *table(often)]
+    return [*listed, "", "How often each node is pinned:", *table(often)]
 
 
 def pin_counts(design: Design) -> list[tuple[tuple[str, int], int]]:
@@ -149,24 +178,36 @@ def pin_counts(design: Design) -> list[tuple[tuple[str, int], int]]:
     ).most_common()
 
 
+def intervention_counts(design: Design) -> list[tuple[str, int]]:
+    """In how many of the design and its alternatives each intervention occurs, by name."""
+    return Counter(one.name for option in (design, *design.alternatives) for one in option.interventions).most_common()
+
+
+def _how_often(design: Design) -> list[str]:
+    every = (design, *design.alternatives)
+    often = [(name, f"{count} of {len(every)}") for name, count in intervention_counts(design)]
+    noun = noun_for(one for option in every for one in option.interventions)
+    return ["", f"How often each {noun} occurs:", *table(often)] if often else []
+
+
 def list_summary(design: Design, of_the_file: str = "") -> str:
     """What follows the list of all designs."""
     total = len(design.alternatives) + 1
+    hardest = max((design, *design.alternatives), key=lambda option: RELEASES_BY_DIFFICULTY.index(option.release))
     rest = (
         "The list is complete: every other design that works contains one of these."
         if design.complete
         else "The list is not proven complete."
     )
-    lines = ["", f"{counted(total, 'design')}, each verified. {rest}", design.guarantee, *filter(None, [of_the_file])]
-    often = [(levels_text(design.original, dict([pin])), f"{count} of {total}") for pin, count in pin_counts(design)]
-    return "\n".join([*lines, *(["", "How often each pin occurs:", *table(often)] if often else [])])
+    lines = ["", f"{counted(total, 'design')}, each verified. {rest}", hardest.guarantee, *filter(None, [of_the_file])]
+    return "\n".join([*lines, *_how_often(design)])
 
 
 def verdict_text(network: PBN, verdict: "Verdict") -> str:
     lines = [f"{verdict.status.capitalize()}. {verdict.explanation}"]
     example = verdict.counter_example or {}
     if verdict.verified:
-        lines.append(steps_text(verdict.steps, verdict.temporary))
+        lines.append(steps_text(verdict.steps, verdict.release))
     elif example:
         if missing := [node for node, level in verdict.target.items() if example.get(node, (level,)) != (level,)]:
             lines.append(f"These nodes do not settle at the target: {listing(map(network.label, missing), 40)}")

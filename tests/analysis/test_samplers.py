@@ -61,7 +61,7 @@ def test_lanes_and_events_give_the_same_shares(seed, time):
     inside = [tables.matches(state, {"n0": 1}) for state in tables.states]
     expected = expm(generator * (time or 10_000)).mean(axis=0) @ inside
     horizon, runs = (0, 10_000) if time else (least_horizon(process, indicator), 2_000)
-    for sampler in (LaneSampler(process, indicator, seed), EventSampler(process, indicator, seed, never)):
+    for sampler in (LaneSampler(process, [indicator], seed), EventSampler(process, [indicator], seed, never)):
         shares = sampler.shares([Lane((), {})], runs, horizon, 0, never).late[:, 0]
         assert shares.mean() == pytest.approx(expected, abs=4 * standard_error(shares) + 0.003)
 
@@ -83,7 +83,7 @@ def test_a_slow_move_in_either_direction_is_slow(model, up, down):
 )
 def test_a_lane_is_the_same_alone_and_among_many(cell_cycle, update, kind):
     process = Process.of(Scenario.of(cell_cycle, Question.CHANCE, update=update, noise=0.02))
-    sampler = kind(process, Goal({"CycB": 1}).indicator(cell_cycle.max_levels), 0)
+    sampler = kind(process, [Goal({"CycB": 1}).indicator(cell_cycle.max_levels)], 0)
     pairs = combinations(process.rules, 2)
     lanes = [Lane(pins_at(cell_cycle, {one: 1, other: level}), {}) for one, other in pairs for level in (0, 1)]
     together = sampler.shares(lanes, 20, 16, 1, never).late

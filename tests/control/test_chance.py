@@ -135,7 +135,7 @@ def test_a_seed_gives_one_result_on_any_number_of_cores(only_sampling, monkeypat
 
 
 def test_a_chain_that_has_not_mixed_gets_no_interval(model, only_sampling, monkeypatch):
-    monkeypatch.setattr("pbn_sbml.analysis.chance.estimator._PILOT_OPERATIONS", 10**7)
+    monkeypatch.setattr("pbn_sbml.analysis.chance.experiment._PILOT_OPERATIONS", 10**7)
     network = model("\n".join(f"{node}, maj(A, B, C, D, E)" for node in "ABCDE"))
     design, warnings = caught(pbn_sbml.design, network, "A=1", "chance", max_pins=0, noise=0.001)
     assert (design.chance_interval, "not mixed" in warnings, "not mixed" in design.guarantee) == ((0, 1), True, True)

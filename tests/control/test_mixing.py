@@ -18,7 +18,7 @@ pytestmark = pytest.mark.usefixtures("only_sampling")
 
 @pytest.fixture
 def short_runs(monkeypatch):
-    monkeypatch.setattr("pbn_sbml.analysis.chance.estimator._PILOT_OPERATIONS", 10**7)
+    monkeypatch.setattr("pbn_sbml.analysis.chance.experiment._PILOT_OPERATIONS", 10**7)
 
 
 def switch(name, inverted=()):

@@ -66,7 +66,7 @@ def test_perturbations_can_be_given_and_pinned(saved):
     assert network.levels("In=1,named:B KO,C=0") == {"In": 1, "B": 0, "C": 0}
     assert pbn_sbml.design(network, {"C": 0}, given="named:B KO").given == {"B": 0}
     assert CliRunner().invoke(main, ["verify", str(file), "-t", "C=0", "--pins", "named:B KO, high A"]).exit_code == 0
-    for name, message in [("range", "has a range"), ("edge", "changed edge"), ("C KO", "It has: B KO, high A")]:
+    for name, message in [("range", "is not a level"), ("edge", "is not a level"), ("C KO", "It has: B KO, high A")]:
         with pytest.raises(pbn_sbml.InputError, match=message):
             network.levels(f"named:{name}")
 

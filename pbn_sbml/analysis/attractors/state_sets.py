@@ -218,6 +218,14 @@ class StateSpace:
 
         return builder.finish(bottom_up(states, below, combine, {}), nodes)
 
+    def steady_states(self) -> States:
+        """Those in which no variant moves any node."""
+        states = self.everything
+        for node, bits in self._bits.items():
+            for level in range(len(bits)):
+                states = self._watched(states & self._moving(node, level, 1).nor(self._moving(node, level + 1, -1)))
+        return states
+
     def attractor_in(self, closed: States) -> States:
         """An attractor inside a closed set that is not empty, after Xie and Beerel (2000).
 

@@ -3,5 +3,6 @@
 - `markov` is its exact chain, from `transitions`. `linear` solves that for the long run, and `transient` for a time.
 - `simulation` gives a time course, from the chain or from `sampling`.
 - `estimator` gives the chance, at a time or in the long run: from `exact` where the chain is small, and else from runs
-  that `mixing` has tested, with the help of `far_starts`.
+  of an `experiment` that `mixing` has tested, with the help of `far_starts`.
+- `release` ends a temporary treatment at the right moment.
 """

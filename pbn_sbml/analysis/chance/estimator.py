@@ -7,77 +7,43 @@ same figure on every machine, unless the time runs out, or the search for far st
 from __future__ import annotations
 
 import time
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from functools import cached_property
 from itertools import count
 
 from pbn_sbml.analysis.budget import Budget
 from pbn_sbml.analysis.chance import mixing
 from pbn_sbml.analysis.chance.exact import ExactChances
-from pbn_sbml.analysis.chance.far_starts import MOST_FAR_STARTS, extreme_starts, far_starts
-from pbn_sbml.analysis.chance.process import EXACT_STATES, Process
-from pbn_sbml.analysis.chance.sampling.choice import CheapestSampler
+from pbn_sbml.analysis.chance.experiment import PILOT_RUNS, Experiment
+from pbn_sbml.analysis.chance.process import EXACT_STATES
 from pbn_sbml.analysis.chance.sampling.shares import Lane, Shares
 from pbn_sbml.errors import TimeLimitError
 from pbn_sbml.model.designs.goal import Goal
-from pbn_sbml.model.designs.intervention import Treatment, held_levels
+from pbn_sbml.model.designs.intervention import Intervention, Treatment
 from pbn_sbml.model.designs.measurement import Chance
-from pbn_sbml.model.networks.node import Levels
 from pbn_sbml.model.scenario import Scenario
 
 _EXACT_STATES_WHEN_LATE = 2**12  # once the time is up
 _SOLVING_TIME_SHARE = 0.7  # so that sampling can still measure those that are left
-_PILOT_RUNS = 256
 _FEWEST_RUNS = 512
 _MOST_RUNS = 16_384
-_PILOT_OPERATIONS = 10**9  # bounds the horizon
 _MOST_OPERATIONS = 8 * 10**9  # bounds the runs at one horizon
-_ALWAYS_AFFORDABLE_HORIZON = 256  # sweeps, however large the network is
-_MOST_GROWTH = 16  # of a horizon, before its cost is looked at again
 _WANTED_HALF_WIDTH = 0.0095  # so that the interval prints as ±0.01 or less
 _SPREAD_MARGIN = 0.05  # for what the pilot underestimates
 _FIRST_FRESH_STREAM = 1_000_000  # no search gets this far, so these random numbers took no part in a choice
 _LEAST_SECONDS = 0.5  # for solving, and again for sampling, even when the time is up
 
 
-class ChanceEstimator:
-    """Measures one goal in one scenario, under further treatments."""
+class ChanceEstimator(Experiment):
+    """Measures one goal in one scenario, under further treatments. Any but plain pins must be among the `offers`."""
 
-    def __init__(self, scenario: Scenario, goal: Goal, seed: int, budget: Budget) -> None:
-        constants = scenario.constants
-        self._indicator = goal.indicator(scenario.network.max_levels).restricted(constants)
-        self.process = Process.of(scenario).holding(constants).upstream(self._indicator.regulators)
-        self.exact = ExactChances(self.process, self._indicator)
-        self._seed, self._budget, self._earliest_stop = seed, budget, 0.0
-
-    @cached_property
-    def sampler(self) -> CheapestSampler:
-        return CheapestSampler(self.process, self._indicator, self._seed, self._budget, self._must_stop)
-
-    @cached_property
-    def extreme_starts(self) -> list[Levels]:
-        """The far starts that serve any treatment. A time needs none."""
-        return extreme_starts(self.process) if self.process.at is None else []
-
-    @cached_property
-    def least_horizon(self) -> int:
-        """In shorter runs, agreement may only mean that nothing has happened yet. A time needs no horizon."""
-        return mixing.least_horizon(self.process, self._indicator) if self.process.at is None else 0
-
-    def affordable_horizon(self, wanted: int, effort: float = 1) -> int:
-        """That horizon or a shorter one, so that a run takes this share of the `effort` that one for a figure may.
-
-        The cost of events need not grow with the horizon, since runs become steady. So it is taken again on the way.
-        """
-        wanted, lanes = min(wanted, mixing.LONGEST_HORIZON), 1 + (MOST_FAR_STARTS if self.extreme_starts else 0)
-        horizon = min(wanted, max(mixing.SHORTEST_HORIZON, int(effort * _ALWAYS_AFFORDABLE_HORIZON)))
-        while horizon < wanted:
-            growth = effort * _PILOT_OPERATIONS / (_PILOT_RUNS * self.sampler.operations(lanes, horizon))
-            horizon = min(wanted, int(horizon * min(max(growth, 1), _MOST_GROWTH)))
-            if growth < 2:
-                break
-        return horizon
+    def __init__(
+        self, scenario: Scenario, goal: Goal, seed: int, budget: Budget, offers: Iterable[Intervention] = ()
+    ) -> None:
+        indicator = goal.indicator(scenario.network.max_levels)
+        super().__init__(scenario, [indicator], offers, seed, budget, self._must_stop)
+        self.exact = ExactChances(self.process, *self.indicators)
+        self._earliest_stop = 0.0
 
     def chances(self, treatments: Sequence[Treatment]) -> list[Chance]:
         """The figures to report. Raises `TimeLimitError` if the time ends before there are runs to give one."""
@@ -99,7 +65,7 @@ class ChanceEstimator:
         can show a slower drift. A treatment that fails the test of mixing at any stage starts afresh at a longer
         horizon, until the horizon or the time is at its limit. Runs until a given time pass that test at once.
         """
-        lanes = {treatment: self._lanes_of(treatment) for treatment in treatments}
+        lanes = {treatment: self.lanes_of(treatment) for treatment in treatments}
         _ = self.sampler  # loading it takes none of the seconds that are granted next
         self._earliest_stop = time.monotonic() + _LEAST_SECONDS
         found: dict[Treatment, Chance] = {}
@@ -114,7 +80,7 @@ class ChanceEstimator:
     def _ever_better_figures(self, lanes: Mapping[Treatment, list[Lane]]) -> Iterator[tuple[Treatment, Chance]]:
         streams, horizon = count(_FIRST_FRESH_STREAM), self.affordable_horizon(self.least_horizon)
         while True:
-            pilot = self._run(lanes, _PILOT_RUNS, horizon, next(streams))
+            pilot = self._run(lanes, PILOT_RUNS, horizon, next(streams))
             if self.process.at is None:
                 yield from (
                     (treatment, mixing.unmixed_chance(shares.late[:, 0])) for treatment, shares in pilot.items()
@@ -129,21 +95,13 @@ class ChanceEstimator:
             if not lanes or self._budget.spent():
                 return
             # A drift that even the pilot could see is a large one.
-            longer = self.affordable_horizon(horizon * (4 if runs == _PILOT_RUNS else 2))
+            longer = self.affordable_horizon(horizon * (4 if runs == PILOT_RUNS else 2))
             if longer < 2 * horizon:
                 return
             horizon = longer
 
     def _must_stop(self) -> bool:
         return self._budget.spent() and time.monotonic() > self._earliest_stop
-
-    def _lanes_of(self, treatment: Treatment) -> list[Lane]:
-        """The first has the scenario's start."""
-        if self.process.at is not None:
-            return [Lane(treatment, {})]
-        held = held_levels(treatment)
-        starts = far_starts(self.process.holding(held), self._indicator.restricted(held), self._budget.spent)
-        return [Lane(treatment, start) for start in ({}, *starts)]
 
     def _add_runs_while_mixed(
         self,
@@ -153,7 +111,7 @@ class ChanceEstimator:
         streams: Iterator[int],
     ) -> tuple[dict[Treatment, Shares], int]:
         """The treatments that passed every test, with all their runs; and the number of runs that was reached."""
-        mixed, runs = _that_have_mixed(pilot), _PILOT_RUNS
+        mixed, runs = _that_have_mixed(pilot), PILOT_RUNS
         if not mixed:
             return mixed, runs
         with suppress(TimeLimitError):  # the runs so far stand

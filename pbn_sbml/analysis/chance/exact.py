@@ -14,7 +14,7 @@ from pbn_sbml.analysis.chance.state_table import Vector
 from pbn_sbml.analysis.forcing import percolate
 from pbn_sbml.errors import LimitError, TimeLimitError
 from pbn_sbml.model.designs.goal import Goal
-from pbn_sbml.model.designs.intervention import Treatment, held_levels
+from pbn_sbml.model.designs.intervention import Treatment
 from pbn_sbml.model.networks.node import Levels
 from pbn_sbml.model.rules.diagram import Diagram
 
@@ -30,7 +30,7 @@ class ExactChances:
 
     def of(self, treatment: Treatment, most_states: int, give_up: GiveUp = never) -> float | None:
         """None if the chain is larger than that, or cannot be solved, or not in time."""
-        process, indicator = _narrowed(self._process, self._indicator, held_levels(treatment))
+        process, indicator = _narrowed(self._process, self._indicator, self._process.held_under(treatment))
         if process.at is None and (forced := _forced_levels(process)):
             chance = self._once(*_narrowed(process, indicator, forced), most_states, give_up, after_transient=True)
             if chance is not None:

@@ -12,6 +12,8 @@ A latch that moves may still record how those other nodes began, and runs then d
 Without noise, such a process gets no far starts. With noise it does, since "not mixed" is better than a wrong figure.
 """
 
+from collections.abc import Sequence
+
 from pbn_sbml.analysis.budget import Budget, GiveUp
 from pbn_sbml.analysis.chance.process import Process
 from pbn_sbml.analysis.chance.sampling.shares import SCATTERED
@@ -22,7 +24,7 @@ from pbn_sbml.model.graph import components
 from pbn_sbml.model.networks.node import Levels
 from pbn_sbml.model.rules.diagram import Diagram
 
-MOST_FAR_STARTS = 5
+MOST_FAR_STARTS = 5  # for one goal
 _SEARCH_SECONDS = 2  # to find a resting place; past that, the other starts must do
 
 
@@ -32,12 +34,13 @@ def extreme_starts(process: Process) -> list[Levels]:
     return [dict.fromkeys(nodes, 0), {node: process.max_levels[node] for node in nodes}] if nodes else []
 
 
-def far_starts(process: Process, indicator: Diagram, give_up: GiveUp) -> list[Levels]:
-    """The extreme starts, a random one, and a resting place on either side of the goal."""
+def far_starts(process: Process, indicators: Sequence[Diagram], give_up: GiveUp) -> list[Levels]:
+    """The extreme starts, a random one, and a resting place on either side of each goal."""
     if not (extremes := extreme_starts(process)):
         return []
     scattered = dict.fromkeys(extremes[0], SCATTERED)
-    places = (_resting_place(process, indicator, side, give_up) for side in sorted(indicator.outcomes({})))
+    sides = ((indicator, side) for indicator in indicators for side in sorted(indicator.outcomes({})))
+    places = (_resting_place(process, indicator, side, give_up) for indicator, side in sides)
     return [*extremes, scattered, *({node: place.get(node, SCATTERED) for node in scattered} for place in places)]
 
 
@@ -74,6 +77,7 @@ def _forgetful_nodes(process: Process) -> list[str]:
             latches.update(block)
     if not process.noisy and not all(map(process.never_moves, latches)):
         return []
+    latches.update(process.levers)
     return [node for node in process.rules if node not in latches]
 
 

@@ -4,19 +4,35 @@ from __future__ import annotations
 
 import math
 import sys
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from statistics import median_low
 
 from pbn_sbml.analysis.rules import Rules, Variants, regulators, restricted
 from pbn_sbml.errors import listing, warn
+from pbn_sbml.model.designs.design import design_of, signal_of
+from pbn_sbml.model.designs.intervention import Treatment, held_with_levers
+from pbn_sbml.model.designs.levers import lever_of, with_levers
 from pbn_sbml.model.graph import reachable
+from pbn_sbml.model.networks.effects import Change, HoldEdge, changed_rule
 from pbn_sbml.model.networks.network import PBN
 from pbn_sbml.model.networks.node import Levels
-from pbn_sbml.model.networks.rates import UNIT_RATES, UpAndDown, fit, nodes_read, restricted_rates, values_of
+from pbn_sbml.model.networks.rates import (
+    UNIT_RATES,
+    Rate,
+    RateTable,
+    UpAndDown,
+    fit,
+    nodes_read,
+    rate_table,
+    restricted_rates,
+    values_of,
+)
 from pbn_sbml.model.networks.stochastics import Draw
+from pbn_sbml.model.rules import compiler
 from pbn_sbml.model.rules.diagram import Diagram, MaxLevels
+from pbn_sbml.model.rules.rule import Rule
 from pbn_sbml.model.scenario import Scenario
 from pbn_sbml.model.update import Update
 
@@ -34,6 +50,7 @@ class Process:
     that `holding` has taken out. A node in no draw of `start` starts uniformly. `at` is the time that is asked about.
 
     Where it follows a file's `rates`, a step is `step_time` units of time. With a `tick`, every move takes that long.
+    `levers` are the nodes through which a treatment applies its ranges and edges.
     """
 
     network: PBN
@@ -48,20 +65,29 @@ class Process:
     step_time: float | None = None
     tick: float | None = None
     removed: Levels = field(default_factory=dict)
+    levers: tuple[str, ...] = ()
 
     @staticmethod
-    def of(scenario: Scenario) -> Process:
+    def of(scenario: Scenario, changes_on_offer: Sequence[Change] = ()) -> Process:
         """Held nodes are still in it, with constant rules. It warns of what the process cannot follow."""
-        network, stochastics = scenario.treated_network, scenario.stochastics
+        network, stochastics = with_levers(_as_it_is_run(scenario), changes_on_offer), scenario.stochastics
+        levers = tuple(map(lever_of, changes_on_offer))
+        start = stochastics.starting_at(scenario.levels_set_at_once | dict.fromkeys(levers, 0)).start
         rules = {node.id: network.diagrams(node.id) or _any_level(node.max_level) for node in network}
         weights = {node.id: tuple(map(float, node.probabilities)) for node in network}
         if unknown := [node.id for node in network if node.unknown]:
             warn([f"the unknown rule of {listing(map(network.label, unknown))} is taken to head for a random level"])
             weights |= {node: (1 / len(rules[node]),) * len(rules[node]) for node in unknown}
         noise, noisy = stochastics.noise, scenario.noisy_nodes
-        process = Process(network, rules, weights, scenario.update, noise, noisy, stochastics.start, scenario.at)
+        process = Process(network, rules, weights, scenario.update, noise, noisy, start, scenario.at, levers=levers)
         if scenario.follows_rates:
-            return replace(process, rates=_usable_rates(scenario), step_time=scenario.step_time, tick=stochastics.tick)
+            rates = _usable_rates(scenario)
+            on_offer = ((edge, lever_of(edge)) for edge in changes_on_offer if isinstance(edge, HoldEdge))
+            for edge, switch in (*scenario.held_edges, *on_offer):
+                if edge.regulator in nodes_read(rates.get(edge.node, UNIT_RATES)):
+                    up, down = (_with_edge_held(rate, edge, switch, network.max_levels) for rate in rates[edge.node])
+                    rates[edge.node] = up, down
+            return replace(process, rates=rates, step_time=scenario.step_time, tick=stochastics.tick)
         if stochastics.has_rates:
             ignored = "rates" if stochastics.rates or stochastics.lost_rates else "discrete_time"
             warn([f"synchronous updates ignore the file's {ignored}; --update asynchronous does not"])
@@ -73,8 +99,13 @@ class Process:
 
     @property
     def size(self) -> int:
-        """The number of states."""
-        return math.prod(self.max_levels[node] + 1 for node in self.rules)
+        """The number of states. Levers add none, since a treatment holds them all."""
+        states = math.prod(self.max_levels[node] + 1 for node in self.rules)
+        return states >> sum(lever in self.rules for lever in self.levers)
+
+    def held_under(self, treatment: Treatment) -> dict[str, int]:
+        """The levels that a treatment holds, with every lever in its position."""
+        return dict.fromkeys(self.levers, 0) | held_with_levers(treatment)
 
     @property
     def bystanders(self) -> list[str]:
@@ -156,6 +187,23 @@ class Process:
         noisy = self.noisy if self.update == "synchronous" else self.noisy.intersection(needed)
         rates = {node: rates for node, rates in self.rates.items() if node in needed}
         return replace(self, rules=rules, noisy=noisy, rates=rates)
+
+
+def _as_it_is_run(scenario: Scenario) -> PBN:
+    design = design_of(scenario.network)
+    if not design or design.release not in ("settled", "timed") or design.switch in scenario.imposed:
+        return scenario.treated_network
+    from pbn_sbml.analysis.chance.release import with_timely_release  # its solvers are slow to import
+
+    return with_timely_release(scenario.treated_network, design)
+
+
+def _with_edge_held(rate: Rate, edge: HoldEdge, switch: str | None, max_levels: MaxLevels) -> Rate:
+    """A rate reads the regulator as its node's rule does."""
+    if not isinstance(rate, RateTable):
+        return rate
+    by_case = Rule.from_conditions({case: rate.cases.condition([case]) for case in rate.cases.outcomes({})})
+    return rate_table(compiler.diagram_of(changed_rule(by_case, edge, signal_of(switch)), max_levels), rate.values)
 
 
 def _any_level(max_level: int) -> Variants:

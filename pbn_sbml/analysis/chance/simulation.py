@@ -161,7 +161,7 @@ def _by_steps(
     _check_memory(process, steps, runs, with_levels)
     if process.update == "synchronous":
         return SynchronousRuns(process, indicator, runs, seed).time_course(steps, with_levels, budget.spent)
-    sampler, step_time = event_sampler(process, indicator, seed, budget, budget.spent), process.step_time
+    sampler, step_time = event_sampler(process, [indicator], seed, budget, budget.spent), process.step_time
     return sampler.time_course(step_time, steps + 1, steps * (step_time or 0), runs, with_levels)
 
 
@@ -198,7 +198,7 @@ def _by_time(
     affordable = _NODE_RUNS_UNTIL_TIME // max(len(process.rules), 1)
     runs, end = effort.runs or min(max(affordable, _USUAL_RUNS), _MOST_RUNS_UNTIL_TIME), rows.times[-1]
     if process.update == "asynchronous":
-        sampler = event_sampler(process, indicator, effort.seed, budget, budget.spent)
+        sampler = event_sampler(process, [indicator], effort.seed, budget, budget.spent)
         return sampler.time_course(rows.spacing, len(rows.times), end, runs, with_levels), runs
     process = process.with_bystanders()
     mean_levels, at_goal = _by_steps(process, indicator, int(end), runs, effort.seed, budget, with_levels)

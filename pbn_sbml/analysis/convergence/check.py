@@ -34,7 +34,7 @@ from pbn_sbml.analysis.rules import (
     upstream_part,
 )
 from pbn_sbml.model.networks.node import Levels
-from pbn_sbml.model.rules.diagram import Diagram, MaxLevels
+from pbn_sbml.model.rules.diagram import Diagram, MaxLevels, forced_level
 from pbn_sbml.model.update import Update
 
 _SMALL_BLOCK = 14  # nodes, up to which the symbolic search is faster than walking
@@ -61,6 +61,37 @@ class Convergence:
         upstream = upstream_part(rules, inside.regulators)
         with state_space(SPACES[self.update], upstream, self.max_levels, self.give_up) as space:
             return space.diagram(space.staying(space.at_least(inside), space.everything))
+
+    def strong_basin(self, rules: Rules, inside: Diagram) -> Diagram:
+        """The states from which the network must come `inside` and stay there."""
+        upstream = upstream_part(rules, inside.regulators)
+        with state_space(SPACES[self.update], upstream, self.max_levels, self.give_up) as space:
+            may_arrive = space.reaching(space.staying(space.at_least(inside), space.everything))
+            return space.diagram(space.staying(may_arrive, space.everything))
+
+    def attractor_that_avoids(self, rules: Rules, states: Diagram, start: Levels) -> Ranges | None:
+        """None if the network visits these states with probability 1, be it only once. Else a closed set without them.
+
+        A visit is certain unless some path that avoids the states ends where none of them can be reached any more.
+        Without a start, the nodes with constant rules are taken to be at their levels, where they all arrive.
+        """
+        constant = ((node, forced_level(variants, {})) for node, variants in rules.items())
+        start = start or {node: level for node, level in constant if level is not None}
+        if states.outcomes(start) == {1}:
+            return None
+        at_rest = trap_space_around(rules, start)
+        states = states.restricted(at_rest)
+        if states.constant == 0:
+            return as_ranges(at_rest)
+        part = upstream_part(restricted(rules, at_rest), states.regulators)
+        with state_space(SPACES[self.update], part, self.max_levels, self.give_up) as space:
+            first = space.where(start)
+            ahead = space.reached_from(first)
+            wanted = space.at_least(states) & ahead
+            lost = ahead & ~space.reaching(wanted, ahead)
+            if not lost.satisfiable() or not (space.reaching(lost, ahead & ~wanted) & first).satisfiable():
+                return None
+            return as_ranges(at_rest) | space.levels_in(space.attractor_in(lost))
 
     def is_attractor(self, rules: Rules, indicator: Diagram) -> bool:
         with state_space(SPACES[self.update], rules, self.max_levels, self.give_up) as space:

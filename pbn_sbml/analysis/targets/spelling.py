@@ -13,6 +13,7 @@ from pbn_sbml.model.update import Update
 Target = LevelSpec | Goal  # a goal as a user may give it
 ANY = "any"
 _INEQUALITY = re.compile("[<>≤≥≠]")
+_HAS_LEVEL = re.compile(r"=|%[0-9]|\sKO(,|$)")
 _MORE_THAN_LEVELS = re.compile(r"[<>≤≥≠]|[!=]=|(^|,)[^=,]+(,|$)")  # a comparison, or an entry with no level
 
 
@@ -56,11 +57,11 @@ def start_levels(network: PBN, start: LevelSpec | None, update: Update | None = 
 def _from_text(network: PBN, text: str, update: Update | None) -> Goal:
     """The solvers are imported on use, since most targets need none."""
     kind, _, argument = text.partition(":")
-    if kind.lower() == "named":
+    if kind.lower() == "named" and (argument in network.named_states or "=" not in argument):
         return _named_state(network, argument)
     if IN_NODE_ORDER.fullmatch(text):
         return Goal(network.levels(text))
-    if "=" in text:
+    if _HAS_LEVEL.search(text) and text not in network:
         return _levels_or_formula(network, text)
     if kind.lower() == "steady" and text not in network:
         return _steady_state(network, text)

@@ -19,9 +19,16 @@ from pbn_sbml.control.chance.halving import Order, SuccessiveHalving
 from pbn_sbml.control.chance.standings import Standings, standings
 from pbn_sbml.control.choice import Choice, constant_design
 from pbn_sbml.control.problem import Problem
-from pbn_sbml.errors import InputError, NoDesignError, SearchTimeoutError, counted, listing, warn
+from pbn_sbml.errors import InputError, NoDesignError, SearchTimeoutError, counted, warn
 from pbn_sbml.model.designs.design import Design
-from pbn_sbml.model.designs.intervention import Intervention, Treatment, held_levels, is_consistent, total_cost
+from pbn_sbml.model.designs.intervention import (
+    Intervention,
+    Treatment,
+    held_levels,
+    is_consistent,
+    total_cost,
+    treatment_text,
+)
 from pbn_sbml.model.designs.measurement import Best, Measurement
 
 _MOST_TREATMENTS = 100_000  # of one size; past that, only the best smaller ones are extended
@@ -49,9 +56,10 @@ def designs(problem: Problem, budget: Budget) -> Iterator[Design]:
     if most is None:
         most = _USUAL_SIZE if wanted_chance is None else _USUAL_SIZE_TO_REACH
     budget.reserved = min(_RESERVED_SHARE * budget.remaining, _MOST_RESERVED_SECONDS)
-    estimator = ChanceEstimator(problem.scenario, problem.goal, request.seed, budget)
+    estimator = ChanceEstimator(problem.scenario, problem.goal, request.seed, budget, problem.menu.compounds)
     options = _options(problem, estimator.process, most)
-    most, largest_possible = min(most, len(problem.original)), len(_least_costs(options))
+    largest_possible = len(_least_costs(options))
+    most = min(most, max(len(problem.original), largest_possible))
     places = max(_FEWEST_PLACES, 2 * request.alternatives)
     halving = SuccessiveHalving(estimator, budget, [(option,) for option in options], places)
     with budget.share(_SCREEN_SHARE):
@@ -70,9 +78,9 @@ def designs(problem: Problem, budget: Budget) -> Iterator[Design]:
     if not shown:
         best = best_by_size[-1]
         raise (SearchTimeoutError if ran_out_of_time else NoDesignError)(
-            f"No design of up to {counted(screen.size, 'pin')} {'reaches' if proven else 'was found that reaches'} "
-            f"a chance of {wanted_chance:g}. "
-            f"The best is {listing(intervention.name for intervention in best) or 'no pin'}, with {chances[best]}."
+            f"No design of up to {counted(screen.size, problem.menu.noun)} "
+            f"{'reaches' if proven else 'was found that reaches'} a chance of {wanted_chance:g}. "
+            f"The best is {treatment_text(best) or 'no pin'}, with {chances[best]}."
             + ("" if chances[best].mixed else f" {advice_to_ask_at(problem.scenario)}")
         )
     if not budget.interrupted:
@@ -92,6 +100,7 @@ def designs(problem: Problem, budget: Budget) -> Iterator[Design]:
             rank=rank,
             by_size=table if is_first else (),
             at=problem.scenario.at,
+            treatments_by_size=tuple(map(problem.menu.as_shown, best_by_size)) if is_first else (),
         )
         design = constant_design(problem, "chance", choice, problem.target)
         yield replace(design, update=problem.scenario.update, odds=measurement)
@@ -125,8 +134,10 @@ def _options(problem: Problem, process: Process, most: int) -> list[Intervention
 
     Pinning a bystander only takes one source of noise away. They are all alike in that, so the cheapest stand for all.
     """
-    menu, compounds = problem.menu, problem.menu.compounds
-    on_bystanders = menu.acting_on(process.bystanders)
+    menu, compounds, bystanders = problem.menu, set(problem.menu.compounds), set(process.bystanders)
+    on_bystanders = [
+        option for option in menu.acting_on(process.bystanders) if bystanders & held_levels([option]).keys()
+    ]
     pin_by_bystander: dict[tuple[str, ...], Intervention] = {}
     for option in on_bystanders:
         if option not in compounds:
@@ -137,11 +148,11 @@ def _options(problem: Problem, process: Process, most: int) -> list[Intervention
 
 
 def _least_costs(options: list[Intervention]) -> list[int]:
-    """In rising order, for each set of nodes that an option acts on. A useful treatment has at most one for each."""
+    """In rising order, for each set of nodes and levers that is held. A useful treatment has at most one for each."""
     least: dict[frozenset[str], int] = {}
     for option in options:
-        nodes = frozenset(option.nodes)
-        least[nodes] = min(option.cost, least.get(nodes, option.cost))
+        nodes, cost = frozenset(hold.node for hold in option.holds), round(option.cost)
+        least[nodes] = min(cost, least.get(nodes, cost))
     return sorted(least.values())
 
 

@@ -22,7 +22,9 @@ from pbn_sbml.control.exact.nogoods import nogood
 from pbn_sbml.control.problem import Problem
 from pbn_sbml.control.search.program import Program
 from pbn_sbml.control.search.solver import Solver, StateTest
-from pbn_sbml.model.designs.intervention import Hold, Intervention, Treatment, held_levels, total_cost
+from pbn_sbml.model.designs.goal import OBSERVER
+from pbn_sbml.model.designs.intervention import Intervention, Treatment, held_with_levers, total_cost
+from pbn_sbml.model.networks.effects import Hold
 from pbn_sbml.model.networks.node import Levels
 
 _THINNING_SHARE = 0.5  # of the time, for improving the known design before the search for a proof
@@ -54,15 +56,15 @@ class CandidateSearch:
     ) -> None:
         self.best = Result(known.treatment, known.target)
         self._problem, self._budget, self._rules, self._target = problem, budget, rules, target
-        self._max_levels = problem.network.max_levels
+        self._max_levels = {**problem.network.max_levels, OBSERVER: 1}
         self._convergence = Convergence(self._max_levels, problem.scenario.update, budget.spent)
         self._offered = problem.menu.acting_on(rules)
         self._atom = {intervention: atom for atom, intervention in enumerate(self._offered)}
         self._atoms_with: dict[Hold, list[int]] = {}
         for atom, intervention in enumerate(self._offered):
-            for effect in intervention.effects:
-                if effect.node in rules:
-                    self._atoms_with.setdefault(effect, []).append(atom)
+            for hold in intervention.holds:
+                if hold.node in rules:
+                    self._atoms_with.setdefault(hold, []).append(atom)
         self._program = self._program_of_choices(most)
         self._solver = Solver(self._program, core_guided=True)
         self._rule_out_the_obvious()
@@ -71,7 +73,9 @@ class CandidateSearch:
 
     def _program_of_choices(self, most: int | None) -> Program:
         """It has no rules: all that the solver knows of the dynamics comes as nogoods."""
-        program = Program([() for _ in self._offered], [offer.cost for offer in self._offered], most_choices=most)
+        program = Program(
+            [() for _ in self._offered], [round(offer.cost) for offer in self._offered], most_choices=most
+        )
         for atom, intervention in enumerate(self._offered):
             if rivals := self._atoms(self._problem.menu.conflicts(intervention)):
                 program.rivals[atom] = rivals
@@ -142,7 +146,7 @@ class CandidateSearch:
         if not self._target and not is_trap_space(rules, target):  # thinning has left a chosen state unsteady
             return False
         with self._budget.share(_CHECK_SHARE):
-            counter_example = self._convergence.counter_example(rules, target, self._problem.start)
+            counter_example = self._counter_example(rules, target, self._problem.start_under(candidate))
         if counter_example is not None:
             self._learn(candidate, target, counter_example)
             return False
@@ -151,10 +155,14 @@ class CandidateSearch:
         self._budget.reserved = max(self._budget.reserved, self._reserved_before + to_verify)
         return True
 
+    def _counter_example(self, treated_rules: Rules, target: Levels, start: Levels) -> Ranges | None:
+        return self._convergence.counter_example(treated_rules, target, start)
+
     def _learn(self, candidate: Treatment, target: Levels, counter_example: Ranges) -> None:
         """Rule out the candidate, and every other that is sure to fail for the same reason."""
-        found = nogood(self._rules, self._max_levels, target, held_levels(candidate), counter_example)
-        if not self._is_reached_whatever_else_is_held(found.traced, counter_example):
+        found = nogood(self._rules, self._max_levels, target, held_with_levers(candidate), counter_example)
+        start = self._problem.start_under(candidate)
+        if not _starts_in(counter_example, found.traced, start):
             self._rule_out_exactly(candidate, where=self._solver.state_is(target))
             return
         # Where the solver chooses the target too, a node that rests at a wrong level is no failure for the targets that
@@ -163,19 +171,13 @@ class CandidateSearch:
         its_level, *further_levels = counter_example[wrong_node]
         still_a_failure = [] if further_levels else self._solver.state_is_not(wrong_node, its_level)
         in_candidate = set(self._atoms(candidate))
+        set_at_once = [node for node in found.traced if node in start and start[node] != self._problem.start.get(node)]
+        supporting = [*found.supporting, *(Hold(node, start[node]) for node in set_at_once)]
         self._solver.require(
             any_of=self._atoms_with_any(found.disturbing),
-            or_not_all=[atom for atom in self._atoms_with_any(found.supporting) if atom in in_candidate],
+            or_not_all=[atom for atom in self._atoms_with_any(supporting) if atom in in_candidate],
             where=still_a_failure,
         )
-
-    def _is_reached_whatever_else_is_held(self, traced: list[str], counter_example: Ranges) -> bool:
-        """A nogood shows that the bad set exists, which is a failure only if the start leads to it.
-
-        That is certain if there is no start, or if the traced nodes start in it. Else other pins may cut the way there.
-        """
-        start = self._problem.start
-        return not start or all(node in start and counter_example.get(node) == (start[node],) for node in traced)
 
     def _rule_out_exactly(self, candidate: Treatment, where: Iterable[StateTest] = ()) -> None:
         chosen = self._atoms(candidate)
@@ -190,3 +192,11 @@ class CandidateSearch:
 
     def _atoms_with_any(self, effects: Iterable[Hold]) -> list[int]:
         return [atom for effect in effects for atom in self._atoms_with.get(effect, ())]
+
+
+def _starts_in(counter_example: Ranges, traced: list[str], start: Levels) -> bool:
+    """A nogood shows that the bad set exists, which is a failure only if the start leads to it.
+
+    That is certain if the traced nodes may start in it. Else other pins may cut the way there.
+    """
+    return all(counter_example.get(node) == (start[node],) for node in traced if node in start)

@@ -8,7 +8,7 @@ elsewhere. So it fails too.
 from typing import NamedTuple
 
 from pbn_sbml.analysis.rules import Ranges, Rules, Variants, regulators
-from pbn_sbml.model.designs.intervention import Hold
+from pbn_sbml.model.networks.effects import Hold
 from pbn_sbml.model.networks.node import Levels
 from pbn_sbml.model.rules.diagram import MaxLevels, forced_level
 

@@ -3,6 +3,8 @@
 An atom's bodies are the ways in which the node's rule is forced to that level. Choosing a pin makes its atom true
 outright, so the atom itself carries the pin's cost. Any other intervention gets an atom of its own, from which those of
 its effects follow. What the program derives from a choice is then exactly what percolation settles.
+
+A pulse holds nothing, so nothing follows from its atom here. It changes the start, which `trap_conditions` credits.
 """
 
 from collections.abc import Iterable, Sequence
@@ -33,15 +35,18 @@ class Encoding:
         self._without_bodies: list[int] = []
 
         needs_all_nodes = problem.goal.any_state or acyclic
-        must_settle = self._network.max_levels if needs_all_nodes else problem.target
+        must_settle = problem.untreated.max_levels if needs_all_nodes else problem.target
         self.program.goals = [self._settles(node) for node in must_settle]
-        if problem.request.temporary or problem.start:  # a node may matter only for what it keeps
+        if problem.is_released or problem.start:  # a node may matter only for what it keeps
             for node in upstream_rules(self._network, must_settle):
                 self._settles(node)
         for atom in self._without_bodies:  # which grows as bodies name further atoms
             self.program.bodies[atom] = self._bodies(*self.meaning[atom])
         self._make_levels_rivals()
-        self._offer_compounds()
+        if problem.request.pulse:
+            self._offer_pulses()
+        else:
+            self._offer_compounds()
         if problem.readouts and not needs_all_nodes:
             self.program.disliked = {atom for atom, offer in self.offered.items() if problem.acts_on_readout(offer)}
 
@@ -55,7 +60,7 @@ class Encoding:
     def _new_atom(self, bodies: Sequence[Body], offer: Intervention | None = None) -> int:
         atom = len(self.program)
         self.program.bodies.append(bodies)
-        self.program.costs.append(offer.cost if offer else None)
+        self.program.costs.append(round(offer.cost) if offer else None)
         if offer:
             self.offered[atom] = offer
         return atom
@@ -63,7 +68,8 @@ class Encoding:
     def _settles_at(self, node: str, level: int) -> int:
         atom = self.atom_of.get((node, level))
         if atom is None:
-            atom = self.atom_of[node, level] = self._new_atom((), self._problem.menu.pin(node, level))
+            offer = None if self._problem.request.pulse else self._problem.menu.pin(node, level)
+            atom = self.atom_of[node, level] = self._new_atom((), offer)
             self.meaning[atom] = node, level
             self._without_bodies.append(atom)
         return atom
@@ -87,20 +93,29 @@ class Encoding:
 
     def _offer_compounds(self) -> None:
         program, menu = self.program, self._problem.menu
-        compound_atoms: dict[Intervention, int] = {}
+        atom_of_offer = {offer: atom for atom, offer in self.offered.items()} if menu.compounds else {}
         for compound in menu.compounds:
-            effects = [self.atom_of[node, level] for node, level in compound.effects if (node, level) in self.atom_of]
+            effects = [self.atom_of[node, level] for node, level in compound.holds if (node, level) in self.atom_of]
             if not effects:
                 continue
             atom = self._new_atom((), compound)
             for effect in effects:
                 program.bodies[effect] = [*program.bodies[effect], (atom,)]
-            rivals = [rival for node, level in compound.effects for rival in self._at_other_levels(node, level)]
-            rivals += (compound_atoms[other] for other in menu.conflicts(compound) if other in compound_atoms)
-            for rival in rivals:
-                program.rivals.setdefault(atom, []).append(rival)
-                program.rivals.setdefault(rival, []).append(atom)
-            compound_atoms[compound] = atom
+            rivals = [rival for node, level in compound.holds for rival in self._at_other_levels(node, level)]
+            rivals += (atom_of_offer[other] for other in menu.conflicts(compound) if other in atom_of_offer)
+            self._make_rivals(atom, dict.fromkeys(rivals))
+            atom_of_offer[compound] = atom
+
+    def _offer_pulses(self) -> None:
+        menu, atom_of_offer = self._problem.menu, dict[Intervention, int]()
+        for pulse in menu.acting_on(dict.fromkeys(node for node, _ in self.atom_of)):
+            atom = atom_of_offer[pulse] = self._new_atom((), pulse)
+            self._make_rivals(atom, [atom_of_offer[other] for other in menu.conflicts(pulse) if other in atom_of_offer])
+
+    def _make_rivals(self, atom: int, rivals: Iterable[int]) -> None:
+        for rival in rivals:
+            self.program.rivals.setdefault(atom, []).append(rival)
+            self.program.rivals.setdefault(rival, []).append(atom)
 
     def _bodies(self, node: str, level: int) -> list[Body]:
         """Every variant must be forced, so their cases are multiplied."""

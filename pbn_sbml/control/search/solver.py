@@ -10,7 +10,7 @@ from pbn_sbml.analysis.answer_sets import LevelAtoms, levels_in, one_state, quie
 from pbn_sbml.analysis.budget import Budget
 from pbn_sbml.analysis.rules import Rules
 from pbn_sbml.control.search.program import Program
-from pbn_sbml.model.designs.intervention import Hold
+from pbn_sbml.model.networks.effects import Hold
 from pbn_sbml.model.networks.node import Levels
 from pbn_sbml.model.rules.diagram import MaxLevels
 

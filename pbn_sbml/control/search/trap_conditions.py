@@ -2,6 +2,7 @@
 
 - From a start: levels of the start that hold each other in the treated network have settled from the outset.
 - For a release: some levels that hold each other in the untreated network must all settle, and include the target.
+- For a pulse: levels of the start, as the pulse has set it, that hold each other in the untreated network have settled.
 """
 
 from collections.abc import Collection, Mapping, Sequence
@@ -13,7 +14,11 @@ from pbn_sbml.analysis.forcing import percolate, steps_to_release
 from pbn_sbml.analysis.rules import Rules, treated, upstream_rules
 from pbn_sbml.control.problem import Problem
 from pbn_sbml.control.search.encoding import Encoding
+from pbn_sbml.model.designs.intervention import Treatment
+from pbn_sbml.model.networks.node import Levels
 from pbn_sbml.model.rules.diagram import MaxLevels
+
+_Holders = dict[str, list[tuple[int, int]]]  # by node: a level, and the literal of a choice that holds it there
 
 
 def some_trap_space(
@@ -46,23 +51,30 @@ class TrapConditions:
     def __init__(self, problem: Problem, encoding: Encoding) -> None:
         self._problem, self._encoding = problem, encoding
         self._max_levels = problem.network.max_levels
-        self._must_settle = list(self._max_levels if problem.goal.any_state else problem.target)
+        self._must_settle = list(problem.untreated.max_levels if problem.goal.any_state else problem.target)
         self._rules = upstream_rules(problem.network, self._must_settle)
+        self._untreated = upstream_rules(problem.untreated, self._must_settle)
 
     def constrain(self, backend: clingo.Backend, is_true: Sequence[int], is_chosen: Mapping[int, int]) -> None:
-        if self._problem.start:
-            self._credit_the_start(backend, is_true, is_chosen)
+        if self._problem.request.pulse:
+            self._credit_the_pulse(backend, is_true, self._holders(is_chosen))
+        elif self._problem.start:
+            self._credit_the_start(backend, is_true, self._holders(is_chosen))
         if self._problem.request.temporary:
             self._require_release(backend, is_true)
 
-    def _credit_the_start(self, backend: clingo.Backend, is_true: Sequence[int], is_chosen: Mapping[int, int]) -> None:
+    def _holders(self, is_chosen: Mapping[int, int]) -> _Holders:
+        holders: _Holders = {}
+        for atom, intervention in self._encoding.offered.items():
+            for node, level in intervention.holds:
+                holders.setdefault(node, []).append((level, is_chosen[atom]))
+        return holders
+
+    def _credit_the_start(self, backend: clingo.Backend, is_true: Sequence[int], holders: _Holders) -> None:
         """A held node keeps its start without its rule, but only if it is held at that very level."""
         atom_of = self._encoding.atom_of
-        holders: dict[str, list[tuple[int, int]]] = {}  # by node: a level, and the literal of a choice that holds it
-        for atom, intervention in self._encoding.offered.items():
-            for node, level in intervention.effects:
-                holders.setdefault(node, []).append((level, is_chosen[atom]))
-        start = [node_and_level for node_and_level in self._problem.start.items() if node_and_level in atom_of]
+        levers = ((lever, level) for lever in self._problem.levers for level in (0, 1))
+        start = [at_start for at_start in (*self._problem.start.items(), *levers) if at_start in atom_of]
         excuses = {node: [literal for _, literal in ways] for node, ways in holders.items()}
         for (node, level), fixed in some_trap_space(backend, self._rules, self._max_levels, start, excuses).items():
             backend.add_rule([is_true[atom_of[node, level]]], [fixed])
@@ -70,9 +82,21 @@ class TrapConditions:
                 if held_level != level:
                     backend.add_rule([], [fixed, literal])
 
+    def _credit_the_pulse(self, backend: clingo.Backend, is_true: Sequence[int], holders: _Holders) -> None:
+        """A node begins at a level if a choice sets that, or if the start has it and no choice sets another."""
+        atom_of = self._encoding.atom_of
+        for (node, level), fixed in some_trap_space(backend, self._rules, self._max_levels, atom_of).items():
+            backend.add_rule([is_true[atom_of[node, level]]], [fixed])
+            choices = holders.get(node, ())
+            if self._problem.start.get(node) != level:
+                backend.add_rule([], [fixed, *(-literal for set_level, literal in choices if set_level == level)])
+            for literal in (literal for set_level, literal in choices if set_level != level):
+                backend.add_rule([], [fixed, literal])
+
     def _require_release(self, backend: clingo.Backend, is_true: Sequence[int]) -> None:
         atom_of = self._encoding.atom_of
-        afterwards = some_trap_space(backend, self._rules, self._max_levels, atom_of)
+        levels = [(node, level) for node, level in atom_of if node in self._untreated]
+        afterwards = some_trap_space(backend, self._untreated, self._max_levels, levels)
         for node_and_level, fixed in afterwards.items():
             backend.add_rule([], [fixed, -is_true[atom_of[node_and_level]]])
         for node in self._must_settle:
@@ -82,8 +106,17 @@ class TrapConditions:
     def solved_by(self, chosen: Collection[int]) -> bool:
         """The same conditions for one answer, without the solver."""
         problem = self._problem
-        settled = percolate(treated(self._rules, self._encoding.treatment(chosen)), self._max_levels, problem.start)
-        target = problem.target or settled.levels
+        treatment = self._encoding.treatment(chosen)
+        rules = self._rules if problem.request.pulse else treated(self._rules, treatment)
+        settled = percolate(rules, self._max_levels, self._start_under(treatment))
+        target = problem.target or {node: level for node, level in settled.levels.items() if node in self._untreated}
         if any(node not in settled.levels or settled.levels[node] != target[node] for node in self._must_settle):
             return False
-        return not problem.request.temporary or steps_to_release(self._rules, settled, target) is not None
+        return not problem.request.temporary or steps_to_release(self._untreated, settled, target) is not None
+
+    def _start_under(self, treatment: Treatment) -> Levels:
+        """As it is credited. That gives temporary pins no head start, which a design by forcing can do without."""
+        problem = self._problem
+        if problem.request.temporary and problem.start:
+            return {**problem.start, **problem.levers_under(treatment)}
+        return problem.start_under(treatment)

@@ -1,5 +1,6 @@
 """GINML edges. Each splits its source's levels into intervals, and a rule can test only those."""
 
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 
@@ -56,6 +57,21 @@ class Incoming:
 
     regulators: dict[str, Regulator] = field(default_factory=dict)
     by_id: dict[str, tuple[str, int]] = field(default_factory=dict)
+
+    def operand(self, word: str) -> Formula:
+        """`A` is any edge from A, `A:2` the one with threshold 2, and `A#2` the second one."""
+        edge = re.fullmatch(r"(.+)([:#])([0-9]{1,3})", word)
+        source, mark, number = edge.groups() if edge else (word, "", "")
+        regulator = self.regulators.get(source)
+        if regulator is None:
+            raise InputError(f"the expression reads {source!r}, but no edge leads from it", "Add the edge in GINsim.")
+        if not mark:
+            return regulator.active
+        thresholds = dict(enumerate(sorted(regulator.signs), 1))
+        threshold = int(number) if mark == ":" else thresholds.get(int(number))
+        if threshold is None or threshold not in regulator.signs:
+            raise InputError(f"the expression reads {word!r}, but there is no such edge", "Correct the threshold.")
+        return regulator.interval(threshold)
 
 
 def read_edges(graph: Element, max_levels: MaxLevels) -> dict[str, Incoming]:

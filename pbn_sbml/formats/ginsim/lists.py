@@ -8,11 +8,13 @@ from lxml import etree
 from pbn_sbml.errors import InputError, Notice
 from pbn_sbml.formats import markup
 from pbn_sbml.formats.decoding import decode
-from pbn_sbml.formats.ginsim.edges import XLINK
+from pbn_sbml.formats.ginsim.edges import XLINK, Incoming
 from pbn_sbml.formats.ginsim.members import PERTURBATIONS, STATES, beside_graph
+from pbn_sbml.formats.ginsim.mutants import MutantReader, can_be_written, write_changes
 from pbn_sbml.formats.markup import Element
 from pbn_sbml.formats.record.notes import DESIGN_STATES, PINS
-from pbn_sbml.model.networks.names import identifier, unused
+from pbn_sbml.model.networks.effects import Perturbation
+from pbn_sbml.model.networks.names import unused
 from pbn_sbml.model.networks.network import PBN
 from pbn_sbml.model.networks.node import Levels
 from pbn_sbml.model.rules.diagram import MaxLevels
@@ -58,24 +60,12 @@ def _state(element: Element, max_levels: MaxLevels) -> Levels:
     return {node: int(level) for node, level in levels.items() if re.fullmatch(r"[0-9]{1,3}", level)}
 
 
-def read_perturbations(members: Members, max_levels: MaxLevels, notices: list[Notice]) -> dict[str, Levels | None]:
-    ids = {identifier(node): node for node in max_levels} | {node: node for node in max_levels}
-    return {
-        name: _held(mutant, ids, max_levels)
-        for name, mutant in _named(_root(members, PERTURBATIONS, notices), "mutant")
-    }
-
-
-def _held(mutant: Element, ids: Mapping[str, str], max_levels: MaxLevels) -> Levels | None:
-    """None unless all that it does is to hold nodes at one level each."""
-    levels: dict[str, int] = {}
-    for change in mutant.iterchildren("change", "regulatorChange"):
-        node, low, high = ids.get(change.get("target", "")), change.get("min", ""), change.get("max")
-        if node is None or low != high or not re.fullmatch("[0-9]{1,3}", low) or change.get("condition", "").strip():
-            return None
-        if int(low) > max_levels[node] or levels.setdefault(node, int(low)) != int(low):
-            return None
-    return levels or None
+def read_perturbations(
+    members: Members, incoming: Mapping[str, Incoming], max_levels: MaxLevels, notices: list[Notice]
+) -> dict[str, Perturbation]:
+    mutants = _named(_root(members, PERTURBATIONS, notices), "mutant")
+    reader = MutantReader(max_levels, incoming)
+    return {name: reader.perturbation(mutant) for name, mutant in mutants}
 
 
 def with_states(members: Members, states: Mapping[str, Levels], shown: PBN) -> Members:
@@ -99,30 +89,29 @@ def with_states(members: Members, states: Mapping[str, Levels], shown: PBN) -> M
 
 
 def with_perturbations(
-    members: Members, perturbations: Mapping[str, Levels | None], shown: PBN, gone: Set[str]
+    members: Members, perturbations: Mapping[str, Perturbation], shown: PBN, gone: Set[str]
 ) -> Members:
     """GINsim stops reading the list at a perturbation of nodes that are `gone`."""
     root = _editable(members, PERTURBATIONS, "perturbationConfig")
     if root is None:
         return members
-    before, ids = markup.fragment(root), {node: node for node in shown.max_levels}
+    before, reader = markup.fragment(root), MutantReader(shown.max_levels, {})
+    wanted = {name: set(known.effects) for name, known in perturbations.items() if can_be_written(known)}
     present = {}
     for name, mutant in _named(root, "mutant"):
-        held = _held(mutant, ids, shown.max_levels)
-        if held and name not in perturbations and held == perturbations.get(PINS):
+        effects = set(reader.perturbation(mutant).effects)
+        if name not in perturbations and effects == wanted.get(PINS):
             mutant.set("name", name := PINS)  # GINsim renamed it
-        is_stale = name == PINS and held != perturbations.get(PINS)
+        is_stale = name == PINS and effects != wanted.get(PINS)
         if is_stale or _names_any(mutant, gone):
             markup.remove(mutant)
         else:
-            present[name] = held
-    for name, levels in perturbations.items():
-        if levels and name not in present and (name == PINS or levels not in present.values()):
+            present[name] = effects
+    for name, effects in wanted.items():
+        if name not in present and (name == PINS or effects not in present.values()):
             listed = root if root.tag == "mutantList" else root.find("listOfPerturbations")
             listed = markup.add(root, "listOfPerturbations", at=0) if listed is None else listed
-            mutant = markup.add(listed, "mutant", {"name": name})
-            for node, level in levels.items():
-                markup.add(mutant, "change", {"target": node, "min": str(level), "max": str(level)})
+            write_changes(markup.add(listed, "mutant", {"name": name}), perturbations[name].effects)
     return _updated(members, PERTURBATIONS, root, before)
 
 

@@ -54,8 +54,8 @@ def read_graph(root: Element, members: Mapping[str, bytes], notices: list[Notice
     incoming = read_edges(graph, max_levels)
     nodes = tuple(_node(element, incoming[node], max_levels, notices) for node, element in elements.items())
     states = lists.read_states(members, max_levels, notices)
-    perturbations = lists.read_perturbations(members, max_levels, notices)
-    shown = PBN(nodes, graph.get("id", ""), states, read_remarks(graph), perturbations=perturbations)
+    perturbations = lists.read_perturbations(members, incoming, max_levels, notices)
+    shown = PBN(nodes, graph.get("id", ""), states, read_remarks(graph), named_perturbations=perturbations)
     doctype = root.getroottree().docinfo.doctype
     native = ("colours, shapes and edge routes",) if looks.is_styled(graph) else ()
     source = Source("ginsim", markup.serialise(root, doctype), {}, members=members, native=native)
@@ -107,7 +107,7 @@ def _rule(element: Element, incoming: Incoming, max_levels: MaxLevels, notices: 
         for expression in value.iterfind("exp"):
             if text := expression.get("str", "").strip():
                 with located(where(expression)):
-                    expressions.append((level, parse(text, lambda word: _operand(word, incoming))))
+                    expressions.append((level, parse(text, incoming.operand)))
     stated, derived = _by_level(parameters), _by_level(expressions)
     rule = Rule(tuple(_by_level(parameters + expressions).items()))
     try:
@@ -154,19 +154,3 @@ def _exactly(active: Mapping[str, int], incoming: Incoming) -> Formula:
         regulator.interval(active[source]) if source in active else fm.negate(regulator.active)
         for source, regulator in incoming.regulators.items()
     )
-
-
-def _operand(word: str, incoming: Incoming) -> Formula:
-    """`A` is any edge from A, `A:2` the one with threshold 2, and `A#2` the second one."""
-    edge = re.fullmatch(r"(.+)([:#])([0-9]{1,3})", word)
-    source, mark, number = edge.groups() if edge else (word, "", "")
-    regulator = incoming.regulators.get(source)
-    if regulator is None:
-        raise InputError(f"the expression reads {source!r}, but no edge leads from it", "Add the edge in GINsim.")
-    if not mark:
-        return regulator.active
-    thresholds = dict(enumerate(sorted(regulator.signs), 1))
-    threshold = int(number) if mark == ":" else thresholds.get(int(number))
-    if threshold is None or threshold not in regulator.signs:
-        raise InputError(f"the expression reads {word!r}, but there is no such edge", "Correct the threshold.")
-    return regulator.interval(threshold)

@@ -1,6 +1,7 @@
 """A PBN to GINML or a GINsim archive: the author's graph, edited, or a new one."""
 
 import re
+from itertools import starmap
 
 from lxml import etree
 
@@ -16,6 +17,7 @@ from pbn_sbml.formats.markup import Element
 from pbn_sbml.formats.record import notes, schema
 from pbn_sbml.formats.record.split import Split, split
 from pbn_sbml.model.designs.design import design_of
+from pbn_sbml.model.networks.effects import Hold, Perturbation, renamed_effects
 from pbn_sbml.model.networks.names import identifier
 from pbn_sbml.model.networks.network import PBN, rekeyed
 from pbn_sbml.model.networks.node import Levels, Remarks
@@ -57,7 +59,9 @@ def _document(network: PBN, parts: Split) -> Written:
         rules.annotate(node, link)
     if parts.remarks_differ():
         write_remarks(graph, shown.remarks)
-    looks.mark(graph, nodes, {parts.written_id(pin.node) for design in parts.record.designs for pin in design.pins})
+    looks.mark(
+        graph, nodes, {parts.written_id(node) for design in parts.record.designs for node in design.treated_nodes}
+    )
     ours = {parts.written_id(node): lines for node, lines in notes.for_nodes(network).items()}
     for node, element in nodes.items():
         _set_our_notes(element, ours.get(node, []) + _hidden_links(shown[node].remarks, parts))
@@ -111,20 +115,23 @@ def _set_our_notes(element: Element, lines: list[str]) -> None:
         markup.remove(comment if len(annotation) > 1 else annotation)
 
 
-def _lists(network: PBN, parts: Split) -> tuple[dict[str, Levels], dict[str, Levels | None]]:
-    """The named states with the target and the start, and the perturbations with a design that only holds nodes."""
+def _lists(network: PBN, parts: Split) -> tuple[dict[str, Levels], dict[str, Perturbation]]:
+    """The named states with the target and the start, and the perturbations with a design that has no feedback."""
     shown, design = parts.shown, design_of(network)
     initial = {node.id: node.initial for node in shown if node.initial is not None}
     states: dict[str, Levels] = {"initial": initial} if initial else {}
     states |= {
         name: state for name, state in shown.named_states.items() if not design or name not in notes.DESIGN_STATES
     }
-    perturbations = {name: held for name, held in shown.perturbations.items() if not design or name != notes.PINS}
+    perturbations = {
+        name: known for name, known in shown.named_perturbations.items() if not design or name != notes.PINS
+    }
     if design and design.target and not design.region:
         states[notes.TARGET_STATE] = rekeyed(design.target, parts.record.ids)
     if design and design.start:
         states[notes.START_STATE] = rekeyed(proved_start(design), parts.record.ids)
-    if design and design.pins and all(map(design.is_constant, design.pins)):
-        held = {**design.given, **{pin.node: pin.level for pin in design.pins}}
-        perturbations[notes.PINS] = rekeyed(held, parts.record.ids)
+    if design and design.is_perturbation:
+        held = {**design.given, **design.pinned_levels}
+        effects = (*design.given_changes, *design.changes, *starmap(Hold, held.items()))
+        perturbations[notes.PINS] = Perturbation(renamed_effects(effects, parts.record.ids))
     return states, perturbations

@@ -84,7 +84,12 @@ def read(text: str, members: Mapping[str, bytes], notices: list[Notice]) -> PBN:
             rates[node] = node_rates
     source = Source("maboss", text.encode(), nodes, members={".cfg": configuration.encode()})
     stochastics = Stochastics(
-        rates=rates, start=start, update="asynchronous", tick=settings.tick, max_time=settings.max_time
+        rates=rates,
+        start=start,
+        update="asynchronous",
+        tick=settings.tick,
+        max_time=settings.max_time,
+        outputs=settings.outputs,
     )
     return with_own_ids(PBN(tuple(nodes.values()), source=source, stochastics=stochastics), text)
 

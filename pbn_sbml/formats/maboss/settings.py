@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Collection
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 from pbn_sbml.errors import InputError, Notice, located
@@ -28,6 +29,12 @@ class Settings:
     draws: dict[str, Draw] = field(default_factory=dict)
     times: dict[str, float] = field(default_factory=dict)
     start_statements: list[tuple[tuple[str, ...], tuple[int, int]]] = field(default_factory=list)
+    internal: dict[str, bool] = field(default_factory=dict)
+
+    @property
+    def outputs(self) -> tuple[str, ...]:
+        """The nodes that MaBoSS reports, if it leaves any out."""
+        return tuple(node for node in self.nodes if not self.internal.get(node)) if any(self.internal.values()) else ()
 
     @property
     def max_time(self) -> float | None:
@@ -91,7 +98,11 @@ class Settings:
                 tokens.take()
         elif not attribute and nodes[0].lower() in _TIME_SETTINGS:
             self.times[nodes[0].lower()] = self._number(tokens)
-        elif attribute in ("", "is_internal", "refstate", "in_graph"):  # they only shape MaBoSS's run and output
+        elif attribute == "is_internal":
+            read = expression(tokens)
+            with suppress(InputError):  # the dynamics do not depend on it
+                self.internal[nodes[0]] = bool(evaluate(read, self.parameter))
+        elif attribute in ("", "refstate", "in_graph"):  # they only shape MaBoSS's run and output
             expression(tokens)
         else:
             raise InputError(f"a node has no attribute {attribute}", "Use istate or is_internal.", place=place)

@@ -1,6 +1,6 @@
 """The PBN and its designs, from what a document shows and what its record says. What it shows wins."""
 
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from dataclasses import replace
 
 from pbn_sbml.errors import InputError, LimitError, Notice, listing
@@ -10,7 +10,8 @@ from pbn_sbml.formats.record import notes
 from pbn_sbml.formats.record.schema import NewerVersionError, Record, from_xml
 from pbn_sbml.model.designs.design import Design
 from pbn_sbml.model.designs.goal import Goal
-from pbn_sbml.model.designs.pin import Pin
+from pbn_sbml.model.designs.intervention import Treatment
+from pbn_sbml.model.networks.effects import fits
 from pbn_sbml.model.networks.names import identifier
 from pbn_sbml.model.networks.network import PBN, Source
 from pbn_sbml.model.networks.node import Levels, Node, Variant, same_dynamics
@@ -30,11 +31,20 @@ def join(shown: PBN, annotation: Element | None, source: Source, notices: list[N
     unnamed = [replace(network[node], name="") for node in record.ids if node in ids and network[node].name == node]
     states = {name: _valid(state, network) for name, state in {**record.states, **network.named_states}.items()}
     network = network.changed(unnamed, source=source, named_states=states)
+    network = network.changed(_with_authors_initial_levels(network, record))
     for node in network:
         if node.unknown:
             message = "the rule is unknown, so nothing is assumed of this node"
             notices.append(Notice("unknown-rule", message, f"node {network.label(node.id)}"))
     return replayed(network, record, notices) if record else unflatten(network, notices)
+
+
+def _with_authors_initial_levels(network: PBN, record: Record) -> list[Node]:
+    return [
+        replace(network[node], initial=level)
+        for node, level in record.initials.items()
+        if (level or 0) <= network.max_levels.get(node, -1)
+    ]
 
 
 def _record(shown: PBN, annotation: Element | None, notices: list[Notice]) -> Record:
@@ -75,7 +85,7 @@ def _document_ids(record: Record, shown: PBN) -> dict[str, str]:
     recorded = {
         *record.ids,
         *record.nodes,
-        *(node for design in record.designs for node in (*design.goal.nodes, *design.start)),
+        *(node for design in record.designs for node in (*design.goal.nodes, *design.start, *design.treated_nodes)),
     }
     rules = [rule for node in record.nodes.values() for rule in node.rules]
     recorded.update(regulator for rule in rules for regulator in rule.mentioned)
@@ -98,12 +108,10 @@ def _valid(levels: Levels, network: PBN) -> dict[str, int]:
 
 def replayed(network: PBN, record: Record, notices: list[Notice]) -> PBN:
     """The network with the variants and designs of the record, wherever they give the rules that it shows."""
-    steps: dict[str, list[Pin | int]] = {}
+    steps: dict[str, list[Design]] = {}  # by node, those that change its rule
     for design in record.designs:
-        for node, level in design.given.items():
-            steps.setdefault(node, []).append(level)
-        for pin in design.pins:
-            steps.setdefault(pin.node, []).append(pin)
+        for node in design.touched:
+            steps.setdefault(node, []).append(design)
     intact = {
         node: recorded
         for node, recorded in record.nodes.items()
@@ -130,20 +138,20 @@ def replayed(network: PBN, record: Record, notices: list[Notice]) -> PBN:
     listed = network = unflatten(network, notices)
     if not record.designs:
         return network
+    states, perturbations = listed.named_states, listed.named_perturbations
     network = network.changed(  # these entries belong to the design, and go with it
-        named_states={name: state for name, state in listed.named_states.items() if name not in notes.DESIGN_STATES},
-        perturbations={name: held for name, held in listed.perturbations.items() if name != notes.PINS},
+        named_states={name: state for name, state in states.items() if name not in notes.DESIGN_STATES},
+        named_perturbations={name: known for name, known in perturbations.items() if name != notes.PINS},
     )
     for design in record.designs:
         network = _on(network, design, intact, notices).controlled
-    states, perturbations = listed.named_states, listed.perturbations
     switches = [
         replace(switch, variants=network[switch.id].variants) for switch in switches
     ]  # a later design may pin one
-    return network.changed(switches, named_states=states, perturbations=perturbations, applied=network.applied)
+    return network.changed(switches, named_states=states, named_perturbations=perturbations, applied=network.applied)
 
 
-def _matches(recorded: Node, steps: list[Pin | int], network: PBN, record: Record) -> bool:
+def _matches(recorded: Node, steps: list[Design], network: PBN, record: Record) -> bool:
     """Whether replaying the record for one node gives the rule that the document shows."""
     max_levels = network.max_levels
     if max_levels.get(recorded.id) != recorded.max_level:
@@ -151,13 +159,10 @@ def _matches(recorded: Node, steps: list[Pin | int], network: PBN, record: Recor
     selectors = record.selectors.get(recorded.id, [])
     try:
         _check(recorded, max_levels)
-        for step in steps:
-            if isinstance(step, Pin):
-                for controller in (*step.controllers, *filter(None, [step.correction])):
-                    _check(recorded.with_variants([Variant(controller.rule)]), max_levels)
-                if len(step.controllers) not in (0, 1, len(recorded.choices)):
-                    return False
-            recorded = step.apply(recorded, max_levels) if isinstance(step, Pin) else recorded.held_at(step)
+        for design in steps:
+            if not _can_be_replayed(design, recorded, max_levels):
+                return False
+            recorded = design.controlled_node(recorded, max_levels)
             _check(recorded, max_levels)
         if selectors and (len(selectors) != len(recorded.variants) - 1 or any(s not in network for s in selectors)):
             return False
@@ -168,6 +173,18 @@ def _matches(recorded: Node, steps: list[Pin | int], network: PBN, record: Recor
         return False
 
 
+def _can_be_replayed(design: Design, node: Node, max_levels: MaxLevels) -> bool:
+    """Whether what the design does to this node names only nodes and levels that are still there."""
+    changes = [change for change in (*design.given_changes, *design.changes) if change.node == node.id]
+    lacks_switch = design.switch is not None and design.switch not in max_levels
+    if changes and (lacks_switch or not all(fits(change, max_levels) for change in changes)):
+        return False
+    pin = design.lasting_pin_on.get(node.id)
+    for controller in (*pin.controllers, *filter(None, [pin.correction])) if pin else ():
+        _check(node.with_variants([Variant(controller.rule)]), max_levels)
+    return pin is None or len(pin.controllers) in (0, 1, len(node.choices))
+
+
 def _check(node: Node, max_levels: MaxLevels) -> None:
     check_node(node, max_levels)
     for rule, _ in node.variants:
@@ -176,28 +193,32 @@ def _check(node: Node, max_levels: MaxLevels) -> None:
 
 def _on(network: PBN, design: Design, intact: Mapping[str, Node], notices: list[Notice]) -> Design:
     """The recorded design on its network, less the parts that no longer stand."""
-    pins = tuple(pin for pin in design.pins if pin.node in intact)
+    standing = _valid(design.pinned_levels, network) if design.pulse else intact  # a pulse changes no rule
+    pins = tuple(pin for pin in design.pins if pin.node in standing)
+    chosen = _acting_on(design.chosen, standing)
+    given_changes = tuple(change for change in design.given_changes if change.node in intact)
     given = {node: level for node, level in design.given.items() if node in intact}
     target, start = _valid(design.target, network), _valid(design.start, network)
     region = design.region if design.region and _fits(design.region, network.max_levels) else None
     if gone := [node for node in design.goal.nodes if node not in target and not region]:
         notices.append(Notice("annotation-stale", f"the recorded target of {listing(gone)} is not in the model"))
-    if (pins, given, target, region) != (design.pins, design.given, design.target, design.region):
-        design = replace(design, cost=len(pins), lower_bound=0, optimal=False, steps=None, asked=None, proven=False)
+    left = replace(
+        design, pins=pins, chosen=chosen, given=given, given_changes=given_changes, target=target, region=region
+    )
+    if left != design:
+        cost = sum(intervention.cost for intervention in chosen) or len(pins)
+        left = replace(left, cost=cost, lower_bound=0, optimal=False, steps=None, asked=None, proven=False)
     measurement = design.measurement
     if measurement:
         fit = (draw for draw in measurement.stochastics.start if _in_range(draw, network.max_levels))
         measurement = replace(measurement, stochastics=replace(measurement.stochastics, start=tuple(fit)))
-    return replace(
-        design,
-        original=network,
-        pins=pins,
-        given=given,
-        target=target,
-        region=region,
-        start=start,
-        odds=measurement,
-    )
+    return replace(left, original=network, start=start, odds=measurement)
+
+
+def _acting_on(treatment: Treatment, nodes: Container[str]) -> Treatment:
+    """Each intervention with only its effects on these nodes, if it has any."""
+    narrowed = (one._replace(effects=tuple(e for e in one.effects if e.node in nodes)) for one in treatment)
+    return tuple(intervention for intervention in narrowed if intervention.effects)
 
 
 def _fits(region: Goal, max_levels: MaxLevels) -> bool:

@@ -9,13 +9,14 @@ import re
 import zlib
 
 from pbn_sbml import limits
-from pbn_sbml.errors import InputError, counted
+from pbn_sbml.errors import InputError
 from pbn_sbml.formats import markup
 from pbn_sbml.formats.markup import Element
 from pbn_sbml.model.designs.design import Design, design_of, history
 from pbn_sbml.model.designs.goal import Goal
 from pbn_sbml.model.designs.pin import REASONS
 from pbn_sbml.model.display import shortened
+from pbn_sbml.model.networks.effects import Effect, Hold, effect_text, meaning
 from pbn_sbml.model.networks.network import PBN
 
 _PREFIX = "pbn-sbml: "
@@ -31,14 +32,16 @@ def for_model(network: PBN, xml: Element) -> list[str]:
     lines = []
     design = design_of(network)
     if design is not None:
-        label = network.label
-        pins = ", ".join(f"{label(pin.node)}={pin.level}" for pin in design.pins) or "none"
+        pins = ", ".join(shortened(row.effect) for row in design.effect_rows()) or "none"
         lines += [
-            f"Controlled by method {design.method} with {counted(len(design.pins), 'pin')}, {design.standing}.",
+            f"Controlled by method {design.method} with {design.size_text}, {design.standing}.",
             f"Target: {design.aim}.",
             f"Pins: {pins}. The notes of each give its original rule and its controller.",
             f"{'Chance' if design.measurement else 'Guarantee'}, while the rules stay as written: {design.guarantee}",
         ]
+        for drug in (intervention for intervention in design.chosen if intervention.is_drug):
+            effects = ", ".join(shortened(effect_text(effect, network.label)) for effect in drug.effects)
+            lines.append(f"Drug {drug.name}: {effects}.")
         if design.start:
             lines.append(f"Start: {Goal(design.start).text(network)}.")
     if network.is_probabilistic:
@@ -54,10 +57,17 @@ def for_nodes(network: PBN) -> dict[str, list[str]]:
     for design in history(network):
         for node, level in design.given.items():
             lines.setdefault(node, []).append(f"Given at {level}. {_original(design, node)}")
+        for change in design.given_changes:
+            given = f"Given: it {meaning(change, network.label)}. {_original(design, change.node)}"
+            lines.setdefault(change.node, []).append(given)
+        for change in design.changes:
+            how = f"Changed{_by(design, change)}: {design.describe_change(change)}. {_original(design, change.node)}"
+            lines.setdefault(change.node, []).append(how)
         for pin in design.pins:
+            why = _by(design, Hold(pin.node, pin.level)) or f", because {REASONS[pin.reason]}"
             lines.setdefault(pin.node, []).extend(
                 [
-                    f"Pinned at {pin.level}, because {REASONS[pin.reason]}. {_original(design, pin.node)}",
+                    f"Pinned at {pin.level}{why}. {_original(design, pin.node)}",
                     f"Controller: {shortened(design.describe(pin), _LONGEST)}",
                 ]
             )
@@ -68,6 +78,10 @@ def for_nodes(network: PBN) -> dict[str, list[str]]:
             variants = enumerate(network.describe(shown.id), 1)
             lines.setdefault(shown.id, []).extend(f"Variant {n}: {shortened(text, _LONGEST)}" for n, text in variants)
     return {node: list(map(line, texts)) for node, texts in lines.items()}
+
+
+def _by(design: Design, effect: Effect) -> str:
+    return f" by the drug {drugs}" if (drugs := design.drugs_with(effect)) else ""
 
 
 def _original(design: Design, node: str) -> str:

@@ -2,11 +2,13 @@
 
 from dataclasses import dataclass, field
 from fractions import Fraction
+from typing import get_args
 
 from lxml import etree
 
 from pbn_sbml.errors import InputError
 from pbn_sbml.formats.markup import Element, number, whole_number
+from pbn_sbml.formats.record.effects import effects_in, intervention_of, put_effects, put_intervention
 from pbn_sbml.formats.record.elements import (
     NAMESPACE,
     add,
@@ -21,8 +23,9 @@ from pbn_sbml.formats.record.elements import (
     text_of,
 )
 from pbn_sbml.formats.record.questions import measurement_of, needs_version_3, put_measurement, put_region, region_of
-from pbn_sbml.model.designs.design import Design, plain_number
+from pbn_sbml.model.designs.design import Design, Release, plain_number
 from pbn_sbml.model.designs.pin import CONNECTIVES, REASONS, Controller, Pin
+from pbn_sbml.model.networks.effects import changes_among
 from pbn_sbml.model.networks.network import PBN
 from pbn_sbml.model.networks.node import Levels, Node, Variant
 from pbn_sbml.model.rules.rule import Rule
@@ -40,7 +43,10 @@ class NewerVersionError(InputError):
 
 @dataclass
 class Record:
-    """`nodes` are as they were before any design. `designs`, oldest first, lack their network."""
+    """`nodes` are as they were before any design. `designs`, oldest first, lack their network.
+
+    `initials` are the author's initial levels, where the document has the start of a design in their place.
+    """
 
     nodes: dict[str, Node] = field(default_factory=dict)
     designs: list[Design] = field(default_factory=list)
@@ -48,6 +54,7 @@ class Record:
     selectors: dict[str, list[str]] = field(default_factory=dict)
     states: dict[str, Levels] = field(default_factory=dict)
     replaced: dict[str, tuple[Rule | None, str]] = field(default_factory=dict)
+    initials: dict[str, int | None] = field(default_factory=dict)
 
     def __bool__(self) -> bool:
         return bool(self.nodes or self.designs or self.ids or self.states)
@@ -67,6 +74,8 @@ def to_xml(record: Record) -> Element:
         _put_design(root, design)
     for name, state in record.states.items():
         put_levels(add(root, "state", name=name), "level", state)
+    for node, level in record.initials.items():
+        add(root, "initial", node=node, level=level)
     for node, (was, markup) in record.replaced.items():
         element = add(root, "replaced", node=node)
         if was is not None:
@@ -77,13 +86,19 @@ def to_xml(record: Record) -> Element:
 
 def _version(record: Record) -> int:
     """The oldest that holds the record, so that earlier releases open all that they can."""
-    if any(design.measurement and needs_version_3(design.measurement) for design in record.designs):
+    if any(map(_needs_version_3, record.designs)):
         return 3
     needs_version_2 = (
         design.region or design.start or design.switch or design.measurement or not design.proven
         for design in record.designs
     )
     return 2 if any(needs_version_2) else 1
+
+
+def _needs_version_3(design: Design) -> bool:
+    if design.chosen or design.given_changes or design.sets_start or design.release not in (None, "kept"):
+        return True
+    return design.measurement is not None and needs_version_3(design.measurement)
 
 
 def _exact(probability: Fraction) -> str:
@@ -109,6 +124,8 @@ def _put_design(root: Element, design: Design) -> None:
         steps=design.steps,
         switch=design.switch,
         proven=None if design.proven else False,
+        release=None if design.release == "kept" else design.release,
+        setsStart=design.sets_start or None,
     )
     if design.region:
         put_region(element, design.region)
@@ -118,6 +135,10 @@ def _put_design(root: Element, design: Design) -> None:
     put_levels(element, "target", design.target)
     put_levels(element, "asked", design.asked or {})
     put_levels(element, "given", design.given)
+    if design.given_changes:
+        put_effects(add(element, "givenChanges"), design.given_changes)
+    for intervention in design.chosen:
+        put_intervention(element, intervention)
     for pin in design.pins:
         parent = add(element, "pin", node=pin.node, level=pin.level, reason=pin.reason)
         for regulator in pin.cut:
@@ -145,6 +166,8 @@ def from_xml(root: Element) -> Record:
             record.selectors[node] = selectors
     record.designs = [_design(element) for element in children(root, "design")]
     record.states = {text_of(element, "name"): levels_of(element, "level") for element in children(root, "state")}
+    for element in children(root, "initial"):
+        record.initials[text_of(element, "node")] = integer(element, "level") if "level" in element.attrib else None
     for element in children(root, "replaced"):
         was = next((_rule(rule) for rule in children(element, "rule")), None)
         record.replaced[text_of(element, "node")] = was, element.findtext(f"{{{NAMESPACE}}}markup", "")
@@ -173,6 +196,9 @@ def _design(element: Element) -> Design:
         )
         for pin in children(element, "pin")
     )
+    release: Release | None = "kept" if element.get("switch") else None
+    if "release" in element.attrib:
+        release = choice_of(element, "release", get_args(Release))
     return Design(
         _NO_NETWORK,
         levels_of(element, "target"),
@@ -190,4 +216,8 @@ def _design(element: Element) -> Design:
         start=levels_of(element, "start"),
         switch=element.get("switch"),
         odds=next(map(measurement_of, children(element, "chance")), None),
+        chosen=tuple(map(intervention_of, children(element, "intervention"))),
+        given_changes=changes_among(next(map(effects_in, children(element, "givenChanges")), ())),
+        release=release,
+        sets_start=element.get("setsStart") == "true",
     )

@@ -55,7 +55,9 @@ def with_fixed_genes(model: Element, nodes: dict[str, Node], notices: list[Notic
     fixed = {element.get(qual("id"), ""): 0 for element in unruled if level_of(element, "maxLevel") == 0}
     constants = (nodes[element.get(qual("id"), "")] for element in unruled if sbml.is_true(element, qual("constant")))
     switches = {design.get("switch") for design in model.iterfind(f"{{*}}annotation/{schema.ROOT}/{{*}}design")}
-    started = {node.id: node.initial for node in constants if node.initial is not None and node.id not in switches}
+    set_by_design = {initial.get("node") for initial in model.iterfind(f"{{*}}annotation/{schema.ROOT}/{{*}}initial")}
+    ours = switches | set_by_design
+    started = {node.id: node.initial for node in constants if node.initial is not None and node.id not in ours}
     if by_boolnet or (fixed and not transitions):
         fixed |= started
     else:

@@ -7,6 +7,7 @@ from lxml import etree
 from pbn_sbml.errors import Notice, listing
 from pbn_sbml.formats import markup
 from pbn_sbml.formats.catalogue import Variants, Written
+from pbn_sbml.formats.conditions import proved_start
 from pbn_sbml.formats.markup import Element
 from pbn_sbml.formats.record import notes, schema
 from pbn_sbml.formats.record.split import Split, split
@@ -15,9 +16,10 @@ from pbn_sbml.formats.sbml import vocabulary as sbml
 from pbn_sbml.formats.sbml.glyphs import is_drawn, write_layout
 from pbn_sbml.formats.sbml.transitions import Transitions
 from pbn_sbml.formats.sbml.vocabulary import CORE, LAYOUT, QUAL, core, layout, qual
+from pbn_sbml.model.designs.design import design_of
 from pbn_sbml.model.networks.names import boolnet_name, unpadded, unused
 from pbn_sbml.model.networks.network import PBN
-from pbn_sbml.model.networks.node import Remarks
+from pbn_sbml.model.networks.node import Node, Remarks
 
 _CHECKED_BYTES = 4 * 2**20  # a larger document that is wholly ours would only make libsbml slow
 
@@ -44,6 +46,7 @@ def write(network: PBN, variants: Variants, for_boolnet: bool = False) -> Writte
     if parts.remarks_differ():
         remarks.write_remarks(model, network.remarks, taken)
     species = _write_species(model, parts, taken)
+    _write_set_start(species, network, parts)
     transitions = Transitions(model, species, parts.shown, taken)
     parts.edit_rules(transitions.save, transitions.restore, transitions.rewrite)
     transitions.rejoin()
@@ -96,7 +99,24 @@ def _write_species(model: Element, parts: Split, taken: set[str]) -> dict[str, E
             element.set(qual("name"), node.name)
         if node.initial is not None:
             element.set(qual("initialLevel"), str(node.initial))
+        elif node.id in parts.known and parts.known[node.id].initial is not None and not _is_fixed_gene(node, element):
+            element.attrib.pop(qual("initialLevel"), None)  # the start of a design that is gone
     return species
+
+
+def _write_set_start(species: dict[str, Element], network: PBN, parts: Split) -> None:
+    """Levels that a design sets at once are in no rule, so other programs can have them only as initial levels."""
+    design = design_of(network)
+    for node, level in proved_start(design).items() if design and design.sets_start else ():
+        element = species[parts.written_id(node)]
+        if network[node].initial != level and not _is_fixed_gene(network[node], element):
+            parts.record.initials[node] = network[node].initial
+            element.set(qual("initialLevel"), str(level))
+
+
+def _is_fixed_gene(node: Node, element: Element) -> bool:
+    """BoolNet gives the constant rule of such a gene as its initial level."""
+    return sbml.is_true(element, qual("constant")) and node.rules[0].terms == ()
 
 
 def _suit_boolnet(species: dict[str, Element], is_asked_for: bool) -> list[Notice]:

@@ -36,11 +36,11 @@ class Sheet:
     def place(self, row: int, column: int | None = None) -> str:
         if not self.in_workbook:
             return f"{self.name}, line {row}".removeprefix(", ")
-        return f"sheet {self.name}, " + (f"row {row}" if column is None else f"cell {_letters(column)}{row}")
+        return f"sheet {self.name}, " + (f"row {row}" if column is None else f"cell {column_letters(column)}{row}")
 
 
-def _letters(column: int) -> str:
-    return (_letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
+def column_letters(column: int) -> str:
+    return (column_letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
 
 
 def tidy(cell: str) -> str:

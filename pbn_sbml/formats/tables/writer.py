@@ -14,6 +14,7 @@ from pbn_sbml.formats.tables.sheets import Rows, to_csv
 from pbn_sbml.formats.text.comments import Keywords
 from pbn_sbml.model.designs.design import history
 from pbn_sbml.model.display import shortened
+from pbn_sbml.model.networks.effects import Hold, meaning
 from pbn_sbml.model.networks.names import identifier, safe_ids
 from pbn_sbml.model.networks.network import PBN
 from pbn_sbml.model.networks.node import Node, Remarks
@@ -153,7 +154,12 @@ def _pins(network: PBN) -> Rows:
     rows: Rows = [["Node", "Name", "Level", "Role", "Controller", "Rule_before"]]
     for design in history(network):
         before = design.original
-        roles = [(pin.node, pin.level, "pin", design.describe(pin)) for pin in design.pins]
+        roles: list[tuple[str, int | None, str, str]] = [
+            (pin.node, pin.level, design.drugs_with(Hold(pin.node, pin.level)) or "pin", design.describe(pin))
+            for pin in design.pins
+        ]
+        roles += ((c.node, None, design.drugs_with(c) or "change", design.describe_change(c)) for c in design.changes)
+        roles += ((change.node, None, "given", meaning(change, before.label)) for change in design.given_changes)
         roles += ((node, level, "given", "") for node, level in design.given.items())
         for node, level, role, controller in roles:
             rule = "\n".join(before.describe(node))

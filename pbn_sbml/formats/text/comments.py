@@ -9,6 +9,7 @@ from itertools import takewhile
 from pbn_sbml.errors import InputError, Notice, listing
 from pbn_sbml.formats.plausibility import traces
 from pbn_sbml.model.designs.design import design_of
+from pbn_sbml.model.networks.effects import Effect, Hold, meaning
 from pbn_sbml.model.networks.names import safe_ids
 from pbn_sbml.model.networks.network import PBN
 
@@ -62,10 +63,18 @@ class Spelling:
 
 
 def pin_comments(network: PBN, mark: str) -> dict[str, list[str]]:
-    """The comment above each pinned node."""
+    """The comments above each node that a design acts on."""
     design = design_of(network)
-    pins = design.pins if design else ()
-    return {pin.node: [f"{mark} {REMARK} pinned at {pin.level}"] for pin in pins}
+    if design is None:
+        return {}
+    verb = "set once to" if design.pulse else "pinned at"
+    effects: dict[Effect, str] = {Hold(pin.node, pin.level): f"{verb} {pin.level}" for pin in design.pins}
+    effects |= {change: meaning(change, network.label) for change in design.changes}
+    comments: dict[str, list[str]] = {}
+    for effect, words in effects.items():
+        by_drug = f", by the drug {json.dumps(drugs)}" if (drugs := design.drugs_with(effect)) else ""
+        comments.setdefault(effect.node, []).append(f"{mark} {REMARK} {words}{by_drug}")
+    return comments
 
 
 def with_own_ids(network: PBN, text: str) -> PBN:

@@ -6,25 +6,59 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal, NamedTuple
 
 from pbn_sbml.errors import counted
 from pbn_sbml.model import display
 from pbn_sbml.model.designs.goal import Goal
+from pbn_sbml.model.designs.intervention import Treatment, effects_of, noun_for, pins_at, treatment_text
 from pbn_sbml.model.designs.measurement import Best, Chance, Measurement
 from pbn_sbml.model.designs.pin import REASONS, Pin
 from pbn_sbml.model.frozen import FrozenDict
+from pbn_sbml.model.networks.effects import (
+    Change,
+    Conditional,
+    Effect,
+    Hold,
+    changed_node,
+    changes_among,
+    effect_text,
+    meaning,
+    renamed_effects,
+)
 from pbn_sbml.model.networks.network import PBN, rekeyed
 from pbn_sbml.model.networks.node import Levels, Node
+from pbn_sbml.model.rules import formula as fm
+from pbn_sbml.model.rules.diagram import MaxLevels
 from pbn_sbml.model.rules.rule import Rule
 from pbn_sbml.model.update import Update
+
+# When a treatment ends.
+# - "kept": once the network has settled at the target, which holds during the treatment too.
+# - "settled": once the network has settled, which may be away from the target.
+# - "timed": while the network passes through a state from which it reaches the target by itself.
+# - "pulse": at once, since the levels are only set.
+Release = Literal["kept", "settled", "timed", "pulse"]
+RELEASES_BY_DIFFICULTY: tuple[Release | None, ...] = (None, "pulse", "kept", "settled", "timed")
+_BEFORE_THE_PROMISE: Mapping[Release | None, str] = {
+    "settled": "if the pins are released once it has settled, ",
+    "timed": "the treatment leads to a state in which the pins can be released. If they are released there, ",
+    "pulse": "after the levels are set once, ",
+}
+
+
+class EffectRow(NamedTuple):
+    effect: str
+    why: str
+    how: str
 
 
 @dataclass(frozen=True, repr=False)
 class Design:
-    """Pins that drive `original` to `target`.
+    """Interventions that drive `original` to `target`.
 
-    `cost` is the number of pins unless costs were given. No design of this method under the same
+    `interventions` are what was chosen, each with a `name`, a `cost` and its `effects`. `pins` are the nodes that they
+    hold. `cost` is their number unless costs were given. No design of this method under the same
     constraints costs less than `lower_bound`, and `optimal` says that the two are proven to meet. By chance, it says
     that no design within the allowed size has a higher chance, or reaches the wanted one more cheaply.
     `update` is None when the guarantee holds under every update scheme. `steps` bounds the synchronous
@@ -35,6 +69,9 @@ class Design:
     The guarantee covers the states that match `start`. `switch` is the input that turns temporary pins on. A design
     by chance has a `measurement` in place of a guarantee. `complete` is set where all designs were asked for, and
     says that there is proof of no others than the `alternatives`.
+
+    `chosen` is empty where the pins say it all. `given_changes` are the ranges and edges that were given. `release`
+    says when a treatment that does not last ends. If it `sets_start`, its pins are at their levels from step 0.
     """
 
     original: PBN
@@ -55,6 +92,10 @@ class Design:
     switch: str | None = None
     odds: Measurement | None = None  # the released name of `measurement`
     complete: bool | None = field(default=None, compare=False)
+    chosen: Treatment = ()
+    given_changes: tuple[Change, ...] = ()
+    release: Release | None = None
+    sets_start: bool = False
 
     def __post_init__(self) -> None:
         for name in ("target", "given", "asked", "start"):
@@ -62,31 +103,77 @@ class Design:
                 object.__setattr__(self, name, FrozenDict(getattr(self, name)))
 
     def __repr__(self) -> str:
-        return f"<Design by {self.method}: {counted(len(self.pins), 'pin')}, {self.standing}>"
+        return f"<Design by {self.method}: {self.size_text}, {self.standing}>"
 
     def __str__(self) -> str:
-        pins = (f"  {self.original.label(pin.node)}={pin.level}: {self.describe(pin)}" for pin in self.pins)
-        return "\n".join([repr(self)[1:-1], *map(display.shortened, pins)])
+        lines = (f"  {effect}: {how}" for effect, _, how in self.effect_rows())
+        return "\n".join([repr(self)[1:-1], *map(display.shortened, lines)])
 
     def _repr_html_(self) -> str:
-        label = self.original.label
-        rows = ((label(pin.node), str(pin.level), REASONS[pin.reason], self.describe(pin)) for pin in self.pins)
-        return display.picture(self) + display.table(
-            f"{repr(self)[1:-1]}. {self.guarantee}", ("Pin", "Level", "Why", "Controller"), rows
-        )
+        caption = f"{repr(self)[1:-1]}. {self.guarantee}"
+        return display.picture(self) + display.table(caption, ("Pin", "Why", "Controller"), self.effect_rows())
+
+    @property
+    def interventions(self) -> Treatment:
+        return self.chosen or pins_at(self.original, self.pinned_levels)
+
+    @property
+    def pinned_levels(self) -> dict[str, int]:
+        return {pin.node: pin.level for pin in self.pins}
+
+    @cached_property
+    def changes(self) -> tuple[Change, ...]:
+        """The ranges and edges of its interventions."""
+        return changes_among(effects_of(self.chosen))
+
+    @property
+    def pulse(self) -> bool:
+        """Whether the pins are only set once."""
+        return self.release == "pulse"
+
+    @property
+    def lasting_pins(self) -> tuple[Pin, ...]:
+        """Those that are in the rules."""
+        return () if self.pulse else self.pins
+
+    @property
+    def levels_set_at_once(self) -> dict[str, int]:
+        return self.pinned_levels if self.sets_start else {}
 
     @property
     def conditioned(self) -> PBN:
         """The network with the given conditions, but without the controllers."""
-        return self.original.holding(self.given)
+        return self.original.treated(self.given_changes).holding(self.given)
 
     @cached_property
     def controlled(self) -> PBN:
         """The network with the given conditions and the controllers in its rules."""
-        network = self.conditioned
+        network = self.original
         if self.switch and self.switch not in network:
             network = network.changed([Node(self.switch, initial=1)])
-        return network.changed((pin.apply(network[pin.node], network.max_levels) for pin in self.pins), applied=self)
+        nodes = (self.controlled_node(network[node], network.max_levels) for node in self.touched)
+        return network.changed(nodes, applied=self)
+
+    def controlled_node(self, node: Node, max_levels: MaxLevels) -> Node:
+        """The node after what is given, and then after the interventions."""
+        for change in self.given_changes:
+            if change.node == node.id:
+                node = changed_node(node, change, max_levels)
+        if node.id in self.given:
+            node = node.held_at(self.given[node.id])
+        for change in self.changes:
+            if change.node == node.id:
+                node = changed_node(node, change, max_levels, signal_of(self.switch))
+        pin = self.lasting_pin_on.get(node.id)
+        return pin.apply(node, max_levels) if pin else node
+
+    @cached_property
+    def lasting_pin_on(self) -> Mapping[str, Pin]:
+        return {pin.node: pin for pin in self.lasting_pins}
+
+    def without_interventions(self) -> Design:
+        """Only what is given."""
+        return replace(self, pins=(), chosen=(), switch=None, release=None, sets_start=False)
 
     def noted(self, **facts: Any) -> Design:
         """A copy with new facts about the same controllers, which keeps the controlled rules already built."""
@@ -98,7 +185,7 @@ class Design:
         """The same design, and those under it, for nodes with other ids."""
         measurement = self.measurement
         if measurement:
-            measurement = replace(measurement, stochastics=measurement.stochastics.renamed(ids), by_size=())
+            measurement = replace(measurement, stochastics=measurement.stochastics.renamed(ids)).without_table()
         return replace(
             self,
             original=renamed(self.original, ids),
@@ -111,12 +198,27 @@ class Design:
             start=rekeyed(self.start, ids),
             switch=self.switch and ids.get(self.switch, self.switch),
             odds=measurement,
+            chosen=tuple(one._replace(effects=renamed_effects(one.effects, ids)) for one in self.chosen),
+            given_changes=changes_among(renamed_effects(self.given_changes, ids)),
         )
 
     @property
     def touched(self) -> list[str]:
-        """The nodes whose rules change: the given ones and the pinned ones."""
-        return [*self.given, *(pin.node for pin in self.pins)]
+        """The nodes whose rules change, by what is given or by the interventions."""
+        changed = (change.node for change in (*self.given_changes, *self.changes))
+        return list(dict.fromkeys([*self.given, *self.lasting_pin_on, *changed]))
+
+    @property
+    def treated_nodes(self) -> list[str]:
+        """The nodes that the interventions act on."""
+        return list(dict.fromkeys([*self.pinned_levels, *(change.node for change in self.changes)]))
+
+    @property
+    def is_perturbation(self) -> bool:
+        """Whether GINsim can apply it: it lasts, has no feedback, and has no conditions."""
+        has_conditions = any(isinstance(change, Conditional) for change in (*self.given_changes, *self.changes))
+        lasts = bool(self.treated_nodes) and self.release is None
+        return lasts and not has_conditions and all(map(self.is_constant, self.pins))
 
     @property
     def goal(self) -> Goal:
@@ -164,20 +266,52 @@ class Design:
     def row(self) -> dict[str, Any]:
         """The design as one row of a table."""
         pins = ", ".join(f"{self.original.label(pin.node)}={pin.level}" for pin in self.pins)
-        row: dict[str, Any] = {"size": len(self.pins), "cost": self.cost, "pins": pins}
+        row: dict[str, Any] = {"size": len(self.interventions), "cost": self.cost, "pins": pins}
         if self.measurement:
             value, (low, high), exact = self.measurement.after
             row |= {"chance": value, "low": low, "high": high, "exact": exact, "rank": self.measurement.rank}
-        return row if self.at is None else row | {"at": self.at}
+        row |= {} if self.at is None else {"at": self.at}
+        return row | {"interventions": treatment_text(self.interventions)}
 
     def to_frame(self) -> Any:
         """A pandas table with a row for this design, and one for each alternative."""
         return display.frame([design.row() for design in (self, *self.alternatives)])
 
     def is_constant(self, pin: Pin) -> bool:
-        return self.controlled[pin.node].rules == (Rule.constant(pin.level),)
+        return not self.pulse and self.controlled[pin.node].rules == (Rule.constant(pin.level),)
+
+    @property
+    def noun(self) -> str:
+        """What its interventions are called: pins, drugs, or just interventions."""
+        return noun_for(self.chosen)
+
+    @property
+    def size_text(self) -> str:
+        return counted(len(self.chosen or self.pins), self.noun)
+
+    def drugs_with(self, effect: Effect) -> str:
+        """The names of the drugs that have this effect. Empty for a plain intervention."""
+        return " + ".join(one.name for one in self.chosen if one.is_drug and effect in one.effects)
+
+    def effect_rows(self) -> list[EffectRow]:
+        """Its pins, and then its ranges and edges, for a person."""
+
+        def row(effect: Effect, reason: str, how: str) -> EffectRow:
+            drugs = self.drugs_with(effect)
+            return EffectRow(effect_text(effect, self.original.label), f"by {drugs}" if drugs else reason, how)
+
+        return [
+            *(row(Hold(pin.node, pin.level), REASONS[pin.reason], self.describe(pin)) for pin in self.pins),
+            *(row(change, "it changes the rule", self.describe_change(change)) for change in self.changes),
+        ]
+
+    def describe_change(self, change: Change) -> str:
+        label = self.original.label
+        return f"{label(change.node)} {meaning(change, label)}" + (f" while {self.switch} is on" if self.switch else "")
 
     def describe(self, pin: Pin) -> str:
+        if self.pulse:
+            return f"set to {pin.level} once"
         if self.switch:
             return f"held at {pin.level} while {self.switch} is on"
         if not self.is_constant(pin):
@@ -199,7 +333,12 @@ class Design:
             return "No guarantee: the model was edited after the design, which is not proved for it."
         if self.measurement:
             return measurement_text(self.measurement.after, self.update, self.measurement.stochastics.noise, self.at)
-        return guarantee(self.update, bool(self.start), bool(self.switch))
+        return guarantee(self.update, bool(self.start), self.release)
+
+
+def signal_of(switch: str | None) -> fm.Formula:
+    """When a treatment acts: while its switch is on, or else always."""
+    return (fm.Atom(switch),) if switch else fm.TRUE
 
 
 def design_of(network: PBN) -> Design | None:
@@ -239,10 +378,12 @@ def renamed(network: PBN, ids: Mapping[str, str]) -> PBN:
     return network.renamed(ids).changed(applied=design.renamed(ids))
 
 
-def guarantee(update: str | None, from_start: bool = False, temporary: bool = False) -> str:
-    """What a proof promises, in one sentence."""
-    opening = f"From {'the given start' if from_start else 'every state'} the network reaches the target"
-    stays = "and stays there" + (", even if the pins are released once it has settled" if temporary else "")
+def guarantee(update: str | None, from_start: bool = False, release: Release | None = None) -> str:
+    """What a proof promises."""
+    origin = f"From {'the given start' if from_start else 'every state'}"
+    proviso = f", {_BEFORE_THE_PROMISE[release]}" if release in _BEFORE_THE_PROMISE else " "
+    opening = f"{origin}{proviso}the network reaches the target"
+    stays = "and stays there" + (", even if the pins are released once it has settled" if release == "kept" else "")
     if update is None:
         return f"{opening} {stays}, under synchronous or fair asynchronous updates, whichever variants are drawn."
     return (

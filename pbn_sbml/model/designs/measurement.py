@@ -1,9 +1,10 @@
 """How often a design holds its target, where nothing is certain."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
+from pbn_sbml.model.designs.intervention import Treatment
 from pbn_sbml.model.networks.node import Levels
 from pbn_sbml.model.networks.stochastics import Stochastics
 
@@ -58,3 +59,8 @@ class Measurement:
     rank: int = field(default=1, compare=False)
     by_size: tuple[Best, ...] = field(default=(), compare=False)
     at: float | None = None
+    treatments_by_size: tuple[Treatment, ...] = field(default=(), compare=False)  # whose pins `by_size` has
+
+    def without_table(self) -> "Measurement":
+        """For when the best of each size are no longer known."""
+        return replace(self, by_size=(), treatments_by_size=())

@@ -13,7 +13,7 @@ from pbn_sbml.model.rules.diagram import MaxLevels
 from pbn_sbml.model.rules.rule import Rule
 
 Connective = Literal["or", "and-not", "xor", "implies", "nor", "replace", "override"]
-Reason = Literal["input", "unknown-rule", "misses-target", "breaks-loop", "drives-target"]
+Reason = Literal["input", "unknown-rule", "misses-target", "breaks-loop", "drives-target", "leads-to-basin"]
 
 CONNECTIVES: Mapping[Connective, str] = {
     "or": "{f} | {u}",
@@ -30,6 +30,7 @@ REASONS: Mapping[Reason, str] = {
     "misses-target": "its rule misses the target",
     "breaks-loop": "it breaks a loop",
     "drives-target": "it drives the target from upstream",
+    "leads-to-basin": "it sets the network on its way",
 }
 
 

@@ -10,6 +10,7 @@ from functools import cached_property
 from pbn_sbml.errors import InputError, listing
 
 IDENTIFIER = re.compile(r"[A-Za-z_][A-Za-z0-9_]*")
+NOT_IN_MODEL = "not-in-model"  # the code of an error
 _BOOLNET_KEYWORDS = {"all", "any", "maj", "sumgt", "sumlt", "sumis", "timeis", "timelt", "timegt", "true", "false"}
 _SERIAL = re.compile(r"(\D*)\d+")
 _GENERATED = re.compile(r"(?i:s_?|c?sa|species_?|node_?|id_?|q?s_id_?)\d+|.*[0-9a-f]{8}[_-][0-9a-f]{4}[_-].*")
@@ -75,7 +76,7 @@ class Names:
         close = difflib.get_close_matches(_fold(text), loose, n=3, cutoff=0.5)
         nearest = dict.fromkeys(self.label(node) for spelling in close for node in loose[spelling])
         hint = f"Did you mean {listing(nearest)}?" if nearest else f"It has {listing(map(self.label, self._names))}."
-        raise InputError(f"the model has no node {text!r}", hint)
+        raise InputError(f"the model has no node {text!r}", hint, code=NOT_IN_MODEL)
 
 
 def identifier(text: str) -> str:

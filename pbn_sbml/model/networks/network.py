@@ -6,16 +6,29 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import starmap
 from typing import TYPE_CHECKING, Any, Protocol, TypeVar
 
 from pbn_sbml.errors import InputError, Notice, listing, located
 from pbn_sbml.model import display
 from pbn_sbml.model.frozen import FrozenDict
-from pbn_sbml.model.networks.levels import LevelSpec, pairs
+from pbn_sbml.model.networks.effects import (
+    Effect,
+    Hold,
+    Perturbation,
+    changed_node,
+    changes_among,
+    effect_text,
+    first_conflict,
+    holds_among,
+    renamed_effects,
+)
+from pbn_sbml.model.networks.levels import LevelSpec, typed_effects
 from pbn_sbml.model.networks.names import Names
 from pbn_sbml.model.networks.node import Levels, Node, Remarks, Variant, same_dynamics
 from pbn_sbml.model.networks.stochastics import Stochastics
 from pbn_sbml.model.rules import compiler
+from pbn_sbml.model.rules import formula as fm
 from pbn_sbml.model.rules.diagram import Diagram, MaxLevels
 from pbn_sbml.model.rules.rule import Rule
 
@@ -54,7 +67,7 @@ class PBN:
     It iterates over its nodes and is indexed by node id. Two networks are equal when their nodes have the
     same levels and the same functions with the same probabilities, however these are written.
     `applied` is the design that produced this network, if one did.
-    `perturbations` are GINsim's, as the levels that each holds; None if it does something else.
+    `named_perturbations` are those of a GINsim file.
     """
 
     nodes: tuple[Node, ...]
@@ -64,14 +77,13 @@ class PBN:
     source: Source | None = None
     applied: Derivation | None = None
     stochastics: Stochastics = field(default_factory=Stochastics)
-    perturbations: Mapping[str, Levels | None] = field(default_factory=FrozenDict)
+    named_perturbations: Mapping[str, Perturbation] = field(default_factory=FrozenDict)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "nodes", tuple(self.nodes))
         states = FrozenDict({name: FrozenDict(state) for name, state in self.named_states.items()})
         object.__setattr__(self, "named_states", states)
-        held = FrozenDict({name: levels and FrozenDict(levels) for name, levels in self.perturbations.items()})
-        object.__setattr__(self, "perturbations", held)
+        object.__setattr__(self, "named_perturbations", FrozenDict(self.named_perturbations))
         if len(self._by_id) != len(self.nodes):
             twice = Counter(node.id for node in self.nodes).most_common(1)[0][0]
             raise InputError(f"two nodes have the id {twice!r}", "Give each node its own id.")
@@ -120,6 +132,21 @@ class PBN:
     @cached_property
     def names(self) -> Names:
         return Names({node.id: node.name for node in self.nodes})
+
+    @cached_property
+    def _named(self) -> Mapping[str, Perturbation]:
+        """All that `named:` can stand for."""
+        states = {name: Perturbation(tuple(starmap(Hold, state.items()))) for name, state in self.named_states.items()}
+        return {**states, **self.named_perturbations}
+
+    @property
+    def perturbations(self) -> Mapping[str, Levels | None]:
+        """The levels that each of the named perturbations holds. None stands for one that does anything else."""
+
+        def as_levels(effects: tuple[Effect, ...], unusable: tuple[str, ...]) -> Levels | None:
+            return None if not effects or unusable or changes_among(effects) else FrozenDict(holds_among(effects))
+
+        return FrozenDict({name: as_levels(*parts) for name, parts in self.named_perturbations.items()})
 
     @property
     def is_boolean(self) -> bool:
@@ -208,6 +235,15 @@ class PBN:
         """A copy in which these nodes have constant rules."""
         return self.changed(self[node].held_at(level) for node, level in levels.items()) if levels else self
 
+    def treated(self, effects: Iterable[Effect], when: fm.Formula = fm.TRUE) -> PBN:
+        """A copy with effects that do not conflict in its rules. The changes among them act only `when` this holds."""
+        every, nodes = list(effects), dict[str, Node]()
+        for change in changes_among(every):
+            with located(f"node {change.node}"):
+                node = nodes.get(change.node, self[change.node])
+                nodes[node.id] = changed_node(node, change, self.max_levels, when)
+        return (self.changed(nodes.values()) if nodes else self).holding(holds_among(every))
+
     def observing(self, node: str, diagram: Diagram) -> PBN:
         """A copy for analysis, with one more Boolean node. Its rule is known by its diagram alone."""
         copy = self.changed([Node(node, (Variant(Rule()),))])
@@ -227,28 +263,42 @@ class PBN:
 
         states = {name: rekeyed(state, ids) for name, state in self.named_states.items()}
         nodes, stochastics = tuple(map(rename, self)), self.stochastics.renamed(ids)
-        held = {name: levels and rekeyed(levels, ids) for name, levels in self.perturbations.items()}
-        return replace(
-            self, nodes=nodes, named_states=states, applied=None, stochastics=stochastics, perturbations=held
-        )
+        perturbations = {
+            name: perturbation._replace(effects=renamed_effects(perturbation.effects, ids))
+            for name, perturbation in self.named_perturbations.items()
+        }
+        lists: dict[str, Any] = {"named_states": states, "named_perturbations": perturbations}
+        return replace(self, nodes=nodes, applied=None, stochastics=stochastics, **lists)
 
     def uncontrolled(self) -> PBN:
         """The network before any design was applied to it."""
         return self.applied.original.uncontrolled() if self.applied else self
 
-    def levels(self, spec: LevelSpec) -> dict[str, int]:
-        """Check levels given by node id or name, and return them by id in node order.
+    def effects(self, spec: LevelSpec) -> tuple[Effect, ...]:
+        """Check levels, ranges and edges that are to apply together, and return them by node id.
 
-        In text, `named:NAME` stands for a perturbation, or else a named state.
+        In text, `named:NAME` stands for a perturbation, or else a named state, and `*` for every other node.
         """
-        found: dict[str, int] = {}
-        for name, given in pairs(spec, list(self._by_id), {**self.named_states, **self.perturbations}):
-            node = self[self.names.resolve(name)]
-            if given not in range(node.max_level + 1):
-                raise InputError(f"{name} has no level {given!r}", f"Its levels are 0 to {node.max_level}.")
-            if found.setdefault(node.id, int(given)) != given:
-                raise InputError(f"{name} is given two levels, {found[node.id]} and {given}", "Keep one.")
-        return {node: found[node] for node in self._by_id if node in found}
+        effects = typed_effects(spec, self._by_id, self.names, self._named)
+        if pair := first_conflict(effects):
+            one, other = pair
+            if isinstance(one, Hold) and isinstance(other, Hold):
+                cause = f"{self.label(one.node)} is given two levels, {one.level} and {other.level}"
+            else:
+                cause = f"{effect_text(one, self.label)} and {effect_text(other, self.label)} exclude each other"
+            raise InputError(cause, "Keep one.")
+        return tuple(dict.fromkeys(effects))
+
+    def levels(self, spec: LevelSpec) -> dict[str, int]:
+        """As `effects`, where only levels make sense. They are returned in node order."""
+        effects = self.effects(spec)
+        if changes := changes_among(effects):
+            cause = f"{display.shortened(effect_text(changes[0], self.label), 80)} changes a rule, and is not a level"
+            raise InputError(cause, "Write levels as A=1,B=0. Ranges and edges can be pins, or given.")
+        return self.in_node_order(holds_among(effects))
+
+    def in_node_order(self, levels: Levels) -> dict[str, int]:
+        return {node: levels[node] for node in self._by_id if node in levels}
 
 
 def levels_text(network: PBN, levels: Levels, most: int = 10**9) -> str:

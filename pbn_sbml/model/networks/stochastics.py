@@ -25,8 +25,8 @@ class Stochastics:
     every move takes that long, and the rates only choose which comes next: MaBoSS's `discrete_time`. A node in no draw
     of `start` starts uniformly.
 
-    `update` is the mode that the file is meant for, and `max_time` the time for which its authors ran it. They only
-    suggest a question, so they take no part in a comparison.
+    `update` is the mode that the file is meant for, `max_time` the time for which its authors ran it, and `outputs`
+    the nodes that they looked at. They only suggest a question, so they take no part in a comparison.
     """
 
     noise: float = 0.0
@@ -37,6 +37,7 @@ class Stochastics:
     update: Update | None = field(default=None, compare=False)
     tick: float | None = None
     max_time: float | None = field(default=None, compare=False)
+    outputs: tuple[str, ...] = field(default=(), compare=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "rates", FrozenDict(self.rates))
@@ -78,4 +79,11 @@ class Stochastics:
 
         rates = {ids.get(node, node): renamed_rates(up_and_down, ids) for node, up_and_down in self.rates.items()}
         start = tuple(Draw(each(nodes), outcomes) for nodes, outcomes in self.start)
-        return replace(self, quiet=each(self.quiet), rates=rates, lost_rates=each(self.lost_rates), start=start)
+        return replace(
+            self,
+            quiet=each(self.quiet),
+            rates=rates,
+            lost_rates=each(self.lost_rates),
+            start=start,
+            outputs=each(self.outputs),
+        )

@@ -25,14 +25,16 @@ class CheapestSampler:
     on when nothing moves, so events win where the treatments are few or the rates far apart.
     """
 
-    def __init__(self, process: Process, indicator: Diagram, seed: int, budget: Budget, give_up: GiveUp) -> None:
+    def __init__(
+        self, process: Process, indicators: Sequence[Diagram], seed: int, budget: Budget, give_up: GiveUp
+    ) -> None:
         from pbn_sbml.analysis.chance.sampling.lanes import LaneSampler
 
         self._samplers: list[Sampler] = []
         if process.update == "asynchronous":
-            self._samplers.append(event_sampler(process, indicator, seed, budget, give_up))
+            self._samplers.append(event_sampler(process, indicators, seed, budget, give_up))
         if process.tick is None and not any(map(nodes_read, process.rates.values())):
-            self._samplers.append(_loaded(LaneSampler(process, indicator, seed), budget))
+            self._samplers.append(_loaded(LaneSampler(process, indicators, seed), budget))
 
     def operations(self, lanes: int, horizon: int) -> int:
         return min(sampler.operations(lanes, horizon) for sampler in self._samplers)
@@ -42,10 +44,12 @@ class CheapestSampler:
         return cheapest.shares(lanes, runs, horizon, stream, give_up)
 
 
-def event_sampler(process: Process, indicator: Diagram, seed: int, budget: Budget, give_up: GiveUp) -> EventSampler:
+def event_sampler(
+    process: Process, indicators: Sequence[Diagram], seed: int, budget: Budget, give_up: GiveUp
+) -> EventSampler:
     from pbn_sbml.analysis.chance.sampling.events import EventSampler
 
-    return _loaded(EventSampler(process, indicator, seed, give_up), budget)
+    return _loaded(EventSampler(process, indicators, seed, give_up), budget)
 
 
 def _loaded(sampler: S, budget: Budget) -> S:

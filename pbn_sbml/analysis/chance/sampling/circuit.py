@@ -1,10 +1,11 @@
-"""A process and a goal as a circuit in flat arrays, for the samplers that work on 64 bits at once.
+"""A process and some goals as a circuit in flat arrays, for the samplers that work on 64 bits at once.
 
 A wire is one bit. Wires 0 and 1 are those constants. Then come the planes, which are the state: "at least 1" to "at
 least m" for each node. Last come the gates of whichever rule is being evaluated, so all rules reuse those wires.
 A gate passes on one of two wires, as a plane selects.
 """
 
+from collections.abc import Sequence
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
@@ -23,7 +24,7 @@ NOISE, PACE_UP, PACE_DOWN = 0, 1, 2  # the columns of a node's chances
 
 
 class Circuit(NamedTuple):
-    """The entries of node i run from `first_x[i]` to `first_x[i + 1]`. The goal counts as the last variant."""
+    """The entries of node i run from `first_x[i]` to `first_x[i + 1]`. The goals count as the last variants."""
 
     first_plane: Indices  # by node
     first_variant: Indices  # by node
@@ -36,7 +37,7 @@ class Circuit(NamedTuple):
     wires: int
 
 
-def circuit_of(process: Process, indicator: Diagram) -> Circuit:
+def circuit_of(process: Process, indicators: Sequence[Diagram]) -> Circuit:
     first_plane = np.cumsum([ON + 1, *(process.max_levels[node] for node in process.rules)]).tolist()
     first_plane_of, first_gate_wire = dict(zip(process.rules, first_plane, strict=False)), first_plane[-1]
     gates: list[tuple[int, int, int]] = []
@@ -69,7 +70,8 @@ def circuit_of(process: Process, indicator: Diagram) -> Circuit:
     for node, variants in process.rules.items():
         for diagram in variants:
             add_variant(diagram, process.max_levels[node])
-    add_variant(indicator, 1)
+    for indicator in indicators:
+        add_variant(indicator, 1)
     cumulative_weights = [total for node in process.rules for total in accumulate(process.weights[node])]
     chances = [_chances_in_a_turn(process, node) for node in process.rules]
     return Circuit(

@@ -41,7 +41,16 @@ class Tally(NamedTuple):
     """What is added up over the runs. Row 0 has the start, and each later row the changes since the row before."""
 
     level_changes: Array  # by row and node; empty if they are not wanted
-    net_arrivals: Array  # by row: runs that enter the goal, less those that leave it
+    net_arrivals: Array  # by row: runs that enter the first goal, less those that leave it
+
+
+class Stays(NamedTuple):
+    """What a run has done so far, each by goal."""
+
+    inside: Array  # 1 while the run is there
+    entered: Array  # the time at which it last came there
+    early: Array  # the shares of the two windows, without the present stay
+    late: Array
 
 
 class Scratch(NamedTuple):
@@ -52,6 +61,7 @@ class Scratch(NamedTuple):
     tree: Array  # its second half has the nodes' rates
     events: Array  # by node, in the latest run
     stream: Array
+    stays: Stays
 
 
 @inner
@@ -180,26 +190,40 @@ def _overlap(begin: Any, end: Any, window_begin: Any, window_end: Any) -> Any:
 
 
 @inner
-def _add_stay(clock: Clock, begin: Any, end: Any, early: Any, late: Any) -> Any:
-    """The shares of the two windows, with a further stay in the goal."""
-    if clock.horizon == 0:
-        return early, late
-    middle = 2 * clock.horizon
-    return early + _overlap(begin, end, clock.horizon, middle), late + _overlap(begin, end, middle, clock.end)
+def _end_stay(clock: Clock, stays: Stays, goal: Any, time: Any) -> None:
+    if clock.horizon > 0 and stays.inside[goal]:
+        middle = 2 * clock.horizon
+        stays.early[goal] += _overlap(stays.entered[goal], time, clock.horizon, middle)
+        stays.late[goal] += _overlap(stays.entered[goal], time, middle, clock.end)
+
+
+@inner
+def _watch_goals(tables: EventTables, clock: Clock, scratch: Scratch, time: Any) -> Any:
+    """Note the goals that the run has just entered or left. Returns the change for the first: 1, 0 or -1."""
+    stays, before = scratch.stays, scratch.stays.inside[0]
+    for goal in range(len(tables.goals)):
+        inside = _value(tables, tables.goals[goal], scratch.levels)
+        if inside != stays.inside[goal]:
+            _end_stay(clock, stays, goal, time)
+            stays.inside[goal], stays.entered[goal] = inside, time
+    return np.int64(stays.inside[0] - before)
 
 
 @inner
 def _run(
     tables: EventTables, starts: Starts, clock: Clock, free: Array, scratch: Scratch, tally: Tally, stop: Array
-) -> Any:
-    """One run from the prepared start. Returns its shares of the two windows."""
-    levels, with_levels = scratch.levels, len(tally.level_changes) > 0
-    inside, early, late = _value(tables, tables.goal, levels), 0.0, 0.0
-    tally.net_arrivals[0] += np.int64(inside)
+) -> None:
+    """One run from the prepared start. It leaves its shares of the two windows in `scratch.stays`."""
+    levels, stays, with_levels = scratch.levels, scratch.stays, len(tally.level_changes) > 0
+    only_the_end_counts = clock.horizon == 0 and len(tally.net_arrivals) == 1
+    # Counted events fall halfway between two whole numbers, so that rounding cannot put one in the wrong row.
+    time = (0.0 if clock.kind == CONTINUOUS else -0.5) - clock.longest_lead_in * uniform(scratch.stream)
+    for goal in range(len(tables.goals)):
+        stays.inside[goal], stays.entered[goal] = _value(tables, tables.goals[goal], levels), time
+        stays.early[goal] = stays.late[goal] = 0.0
+    tally.net_arrivals[0] += np.int64(stays.inside[0])
     for node in range(len(levels) if with_levels else 0):
         tally.level_changes[0, node] += levels[node]
-    # Counted events fall halfway between two whole numbers, so that rounding cannot put one in the wrong row.
-    time = entered = (0.0 if clock.kind == CONTINUOUS else -0.5) - clock.longest_lead_in * uniform(scratch.stream)
     while scratch.tree[_ROOT] > 0 and not stop[0]:
         time += _draw_wait(clock.kind, scratch.tree[_ROOT], len(levels), scratch.stream)
         if not time < clock.end:
@@ -210,14 +234,12 @@ def _run(
         row = U(min(np.int64(time * clock.rows_per_unit) + 1, len(tally.net_arrivals) - 1))
         if with_levels:
             tally.level_changes[row, node] += change
-        if tables.is_in_goal[node] and _value(tables, tables.goal, levels) != inside:
-            if inside:
-                early, late = _add_stay(clock, entered, time, early, late)
-            inside, entered = 1 - inside, time
-            tally.net_arrivals[row] += 1 if inside else -1
-    if clock.horizon == 0:
-        return inside, inside
-    return _add_stay(clock, entered, clock.end, early, late) if inside else (early, late)
+        if tables.is_in_goal[node] and not only_the_end_counts:
+            tally.net_arrivals[row] += _watch_goals(tables, clock, scratch, time)
+    for goal in range(len(tables.goals)):
+        _end_stay(clock, stays, goal, clock.end)
+        if clock.horizon == 0:
+            stays.early[goal] = stays.late[goal] = _value(tables, tables.goals[goal], levels)
 
 
 @kernel
@@ -234,12 +256,15 @@ def run_events(
     stop: Array,
 ) -> int:
     """Fill in `shares` and add to the `tally`. Returns the number of runs that were finished before `stop` was set."""
+    goals = len(tables.goals)
     for run in range(len(shares.late)):
         for lane in range(len(lanes.free)):
             begin_run(starts, key, first_run + run, scratch.levels, scratch.stream)
             _prepare(tables, starts, lanes.free[lane], lanes.start[lane], scratch)
-            early, late = _run(tables, starts, clock, lanes.free[lane], scratch, tally, stop)
+            _run(tables, starts, clock, lanes.free[lane], scratch, tally, stop)
             if stop[0]:
                 return run
-            shares.early[run, lane], shares.late[run, lane] = early, late
+            for goal in range(goals):
+                shares.early[run, lane * goals + goal] = scratch.stays.early[goal]
+                shares.late[run, lane * goals + goal] = scratch.stays.late[goal]
     return len(shares.late)

@@ -1,4 +1,4 @@
-"""A process and a goal in flat arrays, for the event-driven simulator.
+"""A process and some goals in flat arrays, for the event-driven simulator.
 
 All diagrams lie in `branches`. A reference from 0 up is the place of a branch: the node that it tests, and then a
 reference for each of that node's levels. A negative reference r stands for the number `leaves[~r]`.
@@ -17,6 +17,7 @@ from numpy.typing import NDArray
 
 from pbn_sbml.analysis.chance.process import RATE_SCALE, Process
 from pbn_sbml.analysis.chance.sampling.starts import positions
+from pbn_sbml.analysis.rules import regulators
 from pbn_sbml.model.networks.rates import Rate, RateTable
 from pbn_sbml.model.rules.diagram import Diagram
 
@@ -39,8 +40,8 @@ class EventTables(NamedTuple):
     weights: Numbers  # by variant: its probability, less the share that noise takes
     rates: Integers  # by node and column: a diagram
     noise: Numbers  # by node: the rate of its flips
-    goal: int  # a diagram
-    is_in_goal: NDArray[np.bool_]  # by node: the goal reads it
+    goals: Integers  # by goal: a diagram
+    is_in_goal: NDArray[np.bool_]  # by node: some goal reads it
     first_reader: NDArray[np.uint32]  # by node
     readers: NDArray[np.uint32]  # the nodes whose total rates depend on that node, itself among them
     strides: NDArray[np.uint32]  # by reader
@@ -73,11 +74,11 @@ class _Diagrams:
         return self.add(cases, [RATE_SCALE * value for value in values])
 
 
-def event_tables(process: Process, indicator: Diagram) -> EventTables:
+def event_tables(process: Process, indicators: Sequence[Diagram]) -> EventTables:
     nodes, diagrams = list(process.rules), _Diagrams(positions(process))
     variants = [diagrams.add(diagram) for node in nodes for diagram in process.rules[node]]
     rates = [diagrams.add_rate(rate) for node in nodes for rate in process.rates_of(node)]
-    goal, goal_nodes = diagrams.add(indicator), set(indicator.regulators)
+    goals, goal_nodes = list(map(diagrams.add, indicators)), set(regulators(indicators))
     weights = [weight * (1 - process.flip_chance(node)) for node in nodes for weight in process.weights[node]]
     first_entry, entries, strides_by_node = _entries(process)
     links = [link for node in nodes for link in strides_by_node[node]]
@@ -89,7 +90,7 @@ def event_tables(process: Process, indicator: Diagram) -> EventTables:
         weights=np.array(weights, np.float64),
         rates=np.array(rates, np.int32).reshape(-1, 2),
         noise=np.array([RATE_SCALE * process.flip_chance(node) for node in nodes], np.float64),
-        goal=goal,
+        goals=np.array(goals, np.int32),
         is_in_goal=np.array([node in goal_nodes for node in nodes], np.bool_),
         first_reader=np.cumsum([0, *map(len, strides_by_node.values())], dtype=np.uint32),
         readers=np.array([reader for reader, _ in links], np.uint32),

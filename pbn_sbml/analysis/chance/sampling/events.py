@@ -11,7 +11,16 @@ from numpy.typing import NDArray
 from pbn_sbml.analysis.budget import GiveUp
 from pbn_sbml.analysis.chance.process import Process
 from pbn_sbml.analysis.chance.sampling.compiled import was_compiled_here
-from pbn_sbml.analysis.chance.sampling.event_kernel import CONTINUOUS, TICKS, TURNS, Clock, Scratch, Tally, run_events
+from pbn_sbml.analysis.chance.sampling.event_kernel import (
+    CONTINUOUS,
+    TICKS,
+    TURNS,
+    Clock,
+    Scratch,
+    Stays,
+    Tally,
+    run_events,
+)
 from pbn_sbml.analysis.chance.sampling.event_tables import event_tables
 from pbn_sbml.analysis.chance.sampling.parallel import Stop, in_parallel
 from pbn_sbml.analysis.chance.sampling.shares import HORIZONS_PER_RUN, UNTREATED, Lane, Shares, TimeCourse
@@ -40,9 +49,9 @@ class _Task(NamedTuple):
 class EventSampler:
     """A `Sampler` for any asynchronous process, which also gives time courses. `give_up` stops those, and pilots."""
 
-    def __init__(self, process: Process, indicator: Diagram, seed: int, give_up: GiveUp) -> None:
+    def __init__(self, process: Process, indicators: Sequence[Diagram], seed: int, give_up: GiveUp) -> None:
         self._process, self._seed, self._give_up = process, seed, give_up
-        self._tables, self._starts = event_tables(process, indicator), starts_of(process)
+        self._tables, self._starts = event_tables(process, indicators), starts_of(process)
         self._events_by_horizon: dict[int, int] = {}
 
     def load(self) -> bool:
@@ -63,7 +72,10 @@ class EventSampler:
         return Shares.with_runs(*(task.shares for task in self._tasks(lanes, runs, horizon, stream, give_up)))
 
     def time_course(self, spacing: float | None, rows: int, end: float, runs: int, with_levels: bool) -> TimeCourse:
-        """The `rows` are `spacing` units of time apart, but for the last, which is at `end`. None counts steps."""
+        """The `rows` are `spacing` units of time apart, but for the last, which is at `end`. None counts steps.
+
+        It follows the first goal.
+        """
         process, lanes, key = self._process, lane_levels(self._process, [UNTREATED]), key_of(self._seed, 0)
         if spacing is None:
             clock = Clock(TURNS, rows - 1.0, rows_per_unit=1.0)
@@ -122,15 +134,16 @@ class EventSampler:
         )
 
     def _run(self, lanes: LaneLevels, clock: Clock, key: np.uint64, task: range, tally: Tally, stop: Stop) -> _Task:
-        nodes = len(self._process.rules)
+        nodes, goals = len(self._process.rules), len(self._tables.goals)
         scratch = Scratch(
             levels=np.zeros(nodes, np.uint8),
             entries=np.zeros(nodes, np.uint32),
             tree=np.zeros(2 * 4 ** math.ceil(math.log2(max(nodes, 1)) / 2)),
             events=np.zeros(nodes, np.int64),
             stream=np.zeros(1, np.uint64),
+            stays=Stays(*np.zeros((len(Stays._fields), goals))),
         )
-        shares = Shares(*np.zeros((2, len(task), len(lanes.free)), np.float32))
+        shares = Shares(*np.zeros((2, len(task), len(lanes.free) * goals), np.float32))
         finished = run_events(self._tables, self._starts, lanes, clock, key, task.start, scratch, tally, shares, stop)
         return _Task(Shares(*(window[:finished] for window in shares)), scratch.events, finished < len(task))
 

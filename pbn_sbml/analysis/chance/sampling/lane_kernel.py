@@ -51,7 +51,7 @@ class Scratch(NamedTuple):
     changes: Array  # by wire and word: the planes to flip when the step is committed
     calm: Array  # by word: no node has flipped in this synchronous step
     due: Array  # by word: the lanes in which the present node moves
-    counters: Array  # by word and binary digit: the sweeps at the goal
+    counters: Array  # by goal, word and binary digit: the sweeps at the goal
     levels: Array  # by node: the drawn start
     stream: Array
 
@@ -187,14 +187,17 @@ def _count(at_goal: Array, counters: Array) -> None:
 
 
 @inner
-def _read_out(counters: Array, sweeps: int, share_by_lane: Array) -> None:
+def _read_out(counters: Array, sweeps: int, shares_of_run: Array) -> None:
     """Turn the counters into shares of the sweeps, and clear them."""
-    for word in range(len(counters)):
-        for digit in range(counters.shape[1]):
-            bits, weight = counters[word, digit], np.float32((1 << digit) / sweeps)
-            for lane in range(64 if bits else 0):
-                share_by_lane[U(64 * word + lane)] += weight if (bits >> U(lane)) & U(1) else np.float32(0)
-            counters[word, digit] = 0
+    goals, words, digits = counters.shape
+    for goal in range(goals):
+        for word in range(words):
+            for digit in range(digits):
+                bits, weight = counters[goal, word, digit], np.float32((1 << digit) / sweeps)
+                for lane in range(64 if bits else 0):
+                    column = U((64 * word + lane) * goals + goal)
+                    shares_of_run[column] += weight if (bits >> U(lane)) & U(1) else np.float32(0)
+                counters[goal, word, digit] = 0
 
 
 @kernel
@@ -213,7 +216,7 @@ def run_lanes(
     that the lane holds is simply not used there.
     """
     wires, words, nodes = scratch.wires, U(scratch.wires.shape[1]), len(circuit.chances)
-    goal, horizon = U(len(circuit.cumulative_weights)), schedule.horizon
+    first_goal, horizon = len(circuit.cumulative_weights), schedule.horizon
     early_end, late_end = 2 * horizon, HORIZONS_PER_RUN * horizon
     for run in range(len(schedule.lead_ins)):
         begin_run(starts, schedule.key, schedule.first_run + run, scratch.levels, scratch.stream)
@@ -228,8 +231,10 @@ def run_lanes(
             else:
                 _sweep(circuit, schedule.synchronous, turns, masks.free, scratch, words)
             if sweep > horizon or sweep == late_end:
-                _evaluate(circuit, goal, wires, words)
-                _count(wires[circuit.outputs[-1]], scratch.counters)
+                for goal in range(len(scratch.counters)):
+                    variant = U(first_goal + goal)
+                    _evaluate(circuit, variant, wires, words)
+                    _count(wires[circuit.outputs[circuit.first_output[variant]]], scratch.counters[goal])
             if sweep == late_end:
                 _read_out(scratch.counters, max(late_end - early_end, 1), shares.late[run])
             elif sweep == early_end:

@@ -31,9 +31,9 @@ _MOST_TURNS = 10**18  # it keeps the number within 64 bits, and no run gets that
 class LaneSampler:
     """A `Sampler` for processes without ticks, whose rates do not depend on the state."""
 
-    def __init__(self, process: Process, indicator: Diagram, seed: int) -> None:
-        self._process = process.with_bystanders()
-        self._seed, self._circuit, self._starts = seed, circuit_of(self._process, indicator), starts_of(self._process)
+    def __init__(self, process: Process, indicators: Sequence[Diagram], seed: int) -> None:
+        self._process, self._goals = process.with_bystanders(), len(indicators)
+        self._seed, self._circuit, self._starts = seed, circuit_of(self._process, indicators), starts_of(self._process)
 
     def load(self) -> bool:
         was_loaded, no_runs = bool(run_lanes.signatures), np.zeros(0, np.int64)  # type: ignore[attr-defined]
@@ -54,7 +54,7 @@ class LaneSampler:
         def work(task: range, stop: Stop) -> Shares:
             schedule = Schedule(is_synchronous, self._sweeps_in(horizon), key, task.start, lead_ins[task])
             shares = Shares.beside(*(self._run(masks, schedule, stop) for masks in groups))
-            return Shares(*(window[:, : len(lanes)] for window in shares))
+            return Shares(*(window[:, : len(lanes) * self._goals] for window in shares))
 
         shares = Shares.with_runs(*in_parallel(work, runs, len(lanes), give_up))
         if not shares.runs:
@@ -88,12 +88,12 @@ class LaneSampler:
             changes=np.zeros((circuit.wires, words), np.uint64),
             calm=np.zeros(words, np.uint64),
             due=np.zeros(words, np.uint64),
-            counters=np.zeros((words, (2 * schedule.horizon + 1).bit_length()), np.uint64),
+            counters=np.zeros((self._goals, words, (2 * schedule.horizon + 1).bit_length()), np.uint64),
             levels=np.zeros(len(self._process.rules), np.uint8),
             stream=np.zeros(1, np.uint64),
         )
         scratch.wires[ON] = ~np.uint64(0)
-        shares = Shares(*np.zeros((2, len(schedule.lead_ins), 64 * words), np.float32))
+        shares = Shares(*np.zeros((2, len(schedule.lead_ins), 64 * words * self._goals), np.float32))
         finished = run_lanes(circuit, self._starts, masks, schedule, scratch, shares, stop)
         return Shares(*(window[:finished] for window in shares))
 

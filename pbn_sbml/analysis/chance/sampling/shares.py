@@ -30,7 +30,10 @@ UNTREATED = Lane((), {})
 
 
 class Shares(NamedTuple):
-    """The share of time at the goal in the early and in the late window, each by run and lane."""
+    """The share of time at the goal in the early and in the late window, each by run and lane.
+
+    A sampler that watches several goals gives each lane a column for each of them, side by side.
+    """
 
     early: NDArray[np.float32]
     late: NDArray[np.float32]
@@ -42,8 +45,11 @@ class Shares(NamedTuple):
     def with_runs(self, *more: "Shares") -> "Shares":
         return Shares(*(np.concatenate(window) for window in zip(self, *more, strict=True)))
 
+    def of_goal(self, goal: int, goals: int) -> "Shares":
+        return Shares(*(window[:, goal::goals] for window in self))
+
     def split(self, lanes: Sequence[int]) -> list["Shares"]:
-        """Into groups with these numbers of lanes."""
+        """Into groups with these numbers of columns."""
         ends = np.cumsum(lanes)[:-1]
         return list(map(Shares, np.split(self.early, ends, axis=1), np.split(self.late, ends, axis=1)))
 

@@ -74,7 +74,7 @@ def lane_levels(process: Process, lanes: Sequence[Lane]) -> LaneLevels:
         for node, level in start.items():
             first_levels[lane, position[node]] = level
         for intervention in treatment:
-            for node, level in intervention.effects:
+            for node, level in intervention.holds:
                 if node in position:
                     free[lane, position[node]], first_levels[lane, position[node]] = False, level
     return LaneLevels(free, first_levels)

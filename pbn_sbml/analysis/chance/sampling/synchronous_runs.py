@@ -27,7 +27,7 @@ class _Variant(NamedTuple):
 
 class SynchronousRuns:
     def __init__(self, process: Process, indicator: Diagram, runs: int, seed: int) -> None:
-        self._circuit = circuit = circuit_of(process, indicator)
+        self._circuit = circuit = circuit_of(process, [indicator])
         gates, outputs = circuit.gates.tolist(), circuit.outputs.tolist()
         spans = zip(pairwise(circuit.first_gate.tolist()), pairwise(circuit.first_output.tolist()), strict=True)
         *self._variants, self._goal = (
