@@ -104,8 +104,13 @@ def _from_mapping(network: PBN, panel: Mapping[str, LevelSpec]) -> list[Interven
     drugs = []
     for name, effects in panel.items():
         with located(f"drug {name}"):
-            drugs.append(Intervention(str(name), 1, network.effects(effects), is_drug=True))
+            drugs.append(Intervention(_printable(str(name)), 1, network.effects(effects), is_drug=True))
     return drugs
+
+
+def _printable(name: str) -> str:
+    """XML cannot hold control characters, and a terminal would obey them."""
+    return " ".join("".join(letter if letter.isprintable() else " " for letter in name).split())
 
 
 def _from_table(network: PBN, file: TableFile) -> list[Intervention]:
@@ -185,7 +190,7 @@ class _Row:
 
     def __init__(self, network: PBN, place: str, cells: list[str], columns: _Columns) -> None:
         self._network, self._place, self._cells, self._columns = network, place, cells, columns
-        self.name = self._cell(columns.name)
+        self.name = _printable(self._cell(columns.name))
         if not self.name:
             raise InputError("the drug has no name", _LAYOUT, place=cell_place(place, columns.name))
         self._cost_column = columns.cost

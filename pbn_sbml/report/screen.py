@@ -97,20 +97,20 @@ def _is_synergy(figure: Figure) -> bool:
 
 
 def _synergy_lines(screen: Screen, name: str) -> list[str]:
-    """The pairs for which a whole interval lies below 0, the strongest by HSA first."""
+    """Bliss alone decides nothing, since it is negative too for two drugs that both push the wrong way."""
     aim = f"{'raising' if name in screen.rising else 'lowering'} {name}"
     if all(row.hsa[name].value is None for row in screen.pairs):
         return [
             f"Synergy in {aim} is not defined, since the untreated value is unknown or leaves no room for that.",
             "",
         ]
-    pairs = [row for row in screen.pairs if _is_synergy(row.hsa[name]) or _is_synergy(row.bliss[name])]
+    pairs = [row for row in screen.pairs if _is_synergy(row.hsa[name])]
     pairs.sort(key=lambda row: (row.hsa[name].value, row.bliss[name].value))
     if not pairs:
         return [f"No pair shows synergy in {aim}.", ""]
     cells = [(row.title, str(row.hsa[name]), str(row.bliss[name])) for row in pairs[:_MOST_PRINTED_PAIRS]]
     more = f", of which these are the first {len(cells)}" if len(cells) < len(pairs) else ""
-    heading = f"Synergy in {aim}: {counted(len(pairs), 'pair')} below 0 by HSA or Bliss{more}."
+    heading = f"Synergy in {aim}: {counted(len(pairs), 'pair')} with HSA below 0{more}."
     return [heading, *table([("Pair", "HSA", "Bliss"), *cells]), ""]
 
 

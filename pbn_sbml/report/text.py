@@ -40,8 +40,8 @@ def ranges_text(network: PBN, ranges: Mapping[str, Sequence[int]], most: int = 1
     return listing((f"{network.label(node)}={'/'.join(map(str, levels))}" for node, levels in ranges.items()), most)
 
 
-def chosen_text(treatment: Treatment) -> str:
-    return treatment_text(treatment) or "no pin"
+def chosen_text(treatment: Treatment, noun: str = "pin") -> str:
+    return treatment_text(treatment) or f"no {noun}"
 
 
 def given_text(design: Design) -> str:
@@ -76,7 +76,8 @@ def best_by_size(design: Design) -> list[tuple[int, Chance, str]]:
     """For a design by chance: each size, with the best chance and what gives it."""
     treatments = design.measurement.treatments_by_size if design.measurement else ()
     return [
-        (best.size, best.chance, chosen_text(chosen)) for best, chosen in zip(design.by_size, treatments, strict=True)
+        (best.size, best.chance, chosen_text(chosen, design.noun))
+        for best, chosen in zip(design.by_size, treatments, strict=True)
     ]
 
 

@@ -32,6 +32,11 @@ KINDS = {
     "synchronous": EXACT | {"update": "synchronous"},
     "exact from a start": EXACT | {"start": True},
     "exact and temporary": {"method": "exact", "temporary": True},
+    "temporary from a start": {"method": "exact", "temporary": True, "start": True},
+    "pulse": {"pulse": True, "start": True},
+    "exact pulse": {"method": "exact", "pulse": True, "start": True},
+    "edges": {"edges": True, "only": []},
+    "chance with edges": CHANCE | {"edges": True, "only": []},
     "chance": CHANCE,
     "chance from a start, at a time": CHANCE | {"start": True, "at": 2},
     "chance with noise": CHANCE | {"noise": 0.05},
@@ -60,7 +65,7 @@ def seeded_design(options, multi_valued, probabilistic):
             continue
         could_do_better = options.get("method") == "exact" or options.keys() == {"start", "indirect"}
         tables = Tables(design.controlled)
-        if not design.pins or (could_do_better and tables.forces(design.target, {})):
+        if not design.interventions or (could_do_better and tables.forces(design.target, {})):
             continue
         needs_its_mode = options.get("update") and not probabilistic and not design.measurement
         if not (needs_its_mode and tables.converges(design.target, "asynchronous")):

@@ -95,6 +95,8 @@ function drawCurves(svg, corners, [first], readout) {
 }
 
 if (choice) {
+  const strongest = readouts.map((_, readout) => Math.min(...data.rows.map(row => row.hsa[readout]?.[2] ?? Infinity)));
+  choice.readout.selectedIndex = strongest.indexOf(Math.min(...strongest));
   choice.onchange = showMatrix;
   showMatrix();
 }
