@@ -183,3 +183,32 @@ def test_shell_completion():
         "COMP_CWORD": "3",
     }
     assert CliRunner().invoke(main, prog_name="pbn-sbml", env=environment).stdout == "plain,chance\n"
+
+
+def test_drugs_from_the_command_line_to_a_file_and_back(saved, tmp_path):
+    model, out = saved("A, A\nB, B\nOut, A | B", "m.bnet"), tmp_path / "out.sbml"
+    panel = saved('name,effect,targets,cost\n"a <1>, new",inhibits,A,2\nb,inhibits,B:Out,0.5\nc,activates,A,1\n')
+    answer = json.loads(call("control", model, "-t", "Out=0", "--drugs", panel, "--all", "--json", "-o", out).stdout)
+    chosen = [{"name": "a <1>, new", "cost": 2, "effects": ["A=0"]}, {"name": "b", "cost": 0.5, "effects": ["B:Out%0"]}]
+    assert (answer["interventions"], answer["designs"][0]["interventions"], answer["cost"]) == (chosen, chosen, 2.5)
+    assert [pin["node"] for pin in answer["pins"]] == ["A"]
+    assert "Pinned at 0 by the drug a &lt;1&gt;, new" in out.read_text()
+    call("convert", out, tmp_path / "bare.bnet")
+    assert 'reads B as 0, by the drug "b"' in (tmp_path / "bare.bnet").read_text()
+    assert call("restore", tmp_path / "bare.bnet", "--from", out, "-o", tmp_path / "back.sbml").exit_code == 0
+    assert json.loads(call("info", tmp_path / "back.sbml", "--json").stdout)["design"]["interventions"] == chosen
+    asked = [model, "--drugs", panel, "--pins"]
+    assert [
+        call("verify", "-t", "Out=0", *asked, pins).exit_code for pins in ("a <1>, new,b", "b,A KO", "b", "c,A=0", "d")
+    ] == [0, 0, 1, 2, 2]
+    assert len(json.loads(call("attractors", *asked, "c", "--json").stdout)["attractors"]) == 2
+    assert call("simulate", "-t", "Out=1", "--steps", 2, *asked, "c").stdout.endswith(",1.0\n")
+    assert call("batch", model, "-o", tmp_path / "all", "-t", "Out=0", "--drugs", panel).exit_code == 0
+    assert next(pbn_sbml.read_results(tmp_path / "all"))["interventions"] == chosen
+
+
+def test_an_edit_under_a_drug_costs_the_design_its_guarantee(model):
+    design = pbn_sbml.design(model("A, A\nB, B\nC, B\nOut, A | C"), "Out=0", drugs={"x": "A=0", "y": "B:C%0"})
+    restored = pbn_sbml.restore(model("A, 0\nB, B\nC, !B\nOut, A | C"), design)
+    assert ([one.name for one in restored.network.applied.interventions], restored.holds) == (["x"], False)
+    assert restored.consequences[0].startswith("C was changed")

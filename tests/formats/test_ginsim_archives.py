@@ -71,6 +71,27 @@ def test_perturbations_can_be_given_and_pinned(saved):
             network.levels(f"named:{name}")
 
 
+def test_ranges_edges_and_conditions_are_applied(saved):
+    more = """<mutant name="twice"><change target="A-1" min="2" max="2"/><change target="A-1" min="0" max="1"/></mutant>
+    <mutant name="if"><change target="C" min="0" max="0"/><change target="C" min="1" max="1" condition="!B"/></mutant>
+    <mutant name="gone"><change target="X" min="0" max="0"/><change target="B" min="1" max="1"/></mutant>"""
+    mutants = MUTANTS.replace("</listOf", f"{more}</listOf")
+    network = pbn_sbml.read(saved(zipped({GRAPH: GINML, "GINsim-data/mutant": mutants})))
+    assert network.effects("named:range,named:edge") == network.effects("A-1%1:2,B:C%0")
+    assert (network.levels("named:twice"), network.perturbations["range"]) == ({"A-1": 1}, None)
+    assert str(network.treated(network.effects("named:if"))["C"].rules[0]) == "!B"
+    levels, warnings = caught(network.levels, "named:gone")
+    assert (levels, "without its effect on X" in warnings) == ({"B": 1}, True)
+
+
+def test_what_is_given_may_be_a_range_or_an_edge(saved, again):
+    network = pbn_sbml.read(saved(zipped({GRAPH: GINML, "GINsim-data/mutant": MUTANTS})))
+    design = pbn_sbml.design(network, "B=1", given="named:range,named:edge", controller="constant")
+    back = again(design, ".zginml")
+    assert (back.applied, back.uncontrolled()) == (design, network)
+    assert network.treated(back.effects("named:pbn_sbml_pins")) == design.controlled != network.holding(pins_of(design))
+
+
 def test_a_design_appears_in_ginsims_lists_and_leaves_with_its_pins(model, again, tmp_path):
     network = model(ZGINML)
     design = pbn_sbml.design(network, {"A-1": 2, "B": 0, "C": 0}, controller="constant")

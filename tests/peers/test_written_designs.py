@@ -166,7 +166,9 @@ def test_boolnet_has_the_transitions_that_were_checked(r, tmp_path, name):
     for (design, path, guarantee), line in zip(files, r(script, *(path for _, path, _ in files)), strict=True):
         ours = pbn_sbml.read(path)
         if name == "sbml":  # BoolNet sees the likeliest variants, and holds an input at its initial level
-            ours = flatten(ours, {}).holding({design.switch: 1} if design.switch else {})
+            start = proved_start(design) if design.sets_start else {}
+            inputs = {node: level for node, level in start.items() if not ours[node].variants}
+            ours = flatten(ours, {}).holding(inputs | ({design.switch: 1} if design.switch else {}))
             if not design.measurement:
                 works = Tables(ours).converges(
                     design.target, design.update or "synchronous", start=proved_start(design)
@@ -205,4 +207,6 @@ def test_ginsim_has_the_likeliest_rules_and_the_start(ginsim, tmp_path, name):
         theirs = pbn_sbml.read(ginsim(path, tmp_path / "theirs.zginml"))
         assert flatten(theirs, {}) == flatten(design.controlled, {})
         if name == "zginml" and design.start and not design.given:
-            assert theirs.named_states["pbn_sbml_start"] == design.start
+            start = design.start | design.levels_set_at_once
+            dropped = start.keys() - theirs.named_states["pbn_sbml_start"].keys()  # inputs, in a state of other nodes
+            assert theirs.named_states["pbn_sbml_start"].items() <= start.items() and dropped <= {*theirs.inputs}

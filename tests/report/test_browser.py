@@ -165,3 +165,29 @@ def test_figures_need_no_program(cell_cycle, tmp_path, monkeypatch, suffix, star
     monkeypatch.setenv("PATH", "")
     pbn_sbml.write_figure(pbn_sbml.design(cell_cycle, PAPER_TARGET, "exact"), tmp_path / f"figure.{suffix}")
     assert (tmp_path / f"figure.{suffix}").read_bytes().startswith(start)
+
+
+def test_the_page_of_a_screen(browser, model, tmp_path):
+    network = model("A, A\nB, B\nC, C\nDie, !A & !B\nGrow, (A | B) & C")
+    panel = {MARKUP: "A=0", "b": "B=0", "c": "C=0"}
+    pbn_sbml.write_screen(pbn_sbml.screen(network, drugs=panel, max_pins=2, doses=[0.5, 1]), tmp_path / "screen.html")
+    browser.get((tmp_path / "screen.html").as_uri())
+    assert texts(browser, "#heat tbody th")[:3] == ["untreated", MARKUP, "b"]
+    assert (texts(browser, "#matrix button"), texts(browser, "#pair h3")) == (
+        ["-0.67", "0.00", "0.00"],
+        [f"{MARKUP} + b"],
+    )
+    browser.find_elements(By.CSS_SELECTOR, "#matrix button")[2].click()
+    assert (texts(browser, "#pair h3"), len(texts(browser, "#pair polyline"))) == (["b + c"], 3)
+    Select(browser.find_element(By.NAME, "kind")).select_by_value("bliss")
+    assert texts(browser, "#matrix button")[0] == "-0.44"
+    browser.find_elements(By.CSS_SELECTOR, "#heat thead th")[2].click()
+    assert texts(browser, "#heat tbody th")[:2] == ["untreated", "c"]
+    assert (browser.get_log("browser"), browser.title) == ([], "Screen")
+
+
+def test_the_page_of_a_design_with_drugs(browser, model, tmp_path):
+    design = pbn_sbml.design(model("A, A\nB, B\nOut, A | B"), "Out=0", drugs={MARKUP: "A=0,B:Out%0"})
+    opened(browser, design, tmp_path)
+    assert texts(browser, "#pins tbody th") == ["A=0", "B:Out%0"]
+    assert texts(browser, "#pins tbody td")[0] == f"by {MARKUP}"
