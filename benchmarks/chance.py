@@ -27,6 +27,7 @@ from harness import Timed, measured, table
 
 RUNS, SWEEPS, SAMPLED_MUTANTS, SEEDS = 10_000, 50, 3, 24
 READ_OUT, END = "Proliferation", 50
+DOSES, SCREEN_RUNS = (0, 0.2, 0.4, 0.6, 0.8, 1), 4_400
 SCREENS = {"metastasis": {"Metastasis": 1}, "prostate": {"Apoptosis": 1, "Proliferation": 0}}
 
 
@@ -157,6 +158,40 @@ def screen(settings):
         rows.append([name, f"{mutants:,}", ours, ours.mb, f"±{half_width:.3f}", theirs, theirs.over(ours)])
     header = ["Model", "Mutants", "Our seconds", "MB", "Widest interval", "MaBoSS's seconds, estimated", "Ratio"]
     table(f"All single and double pins, on {threads} threads", header, rows)
+
+
+def _drug_screen(source):
+    found = pbn_sbml.screen(pbn_sbml.read(source), drugs=source.with_name("panel.csv"), max_pins=2, doses=DOSES)
+    figures = (figure for row in found.with_doses() for figure in row.values.values())
+    return len(found.rows), len(found.readouts), max(abs(end - value) for value, ends, _ in figures for end in ends)
+
+
+def _mutants_by_maboss(source, treatments, folder):
+    """Only its runs are timed. A drug takes its target's rates and start to 0."""
+    seconds, path, network = 0, folder / "mutant.bnd", pbn_sbml.read(source)
+    for held in treatments:
+        pbn_sbml.write(network.holding(held).changed(stochastics=network.stochastics.starting_at(held)), path)
+        cfg = path.with_suffix(".cfg")
+        cfg.write_text(f"{cfg.read_text()}\nsample_count = {SCREEN_RUNS};\nthread_count = {cores()};\n")
+        started = time.perf_counter()
+        by_maboss(path, len(network))
+        seconds += time.perf_counter() - started
+    return seconds
+
+
+def drugs(settings):
+    """MaBoSS makes as many runs as we do for each all-or-none treatment, and reports only the last time."""
+    source, prepare = _lncap(settings), partial(_prepare, cores())
+    targets = [line.split(",")[2] for line in source.with_name("panel.csv").read_text().split()[1:]]
+    treatments = [dict.fromkeys(held, 0) for size in range(3) for held in combinations(targets, size)]
+    ours = settings.repeated(_drug_screen, source, prepare=prepare)
+    repeats = (measured(_mutants_by_maboss, source, treatments, settings.out) for _ in range(settings.repeats))
+    theirs, (rows, readouts, half_width) = Timed([run["value"] for run in repeats]), ours.value
+    header = ["Rows", "Read-outs", "Widest interval", "Our seconds", "MB", "MaBoSS's seconds", "Ratio"]
+    row = [rows, readouts, f"±{half_width:.4f}", ours, ours.mb, theirs, theirs.over(ours)]
+    table(
+        f"The drugs of the prostate study and their pairs, at {len(DOSES)} doses, on {cores()} threads", header, [row]
+    )
 
 
 def coverage(settings):

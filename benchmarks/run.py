@@ -12,7 +12,7 @@ from harness import Settings
 ROOT = Path(__file__).parent.parent
 HOMES = {
     **dict.fromkeys(("steady", "phenotype", "lists", "attractors"), "peers"),
-    **dict.fromkeys(("simulation", "rates", "growth", "screen", "coverage"), "chance"),
+    **dict.fromkeys(("simulation", "rates", "growth", "screen", "drugs", "coverage"), "chance"),
     **dict.fromkeys(("scale", "cost"), "scale"),
     **dict.fromkeys(("sbml", "batch", "start"), "throughput"),
 }

@@ -8,9 +8,10 @@ from pbn_sbml.analysis.forcing import percolate
 from pbn_sbml.analysis.rules import treated, upstream_rules
 from pbn_sbml.control.feedback import reason
 from pbn_sbml.control.problem import Problem
-from pbn_sbml.model.designs.design import Design, Release, signal_of
+from pbn_sbml.model.designs.design import Design, signal_of
 from pbn_sbml.model.designs.intervention import Treatment, held_levels, total_cost
 from pbn_sbml.model.designs.pin import Controller, Pin, Reason
+from pbn_sbml.model.designs.promises import Release
 from pbn_sbml.model.networks.names import unused
 from pbn_sbml.model.networks.node import Levels
 

@@ -26,9 +26,10 @@ from pbn_sbml.analysis.rules import (
 from pbn_sbml.analysis.steady.states import steady_state_outside
 from pbn_sbml.control.verdict import Verdict
 from pbn_sbml.errors import listing
-from pbn_sbml.model.designs.design import RELEASES_BY_DIFFICULTY, Release, design_of, guarantee
+from pbn_sbml.model.designs.design import design_of
 from pbn_sbml.model.designs.goal import OBSERVER, Goal
 from pbn_sbml.model.designs.intervention import effects_of, held_levels
+from pbn_sbml.model.designs.promises import RELEASES_BY_DIFFICULTY, Release, guarantee
 from pbn_sbml.model.graph import reachable
 from pbn_sbml.model.networks.node import Levels
 from pbn_sbml.model.rules.diagram import Diagram

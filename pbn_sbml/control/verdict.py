@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
 
-from pbn_sbml.model.designs.design import Release
 from pbn_sbml.model.designs.goal import Goal
 from pbn_sbml.model.designs.measurement import Chance
+from pbn_sbml.model.designs.promises import Release
 from pbn_sbml.model.networks.network import PBN
 from pbn_sbml.model.networks.node import Levels
 from pbn_sbml.model.update import Update

@@ -13,10 +13,11 @@ from pbn_sbml.control.request import Request
 from pbn_sbml.control.verdict import Verdict
 from pbn_sbml.errors import InputError, TimeLimitError, located
 from pbn_sbml.formats.panels import Panel, typed_treatment
-from pbn_sbml.model.designs.design import Design, design_of, measurement_text, network_of, recorded_goal
+from pbn_sbml.model.designs.design import Design, design_of, network_of, recorded_goal
 from pbn_sbml.model.designs.goal import Goal
 from pbn_sbml.model.designs.intervention import effects_of
 from pbn_sbml.model.designs.measurement import Chance
+from pbn_sbml.model.designs.promises import measurement_text
 from pbn_sbml.model.networks.effects import changes_among
 from pbn_sbml.model.networks.levels import LevelSpec
 from pbn_sbml.model.networks.network import PBN

@@ -9,9 +9,9 @@ from pbn_sbml.analysis.chance.markov import MarkovChain, exact_means, start_dist
 from pbn_sbml.analysis.chance.process import Process
 from pbn_sbml.analysis.chance.state_table import Vector
 from pbn_sbml.errors import counted
-from pbn_sbml.model.designs.design import measure_name
 from pbn_sbml.model.designs.goal import Goal
 from pbn_sbml.model.designs.measurement import Chance
+from pbn_sbml.model.designs.promises import measure_name
 from pbn_sbml.model.networks.network import PBN
 from pbn_sbml.model.scenario import Scenario
 from pbn_sbml.report.data import Json

@@ -7,10 +7,11 @@ from typing import TYPE_CHECKING
 
 from pbn_sbml.control.methods import METHODS
 from pbn_sbml.errors import counted, listing
-from pbn_sbml.model.designs.design import RELEASES_BY_DIFFICULTY, Design, Release
+from pbn_sbml.model.designs.design import Design
 from pbn_sbml.model.designs.intervention import Treatment, noun_for, treatment_text
 from pbn_sbml.model.designs.measurement import Chance
 from pbn_sbml.model.designs.pin import Pin
+from pbn_sbml.model.designs.promises import RELEASES_BY_DIFFICULTY, Release
 from pbn_sbml.model.display import shortened
 from pbn_sbml.model.networks.effects import effect_text
 from pbn_sbml.model.networks.network import PBN, levels_text

@@ -23,8 +23,9 @@ from pbn_sbml.formats.record.elements import (
     text_of,
 )
 from pbn_sbml.formats.record.questions import measurement_of, needs_version_3, put_measurement, put_region, region_of
-from pbn_sbml.model.designs.design import Design, Release, plain_number
+from pbn_sbml.model.designs.design import Design, plain_number
 from pbn_sbml.model.designs.pin import CONNECTIVES, REASONS, Controller, Pin
+from pbn_sbml.model.designs.promises import Release
 from pbn_sbml.model.networks.effects import changes_among
 from pbn_sbml.model.networks.network import PBN
 from pbn_sbml.model.networks.node import Levels, Node, Variant

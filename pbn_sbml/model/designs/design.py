@@ -6,14 +6,15 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, Literal, NamedTuple
+from typing import Any, NamedTuple
 
 from pbn_sbml.errors import counted
 from pbn_sbml.model import display
 from pbn_sbml.model.designs.goal import Goal
 from pbn_sbml.model.designs.intervention import Treatment, effects_of, noun_for, pins_at, treatment_text
-from pbn_sbml.model.designs.measurement import Best, Chance, Measurement
+from pbn_sbml.model.designs.measurement import Best, Measurement
 from pbn_sbml.model.designs.pin import REASONS, Pin
+from pbn_sbml.model.designs.promises import Release, guarantee, measurement_text
 from pbn_sbml.model.frozen import FrozenDict
 from pbn_sbml.model.networks.effects import (
     Change,
@@ -32,19 +33,6 @@ from pbn_sbml.model.rules import formula as fm
 from pbn_sbml.model.rules.diagram import MaxLevels
 from pbn_sbml.model.rules.rule import Rule
 from pbn_sbml.model.update import Update
-
-# When a treatment ends.
-# - "kept": once the network has settled at the target, which holds during the treatment too.
-# - "settled": once the network has settled, which may be away from the target.
-# - "timed": while the network passes through a state from which it reaches the target by itself.
-# - "pulse": at once, since the levels are only set.
-Release = Literal["kept", "settled", "timed", "pulse"]
-RELEASES_BY_DIFFICULTY: tuple[Release | None, ...] = (None, "pulse", "kept", "settled", "timed")
-_BEFORE_THE_PROMISE: Mapping[Release | None, str] = {
-    "settled": "if the pins are released once it has settled, ",
-    "timed": "the treatment leads to a state in which the pins can be released. If they are released there, ",
-    "pulse": "after the levels are set once, ",
-}
 
 
 class EffectRow(NamedTuple):
@@ -376,31 +364,6 @@ def renamed(network: PBN, ids: Mapping[str, str]) -> PBN:
     if not ids or design is None:
         return network.renamed(ids)
     return network.renamed(ids).changed(applied=design.renamed(ids))
-
-
-def guarantee(update: str | None, from_start: bool = False, release: Release | None = None) -> str:
-    """What a proof promises."""
-    origin = f"From {'the given start' if from_start else 'every state'}"
-    proviso = f", {_BEFORE_THE_PROMISE[release]}" if release in _BEFORE_THE_PROMISE else " "
-    opening = f"{origin}{proviso}the network reaches the target"
-    stays = "and stays there" + (", even if the pins are released once it has settled" if release == "kept" else "")
-    if update is None:
-        return f"{opening} {stays}, under synchronous or fair asynchronous updates, whichever variants are drawn."
-    return (
-        f"{opening} with probability 1 {stays}, under {update} "
-        "updates with variants drawn independently for each node; nothing is claimed for other schemes."
-    )
-
-
-def measure_name(at: float | None) -> str:
-    return "long-run share of steps at the target" if at is None else f"probability of the target at time {at:g}"
-
-
-def measurement_text(chance: Chance, update: str | None, noise: float, at: float | None) -> str:
-    return (
-        f"The {measure_name(at)} is {chance}, under {update} updates with "
-        f"{f'noise {noise:g}' if noise else 'no noise'}. This is a measurement, not a proof of control."
-    )
 
 
 def plain_number(value: Fraction) -> float:
