@@ -9,6 +9,7 @@ from typing import NamedTuple
 from pbn_sbml.errors import InputError, Notice, listing, located, warn
 from pbn_sbml.formats.amounts import Amount, parse_amount, values_of
 from pbn_sbml.formats.table_files import Table, TableFile, cell_place
+from pbn_sbml.formats.table_layouts import is_unit
 from pbn_sbml.model.designs.design import plain_number
 from pbn_sbml.model.designs.intervention import Intervention
 from pbn_sbml.model.networks.effects import Effect
@@ -26,6 +27,7 @@ _HEADINGS = {
     "cost": r"costs?|prices?",
 }
 _SEPARATORS = "\t,;| "
+_QUOTED_ROW = re.compile(r'(?m)^(?:[^"\n]*+(?<![^\n\t,;|])"[^"]*+"(?![^\n\t,;|]))++.*')
 _LAYOUT = "Give each drug a row with its name, its effect (inhibits or activates) and its targets."
 
 
@@ -79,8 +81,14 @@ def _table_of(file: TableFile) -> Table:
 
     if file.sheets:
         return file.table(lambda table: evidence(table) > 0)
+    file = file._replace(text=_QUOTED_ROW.sub(_on_one_line, file.text))
     tables = [file.table(bool, separators) for separators in (_SEPARATORS, *_SEPARATORS)]
     return max(tables, key=evidence)
+
+
+def _on_one_line(row: re.Match[str]) -> str:
+    """A cell may list its targets on several lines. The later rows keep their numbers."""
+    return row[0].replace("\n", "; ") + "\n" * row[0].count("\n")
 
 
 def _heading(cell: str) -> str | None:
@@ -102,7 +110,8 @@ def _below_header(table: Table) -> tuple[_Columns, Table]:
             effect, cost = (kinds.index(kind) if kind in kinds else None for kind in ("effect", "cost"))
             targets = tuple(column for column, kind in enumerate(kinds) if kind == "targets")
             width = max(column for column, cell in enumerate(cells) if cell) + 1
-            return _Columns(name, effect, targets, cost, width), table[index + 1 :]
+            drugs = [row for row in table[index + 1 :] if not all(map(is_unit, row[1]))]
+            return _Columns(name, effect, targets, cost, width), drugs
     first_column = min((next(c for c, cell in enumerate(cells) if cell) for _, cells in table if any(cells)), default=0)
     return _Columns(first_column, first_column + 1), table
 

@@ -89,6 +89,7 @@ def read(file):
         'Drug,Action,Target(s)\na,Inhibitor,"AKT, MEK"\nb,agonist,ERK\n',
         "Table S1\nTargets;Compound;Notes;Effect\nAKT,MEK;a;oral;KO\nERK;b;;2\n",
         "#Name\tEffect\tTarget\na\tinhibits\tAKT\tMEK\nb\tactivates\tERK\n",
+        'name,effect,targets\n,,(gene)\n"a",inhibits,"AKT\nMEK"\nb,activates,ERK\n',
         "a inhibits AKT MEK\nb activates ERK",
         "name,effect,target 1,target 2\na,inhibits,AKT,MEK\nb,activates,ERK,\n",
         "name,effect,targets\na,inhibits,AKT,MEK\nb,activates,ERK\n",
@@ -105,7 +106,7 @@ def read(file):
             }
         ),
     ],
-    ids=range(11),
+    ids=range(12),
 )
 def test_the_layouts_of_a_panel(saved, content):
     assert caught(read, saved(content)) == (TWO_DRUGS, "")
