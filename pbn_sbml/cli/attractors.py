@@ -25,15 +25,14 @@ if TYPE_CHECKING:
 @shared.cfg
 def command(model: str, update: Any, limit: int, time_limit: float, as_json: bool, **held: Any) -> None:
     """List the attractors of MODEL: its steady states, then its oscillations."""
-    from pbn_sbml.formats.panels import typed_treatment
+    from pbn_sbml.formats.panels import check_agreement, typed
     from pbn_sbml.model.designs.intervention import effects_of
     from pbn_sbml.report import text
 
     network = shared.read(model)
-    given = shared.given_effects(network, held["given"])
-    pins = effects_of(typed_treatment(network, ",".join(held["pins"]), held["drugs"]))
-    network.effects([*given, *pins])  # refuses two that conflict
-    network = network.treated(given).treated(pins)
+    given, treatment = typed(network, ",".join(held["given"]), ",".join(held["pins"]), held["drugs"])
+    check_agreement(network, given, (one for one in treatment if not one.is_drug))  # a drug overrides a condition
+    network = network.treated(given).treated(effects_of(treatment))
     with located(model), shared.progress_line(bar=False):
         search = pbn_sbml.attractors(network, update, limit=limit or None, time_limit=time_limit)
         found = list(search)

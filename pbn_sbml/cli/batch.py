@@ -37,6 +37,8 @@ def command(paths: tuple[str, ...], output: str, target: str | None, **options: 
     """
     if target and options["targets"]:
         raise InputError("there are two kinds of target", "Give --target or --targets, not both.")
+    if options["task"] == "screen" and (target or options["targets"]):
+        raise InputError("a screen has read-outs, and no target", "Use --readout.")
     options |= shared.request_options(options)
     with shared.progress_line(bar=True) as show:
         summary = pbn_sbml.run_batch(

@@ -8,23 +8,15 @@ import click
 import pbn_sbml
 from pbn_sbml.cli import shared
 from pbn_sbml.files import write_atomically
-from pbn_sbml.screening.request import SHARED_OPTIONS
+from pbn_sbml.screening.request import HELP, SHARED_OPTIONS
 
 _MOST_PRINTED_BESIDE_A_FILE = 200  # rows
-_HELP = {
-    "max_pins": "Combine up to K interventions.  [default: 1]",
-    "time_limit": "Stop after so many seconds, and keep the finished rows.",
-    "update": "[default: the file's, or else asynchronous]",
-    "at": "Take the probability at time T.  [default: a .cfg's max_time, or else the long run]",
-    "start": "Levels at time 0, spelt as a target is.",
-    "drugs": "A table of drugs, or named.  [default: the model's perturbations, or else every node off and on]",
-}
 
 
 @click.command("screen")
 @click.argument("model")
 @shared.screen_options
-@shared.request_flags(SHARED_OPTIONS, _HELP)
+@shared.request_flags(SHARED_OPTIONS, HELP)
 @click.option("--output", "-o", metavar="OUT", help="Write the table as .csv, .xlsx or .json.")
 @click.option("--csv", metavar="FILE", help="Write the table as CSV.")
 @click.option("--report", metavar="HTML", help="Write a page with a heat map, the synergies and dose curves.")

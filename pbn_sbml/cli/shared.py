@@ -13,13 +13,12 @@ import click
 
 import pbn_sbml
 from pbn_sbml.control.request import DEFAULTS, OPTIONS, flag
-from pbn_sbml.errors import InputError, located
+from pbn_sbml.errors import InputError
 from pbn_sbml.formats import catalogue
 from pbn_sbml.model import update
 from pbn_sbml.screening.request import MEASURES, SCREEN_OPTIONS
 
 if TYPE_CHECKING:
-    from pbn_sbml.model.networks.effects import Effect
     from pbn_sbml.model.networks.network import PBN
 
 Command = Callable[..., None]
@@ -194,12 +193,6 @@ def check_suffix(path: str | None, *suffixes: str) -> None:
 
 def print_json(value: Any) -> None:
     click.echo(json.dumps(value))
-
-
-def given_effects(network: PBN, texts: Sequence[str]) -> tuple[Effect, ...]:
-    """Those of --given, which may be repeated."""
-    with located("--given"):
-        return network.effects(",".join(texts) or {})
 
 
 def chosen_target(network: PBN, specs: Sequence[str], file: str | None) -> str | dict[str, int] | None:

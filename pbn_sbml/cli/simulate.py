@@ -69,12 +69,11 @@ def command(model: str, as_json: bool, **options: Any) -> None:
 
 def _question(network: PBN, options: dict[str, Any]) -> tuple[Scenario, Goal]:
     from pbn_sbml.analysis.targets.spelling import goal_of, start_levels
-    from pbn_sbml.formats.panels import typed_treatment
+    from pbn_sbml.formats.panels import typed
     from pbn_sbml.model.designs.design import recorded_goal
     from pbn_sbml.model.scenario import Question, Scenario, recorded_time
 
-    given = shared.given_effects(network, options["given"])
-    treatment = typed_treatment(network, ",".join(options["pins"]), options["drugs"])
+    given, treatment = typed(network, ",".join(options["given"]), ",".join(options["pins"]), options["drugs"])
     target = shared.chosen_target(network, options["target"], options["target_file"])
     conditioned = network.treated(given)
     with located("--target"):

@@ -18,10 +18,11 @@ from pbn_sbml.errors import counted, located
 @shared.cfg
 def command(model: str, given: tuple[str, ...], limit: int, trap_spaces: bool, as_json: bool) -> None:
     """List the steady states of MODEL, which no variant leaves."""
+    from pbn_sbml.formats.panels import given_effects
     from pbn_sbml.report import text
 
     network = shared.read(model)
-    network = network.treated(shared.given_effects(network, given))
+    network = network.treated(given_effects(network, ",".join(given), None))
     noun = "minimal trap space" if trap_spaces else "steady state"
     found: Iterator[Mapping[str, Any]]
     with located(model):

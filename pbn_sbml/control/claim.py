@@ -50,7 +50,7 @@ class Claim:
     """From the start, the treated network comes to the goal and stays, or does so once a `temporary` treatment ends.
 
     The interventions of a `pulse` only set the start. A design with a switch is always temporary, unless the scenario
-    holds the switch.
+    holds the switch or the goal speaks of it.
     """
 
     def __init__(self, scenario: Scenario, goal: Goal, temporary: bool = False, pulse: bool = False) -> None:
@@ -68,7 +68,7 @@ class Claim:
         self._treated = {node: treated.diagrams(node) for node in nodes}
         self._released: Rules | None = untreated if temporary else None
         design = design_of(scenario.network)
-        if design and design.switch and design.switch not in scenario.imposed:
+        if design and design.switch and design.switch not in (*scenario.imposed, *goal.nodes):
             self._released = restricted(untreated, {design.switch: 0})
             self._treated = restricted(self._treated, {design.switch: 1})
         self._settled = percolate(self._treated, self._max_levels, self._start)

@@ -18,7 +18,7 @@ from pbn_sbml.formats.table_files import TableFile
 from pbn_sbml.model.designs.design import plain_number
 from pbn_sbml.model.designs.goal import Goal
 from pbn_sbml.model.designs.intervention import Intervention, Treatment, noun_for, plain
-from pbn_sbml.model.networks.effects import Hold, HoldEdge, changes_among, conflict
+from pbn_sbml.model.networks.effects import Effect, Hold, HoldEdge, changes_among, conflict
 from pbn_sbml.model.networks.network import PBN
 from pbn_sbml.model.networks.node import Levels
 from pbn_sbml.model.scenario import Scenario
@@ -116,24 +116,23 @@ def menu_of(scenario: Scenario, goal: Goal, target: Levels, request: Request) ->
     if goal.attractor and not may_leave_target:
         spared |= dict.fromkeys(network.max_levels.keys() - target, "has to oscillate")
     to_keep = {} if may_leave_target else target
-    menu = on_offer(scenario, request, spared, levels_towards(network, to_keep))
-    if request.drugs is None and request.only is None and not scenario.given_changes:
-        return menu  # nothing on it needs a second look
-    usable = _without_those_against(scenario, menu.narrowed_to(to_keep).interventions)
+    menu = on_offer(network, request, spared, levels_towards(network, to_keep))
+    if request.drugs is not None or request.only is not None:
+        menu = menu.narrowed_to(to_keep)
+    usable = _beside_what_is_given(scenario, menu.interventions)
     if request.pulse and (unfit := [one for one in usable if changes_among(one.effects)]):
         warn([f"a pulse only sets levels, so these are left out: {listing(one.name for one in unfit)}"])
         usable = tuple(one for one in usable if one not in unfit)
-    return replace(menu, interventions=usable)
+    return Menu(usable, menu.unit, {**menu.banned, **dict.fromkeys(scenario.given, "is given")})
 
 
 def on_offer(
-    scenario: Scenario, request: Request, spared: Mapping[str, str], levels_of: Callable[[str], Iterable[int]]
+    network: PBN, request: Request, spared: Mapping[str, str], levels_of: Callable[[str], Iterable[int]]
 ) -> Menu:
     """The drugs of the request's panel or else pins, and any edges, as far as its constraints allow them.
 
     `spared` says why some nodes must be left alone. `levels_of` gives those at which a whole node is offered.
     """
-    network = scenario.network
     drugs = {drug.name: drug for drug in drugs_of(network, request.drugs)} if request.drugs is not None else {}
     with located("--only"):
         only = None if request.only is None else selection(network, request.only, drugs)
@@ -151,10 +150,10 @@ def on_offer(
         offers += (one._replace(cost=_cost_of(one, costs)) for one in (only.interventions if only else ()))
         lacking = _kept_out_by(only, network) if only else {}
     offers += _edges(network) if request.edges else ()
-    if spared or scenario.given or request.avoid:
-        offers = [one for one in offers if _is_allowed(one, spared, scenario.given) and not avoided.touches(one)]
+    if spared or request.avoid:
+        offers = [one for one in offers if spared.keys().isdisjoint(one.nodes) and not avoided.touches(one)]
     interventions, unit = _with_whole_costs(list(dict.fromkeys(offers)) if only else offers)
-    return Menu(interventions, unit, lacking | spared | dict.fromkeys(scenario.given, "is given"))
+    return Menu(interventions, unit, lacking | spared)
 
 
 def pins_on(network: PBN, costs: Mapping[str, float], levels_of: Callable[[str], Iterable[int]]) -> Treatment:
@@ -175,18 +174,20 @@ def _edges(network: PBN) -> Iterator[Intervention]:
                 yield plain(network, HoldEdge(node, regulator, level))
 
 
-def _is_allowed(intervention: Intervention, spared: Mapping[str, str], given: Levels) -> bool:
-    """A drug may have further targets, so it stays on offer though one of them is given."""
-    return not any(node in spared or (node in given and not intervention.is_drug) for node in intervention.nodes)
+def _beside_what_is_given(scenario: Scenario, offers: Treatment) -> Treatment:
+    """A design never undoes what is given. A drug may agree with it, though, and have further targets."""
+    given: dict[str, list[Effect]] = {node: [Hold(node, level)] for node, level in scenario.given.items()}
+    for change in scenario.given_changes:
+        given.setdefault(change.node, []).append(change)
 
+    def is_usable(offer: Intervention) -> bool:
+        if not offer.is_drug and offer.nodes[0] in scenario.given:
+            return False
+        return not any(conflict(effect, fact) for effect in offer.effects for fact in given.get(effect.node, ()))
 
-def _without_those_against(scenario: Scenario, offers: Treatment) -> Treatment:
-    """A design never undoes what is given."""
-    given = [*(Hold(node, level) for node, level in scenario.given.items()), *scenario.given_changes]
-    against = {one: None for one in offers if any(conflict(effect, fact) for effect in one.effects for fact in given)}
-    if drugs := [one.name for one in against if one.is_drug]:
+    if drugs := [offer.name for offer in offers if offer.is_drug and not is_usable(offer)]:
         warn([f"these drugs go against --given, and are left out: {listing(drugs)}"])
-    return tuple(one for one in offers if one not in against)
+    return tuple(filter(is_usable, offers)) if given else offers
 
 
 def _kept_out_by(only: Selection, network: PBN) -> dict[str, str]:

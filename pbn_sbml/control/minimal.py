@@ -9,7 +9,7 @@ from pbn_sbml.control.problem import Problem
 from pbn_sbml.model.designs.design import Design
 from pbn_sbml.model.designs.intervention import held_levels
 
-_HINT = "Method exact may still find one, since a loop can die out without being forced."
+_HINT = "Method exact may still find a design, since a loop can die out without being forced."
 
 
 def designs(problem: Problem, budget: Budget) -> Answers[Design]:

@@ -11,6 +11,7 @@ from pbn_sbml.control.menu import Menu, menu_of
 from pbn_sbml.control.methods import METHODS
 from pbn_sbml.control.request import Request
 from pbn_sbml.errors import NoDesignError, listing, located, warn
+from pbn_sbml.formats.panels import given_effects
 from pbn_sbml.model.designs.goal import Goal
 from pbn_sbml.model.designs.intervention import Intervention, Treatment, effects_of, held_levels, held_with_levers
 from pbn_sbml.model.designs.levers import changes_on_offer, lever_of, with_levers
@@ -95,8 +96,7 @@ class Problem:
 
 def posed(original: PBN, target: Target, request: Request) -> Problem:
     """The request in the ids of one network."""
-    with located("--given"):
-        conditions = original.effects(request.given or {})
+    conditions = given_effects(original, request.given, request.drugs)
     given, conditioned = original.in_node_order(holds_among(conditions)), original.treated(conditions)
     with located("--target"):
         goal = goal_of(conditioned, target, request.update)

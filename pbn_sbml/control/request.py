@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from pbn_sbml.control.methods import METHODS, taking
 from pbn_sbml.errors import InputError
-from pbn_sbml.formats.table_files import NAMED, TableFile, read_table_file
+from pbn_sbml.formats.table_files import NAMED, TableFile, as_table_file, names_a_table, read_table_file
 from pbn_sbml.model.frozen import FrozenDict
 from pbn_sbml.model.update import LONG_RUN_UPDATE, UPDATES, check_time
 
@@ -62,7 +62,7 @@ class Request:
         None, _WHERE, list, "A,B=0", "The only nodes, effects or drugs to use. *=0 is all knock-outs."
     )
     drugs: Any = option(None, _WHERE, str, "PANEL", f"A table of drugs to choose from, or {NAMED} for the model's own.")
-    edges: bool = option(False, _WHERE, bool, None, "Also offer to hold any one edge.")
+    edges: bool = option(False, _WHERE, bool, None, "Offer every edge as well, whatever --only says.")
     costs: Any = option(None, _WHERE, str, "FILE", "Costs by node. The other nodes cost 1.")
     indirect: bool = option(False, _WHERE, bool, None, "Avoid the target's own nodes.")
     noise: float | None = option(None, _CHANCE, float, "P", "The probability that a node flips.", most=1)
@@ -121,8 +121,10 @@ def flag(name: str) -> str:
 
 def _frozen(name: str, value: Any) -> Any:
     """A copy that no later change reaches, be it to the caller's list or to a file."""
-    if isinstance(value, str | os.PathLike) and (name == "costs" or (name == "drugs" and value != NAMED)):
+    if name == "costs" and isinstance(value, str | os.PathLike):
         return read_table_file(value)
+    if name == "drugs" and names_a_table(value):
+        return as_table_file(value, flag(name))
     if isinstance(value, str | TableFile):
         return (value,) if name in ("avoid", "only") else value
     if isinstance(value, Mapping):
@@ -140,8 +142,8 @@ def _check_value(name: str, declared: Option, value: Any) -> None:
         raise InputError(f"{flag(name)} is {value!r}", f"Give a {whole}number from 0 {upper}.")
 
 
-def takes_options(names: Iterable[str] = OPTIONS) -> Callable[[F], F]:
-    """Show a function's `**options` by name in its signature and docstring."""
+def takes_options(names: Iterable[str] = OPTIONS, helps: Mapping[str, str] | None = None) -> Callable[[F], F]:
+    """Show a function's `**options` by name in its signature and docstring. `helps` replace the usual ones."""
 
     def with_options(function: F) -> F:
         signature = inspect.signature(function)
@@ -151,7 +153,7 @@ def takes_options(names: Iterable[str] = OPTIONS) -> Callable[[F], F]:
             inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=DEFAULTS[name]) for name in further
         )
         function.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
-        listed = "\n".join(f"{name}\n    {OPTIONS[name].help}" for name in names)
+        listed = "\n".join(f"{name}\n    {(helps or {}).get(name, OPTIONS[name].help)}" for name in names)
         function.__doc__ = inspect.cleandoc(function.__doc__ or "").replace("{options}", listed)
         return function
 

@@ -12,7 +12,7 @@ from pbn_sbml.control.claim import Claim
 from pbn_sbml.control.request import Request
 from pbn_sbml.control.verdict import Verdict
 from pbn_sbml.errors import InputError, TimeLimitError, located
-from pbn_sbml.formats.panels import Panel, typed_treatment
+from pbn_sbml.formats.panels import Panel, check_agreement, typed
 from pbn_sbml.model.designs.design import Design, design_of, network_of, recorded_goal
 from pbn_sbml.model.designs.goal import Goal
 from pbn_sbml.model.designs.intervention import effects_of
@@ -74,10 +74,9 @@ def verify(
     Request(method="chance", update=update, time_limit=time_limit, noise=noise, seed=seed or 0)  # checks the values
     network = network_of(model)
     design = design_of(network)
-    with located("--given"):
-        conditions = network.effects(given or {})
-    treatment = typed_treatment(network, pins, drugs)
-    network.effects([*effects_of(treatment), *conditions])  # refuses two that conflict
+    conditions, treatment = typed(network, given, pins, drugs)
+    # A drug that lasts overrides a condition, as in a screen.
+    check_agreement(network, conditions, (one for one in treatment if temporary or pulse or not one.is_drug))
     conditioned = network.treated(conditions)
     with located("--target"):
         goal = recorded_goal(network) if target is None else goal_of(conditioned, target, update)

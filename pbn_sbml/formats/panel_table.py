@@ -12,7 +12,7 @@ from pbn_sbml.formats.table_files import Table, TableFile, cell_place
 from pbn_sbml.formats.table_layouts import is_unit
 from pbn_sbml.model.designs.design import plain_number
 from pbn_sbml.model.designs.intervention import Intervention
-from pbn_sbml.model.networks.effects import Effect
+from pbn_sbml.model.networks.effects import Effect, Hold, effect_text
 from pbn_sbml.model.networks.levels import has_level, split_list
 from pbn_sbml.model.networks.names import NOT_IN_MODEL
 from pbn_sbml.model.networks.network import PBN
@@ -24,8 +24,9 @@ _HEADINGS = {
     "name": r"((drug|compound|treatment)[ _]?)?names?|drugs?|compounds?|treatments?|inhibitors?|interventions?",
     "effect": r"effects?|actions?|mode( of action)?|mechanism|type|level",
     "targets": r"((drug|model)[ _]?)?(target|node|gene)(s|\(s\))?([ _]?([0-9]+|nodes?))?",
-    "cost": r"costs?|prices?",
+    "cost": r"(cost|price)s?([ _].*)?",
 }
+_MERE_REMARKS = r"|#|no\.?|id|notes?|comments?|remarks?|descriptions?|ref\w*|sources?|suppliers?|class|pmid|doi|url"
 _SEPARATORS = "\t,;| "
 _QUOTED_ROW = re.compile(r'(?m)^(?:[^"\n]*+(?<![^\n\t,;|])"[^"]*+"(?![^\n\t,;|]))++.*')
 _LAYOUT = "Give each drug a row with its name, its effect (inhibits or activates) and its targets."
@@ -47,13 +48,13 @@ def printable(name: str) -> str:
 
 
 def drugs_in_table(network: PBN, file: TableFile) -> list[Intervention]:
-    columns, rows = _below_header(_table_of(file))
+    notices: list[Notice] = []
+    columns, rows = _below_header(_table_of(file), notices)
     if not rows:
         raise InputError("the panel has no drug", _LAYOUT)
     effects: dict[str, tuple[Effect, ...]] = {}
     first_places: dict[str, str] = {}
     amounts: dict[str, tuple[str, Amount]] = {}
-    notices: list[Notice] = []
     for place, cells in rows:
         row = _Row(network, place, cells, columns)
         if row.name in effects:
@@ -81,7 +82,7 @@ def _table_of(file: TableFile) -> Table:
 
     if file.sheets:
         return file.table(lambda table: evidence(table) > 0)
-    file = file._replace(text=_QUOTED_ROW.sub(_on_one_line, file.text))
+    file = file._replace(text=_QUOTED_ROW.sub(_on_one_line, re.sub(r"\A#(?=[,;])", '"#"', file.text)))
     tables = [file.table(bool, separators) for separators in (_SEPARATORS, *_SEPARATORS)]
     return max(tables, key=evidence)
 
@@ -96,7 +97,7 @@ def _heading(cell: str) -> str | None:
     return next((kind for kind, pattern in _HEADINGS.items() if re.fullmatch(pattern, text)), None)
 
 
-def _below_header(table: Table) -> tuple[_Columns, Table]:
+def _below_header(table: Table, notices: list[Notice]) -> tuple[_Columns, Table]:
     """Rows above the header are a title. A row that has an effect is a drug, whatever its words."""
     for index, (place, cells) in enumerate(table):
         kinds = list(map(_heading, cells))
@@ -110,6 +111,10 @@ def _below_header(table: Table) -> tuple[_Columns, Table]:
             effect, cost = (kinds.index(kind) if kind in kinds else None for kind in ("effect", "cost"))
             targets = tuple(column for column, kind in enumerate(kinds) if kind == "targets")
             width = max(column for column, cell in enumerate(cells) if cell) + 1
+            others = (cell for column, cell in enumerate(cells) if column not in (name, effect, cost, *targets))
+            if unread := [repr(cell) for cell in others if not re.fullmatch(_MERE_REMARKS, cell, re.IGNORECASE)]:
+                message = f"these columns are not read: {listing(unread)}; a panel has name, effect, targets and cost"
+                notices.append(Notice("column-ignored", message, place))
             drugs = [row for row in table[index + 1 :] if not all(map(is_unit, row[1]))]
             return _Columns(name, effect, targets, cost, width), drugs
     first_column = min((next(c for c, cell in enumerate(cells) if cell) for _, cells in table if any(cells)), default=0)
@@ -123,6 +128,15 @@ def _level_of(effect: str) -> int | str | None:
     if re.fullmatch(_RAISING, effect, re.IGNORECASE):
         return "max"
     return int(effect) if re.fullmatch("[0-9]{1,3}", effect) else None
+
+
+def _in_one_line(lacking: list[InputError]) -> str:
+    """Each target that the model lacks, with the nearest nodes if there are any."""
+    if len(lacking) == 1:
+        return f"{lacking[0].cause}. {lacking[0].remedy}"
+    hints = (f" ({error.remedy})" if error.remedy.endswith("?") else "" for error in lacking)
+    causes = [f"{error.cause}{hint}" for error, hint in zip(lacking, hints, strict=True)]
+    return ", and ".join([causes[0], *(cause.removeprefix("the model has ") for cause in causes[1:])])
 
 
 class _Row:
@@ -165,7 +179,7 @@ class _Row:
     def effects(self, notices: list[Notice]) -> tuple[Effect, ...]:
         """A target that the model lacks is only noted, since one panel serves many models."""
         effects: list[Effect] = []
-        lacking: dict[str, str] = {}  # the place of each complaint
+        lacking: list[InputError] = []
         targets = [(column, target) for column in self._target_columns for target in self._targets(self._cell(column))]
         if not targets:
             raise InputError(f"{self.name} has no target", _LAYOUT, place=self._place)
@@ -178,10 +192,21 @@ class _Row:
             except InputError as error:
                 if error.code != NOT_IN_MODEL:
                     raise
-                lacking[f"{error.cause}. {error.remedy}"] = place
-        notices += (Notice("target-missing", f"for {self.name}, {words}", place) for words, place in lacking.items())
+                lacking.append(error)
+        if lacking:
+            notices.append(Notice("target-missing", f"for {self.name}, {_in_one_line(lacking)}", lacking[0].place))
+        if against := [effect for effect in effects if self._goes_against_its_word(effect)]:
+            spelt = listing(effect_text(effect, self._network.label) for effect in against)
+            message = (
+                f"{self.name} gets {spelt} as it is written, though its effect is {self._cell(self._columns.effect)!r}"
+            )
+            notices.append(Notice("reading-guessed", message, self._place))
         with located(self._place):
             return self._network.effects(effects)
+
+    def _goes_against_its_word(self, effect: Effect) -> bool:
+        opposites: dict[object, int] = {0: self._network[effect.node].max_level, "max": 0}
+        return isinstance(effect, Hold) and effect.level == opposites.get(_level_of(self._cell(self._columns.effect)))
 
     def _targets(self, cell: str) -> Iterator[str]:
         """A name may hold the very marks that set targets apart, so the longer reading is tried first."""

@@ -2,14 +2,15 @@
 
 import difflib
 import os
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
 
 from pbn_sbml.errors import InputError, listing, located, warn
 from pbn_sbml.formats.panel_table import drugs_in_table, printable
 from pbn_sbml.formats.record.notes import PINS
-from pbn_sbml.formats.table_files import NAMED, TableFile, read_table_file
+from pbn_sbml.formats.table_files import TableFile, as_table_file, names_a_table
 from pbn_sbml.model.designs.intervention import Intervention, Treatment, effects_of, plain
+from pbn_sbml.model.networks.effects import Effect
 from pbn_sbml.model.networks.levels import LevelSpec, has_level, split_list, usable_effects
 from pbn_sbml.model.networks.network import PBN
 
@@ -18,11 +19,11 @@ Panel = str | os.PathLike[str] | TableFile | Mapping[str, LevelSpec]
 
 def drugs_of(network: PBN, panel: Panel) -> Treatment:
     """The drugs of a panel that act on this network, in the panel's order. A warning names those that do not."""
-    if panel == NAMED or isinstance(panel, Mapping):
+    if not names_a_table(panel):
         with located("--drugs"):
             drugs = _from_mapping(network, panel) if isinstance(panel, Mapping) else _named_perturbations(network)
             return _acting(drugs, "")
-    file = panel if isinstance(panel, TableFile) else read_table_file(panel)
+    file = as_table_file(panel, "--drugs")
     with located(file.place):
         return _acting(drugs_in_table(network, file), file.place)
 
@@ -31,22 +32,51 @@ def has_perturbations(network: PBN) -> bool:
     return any(effects and name != PINS for name, (effects, _) in network.named_perturbations.items())
 
 
-def typed_treatment(network: PBN, pins: LevelSpec | None, panel: Panel | None = None) -> Treatment:
-    """The interventions that a user names: effects and, where there is a panel, its drugs."""
-    drugs = {drug.name: drug for drug in drugs_of(network, panel)} if panel is not None else {}
-    if drugs and not pins:
-        raise InputError("--drugs only says what each drug does", f"Name some with --pins: {listing(drugs, 20)}.")
+class Typed(NamedTuple):
+    given: tuple[Effect, ...]
+    treatment: Treatment
+
+
+def typed(network: PBN, given: LevelSpec | None, pins: LevelSpec | None, panel: Panel | None) -> Typed:
+    """The conditions and the interventions that a user names: effects and, where there is a panel, its drugs."""
+    drugs = drugs_of(network, panel) if panel is not None else ()
+    if drugs and not pins and not given:
+        names = listing((drug.name for drug in drugs), 20)
+        raise InputError("--drugs only says what each drug does", f"Name some with --pins: {names}.")
+    with located("--given"):
+        conditions = effects_of(_named_among(network, given, drugs))
     with located("--pins"):
-        if not drugs or pins is None or isinstance(pins, Mapping):
-            return tuple(plain(network, effect) for effect in network.effects(pins or {}))
-        entries: list[Any] = list(split_list(pins, drugs) if isinstance(pins, str) else pins)
+        return Typed(tuple(conditions), _named_among(network, pins, drugs))
+
+
+def given_effects(network: PBN, given: LevelSpec | None, panel: Panel | None) -> tuple[Effect, ...]:
+    return typed(network, given, None, panel if given else None).given
+
+
+def check_agreement(network: PBN, given: Iterable[Effect], interventions: Iterable[Intervention]) -> None:
+    with located("--pins and --given"):
+        network.effects([*effects_of(interventions), *given])
+
+
+def _named_among(network: PBN, spec: LevelSpec | None, panel: Treatment) -> Treatment:
+    drugs = {drug.name: drug for drug in panel}
+    chosen, others = [], spec or []
+    if drugs and not isinstance(others, Mapping):
+        entries = _entries(others, drugs) if isinstance(others, str) else list(others)
         for entry in entries:
             if isinstance(entry, str) and entry not in drugs and not has_level(entry):
                 raise no_such_drug(entry, list(drugs))
         chosen = [drugs[entry] for entry in entries if isinstance(entry, str) and entry in drugs]
-        others = network.effects([entry for entry in entries if not (isinstance(entry, str) and entry in drugs)])
-        network.effects([*effects_of(chosen), *others])  # refuses two that conflict
-        return (*dict.fromkeys(chosen), *(plain(network, effect) for effect in others))
+        others = [entry for entry in entries if not (isinstance(entry, str) and entry in drugs)]
+    treatment = (*dict.fromkeys(chosen), *(plain(network, effect) for effect in network.effects(others)))
+    if chosen:
+        network.effects(effects_of(treatment))  # refuses two that conflict
+    return treatment
+
+
+def _entries(text: str, drugs: Collection[str]) -> list[Any]:
+    """Commas set them apart, and so does the plus with which we print a combination."""
+    return [part for entry in split_list(text, drugs) for part in ([entry] if entry in drugs else entry.split(" + "))]
 
 
 def no_such_drug(name: str, known: Sequence[str]) -> InputError:
@@ -77,5 +107,5 @@ def _from_mapping(network: PBN, panel: Mapping[str, LevelSpec]) -> list[Interven
     drugs = []
     for name, effects in panel.items():
         with located(f"drug {name}"):
-            drugs.append(Intervention(printable(str(name)), 1, network.effects(effects), is_drug=True))
+            drugs.append(Intervention(printable(str(name)), 1, network.effects(effects or {}), is_drug=True))
     return drugs

@@ -3,8 +3,8 @@
 import csv
 import os
 import re
-from collections.abc import Callable, Iterator
-from typing import NamedTuple
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any, NamedTuple
 
 from pbn_sbml.errors import InputError, Notice, listing, located, warn
 from pbn_sbml.files import PathLike, read_bytes
@@ -41,6 +41,24 @@ def cell_place(row_place: str, column: int) -> str:
     return f"{sheet}, cell {column_letters(column)}{row}" if in_workbook else f"{row_place}, column {column + 1}"
 
 
+def names_a_table(panel: Any) -> bool:
+    """Whether a panel is meant as one, and is neither a mapping nor the model's own."""
+    return not (panel is None or isinstance(panel, Mapping) or (isinstance(panel, str) and panel == NAMED))
+
+
+def as_table_file(source: Any, option: str) -> TableFile:
+    """From a path, or from a pandas table."""
+    if isinstance(source, TableFile):
+        return source
+    if hasattr(source, "to_csv"):
+        return TableFile(option, source.to_csv(index=source.index.name is not None))
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(
+            f"a {type(source).__name__} is no table", "Give a path, a mapping or a pandas table.", place=option
+        )
+    return read_table_file(source)
+
+
 def read_table_file(path: PathLike) -> TableFile:
     place = os.fspath(path)
     notices: list[Notice] = []
@@ -54,10 +72,15 @@ def read_table_file(path: PathLike) -> TableFile:
             raise InputError(f"this is {found.title if found else 'a zip archive'}", "Save the table as .xlsx or CSV.")
         sheets = call("tables.workbook:sheets_of", data)  # openpyxl is slow to import
     tables = (
-        (sheet.name, [(sheet.place(number), cells) for number, cells in sheet.rows if not cells[0].startswith("#")])
+        (sheet.name, [(sheet.place(number), cells) for number, cells in sheet.rows if not _is_comment(cells[0])])
         for sheet in sheets
     )
     return TableFile(place, sheets=tuple((name, table) for name, table in tables if table))
+
+
+def _is_comment(text: str) -> bool:
+    """A cell such as `#1` is a name."""
+    return text.startswith("#") and not re.match(r"#[0-9]+($|[\t,;])", text)
 
 
 def _rows(text: str, separators: str) -> Iterator[tuple[str, list[str]]]:
@@ -65,7 +88,7 @@ def _rows(text: str, separators: str) -> Iterator[tuple[str, list[str]]]:
     lines = [
         (number, line)
         for number, line in enumerate(text.replace("\xa0", " ").split("\n"), 1)
-        if line.strip(' \t,;"') and not line.lstrip().startswith("#") and not re.fullmatch(r"sep=.", line)
+        if line.strip(' \t,;"') and not _is_comment(line.lstrip()) and not re.fullmatch(r"sep=.", line)
     ]
     unquoted = [re.sub(r'"[^"]*"', "", line) for _, line in lines]
 

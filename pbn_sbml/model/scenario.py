@@ -81,8 +81,11 @@ class Scenario:
     def untreated(self) -> Scenario:
         """The scenario to compare with: no interventions, and no pins of the last design. All else stays."""
         design = design_of(self.network)
-        network = design.without_interventions().controlled if design else self.network
-        return replace(self, network=network, interventions=())
+        network, given = design.without_interventions().controlled if design else self.network, self.given
+        if design and design.switch:  # a goal or a condition may name it
+            network = network.changed([self.network[design.switch]], applied=network.applied)
+            given = {**given, design.switch: 0}
+        return replace(self, network=network, given=given, interventions=())
 
     @property
     def imposed(self) -> dict[str, int]:

@@ -100,10 +100,10 @@ def _synergy_lines(screen: Screen, name: str) -> list[str]:
     """Bliss alone decides nothing, since it is negative too for two drugs that both push the wrong way."""
     aim = f"{'raising' if name in screen.rising else 'lowering'} {name}"
     if all(row.hsa[name].value is None for row in screen.pairs):
-        return [
-            f"Synergy in {aim} is not defined, since the untreated value is unknown or leaves no room for that.",
-            "",
-        ]
+        untreated = screen.rows[0].values[name]
+        can_only_rise = name not in screen.rising and untreated.value is not None and not untreated.is_unmixed
+        advice = f" If treatment should raise it, add --rising {name}." if can_only_rise else ""
+        return [f"Synergy in {aim} is not defined for its untreated value, {untreated}.{advice}", ""]
     pairs = [row for row in screen.pairs if _is_synergy(row.hsa[name])]
     pairs.sort(key=lambda row: (row.hsa[name].value, row.bliss[name].value))
     if not pairs:

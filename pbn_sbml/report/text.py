@@ -70,6 +70,8 @@ def steps_text(steps: int | None, release: Release | None = None) -> str:
         return (
             f"Hold the pins for {counted(steps, 'synchronous step')}, or as many rounds in which every node is updated."
         )
+    if steps == 0 and release == "pulse":
+        return "The pulse puts the network at the target at once."
     return f"Synchronous updates reach it in at most {counted(steps, 'step')}."
 
 

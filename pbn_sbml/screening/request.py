@@ -9,7 +9,7 @@ from typing import Any
 from pbn_sbml.control.request import DEFAULTS, Request, flag
 from pbn_sbml.errors import InputError
 from pbn_sbml.formats.amounts import parse_number
-from pbn_sbml.formats.table_files import TableFile, read_table_file
+from pbn_sbml.formats.table_files import TableFile, as_table_file
 from pbn_sbml.model.frozen import FrozenDict
 
 # The options of a design that a screen has too.
@@ -27,6 +27,15 @@ SHARED_OPTIONS = (
     "seed",
     "time_limit",
 )
+# For those that mean something else here.
+HELP = {
+    "max_pins": "Combine up to K interventions.  [default: 1]",
+    "time_limit": "Stop after so many seconds, and keep the finished rows.",
+    "update": "[default: the file's, or else asynchronous]",
+    "at": "Take the probability at time T.  [default: a .cfg's max_time, or else the long run]",
+    "start": "Levels at time 0, spelt as a target is.",
+    "drugs": "A table of drugs, or named.  [default: the model's perturbations, or else every node off and on]",
+}
 LONG_RUN, STEADY = "long-run", "steady"
 MEASURES = (LONG_RUN, STEADY)
 FEWEST_RUNS = 16  # with fewer, an interval says too little
@@ -80,16 +89,21 @@ def _texts(texts: str | Iterable[str] | None) -> tuple[str, ...]:
 
 
 def _weights(score: Any) -> TableFile | Mapping[str, float] | None:
-    """Text such as `A=1,B=-1` stands for a table with those rows."""
+    """Text such as `A=1,B=-1` gives the weights without a file."""
     if isinstance(score, str) and "=" in score and not os.path.exists(score):
-        return TableFile("--score", score.replace(",", "\n"))
-    if isinstance(score, str | os.PathLike):
-        return read_table_file(score)
-    return FrozenDict(score) if isinstance(score, Mapping) else score
+        pairs = (entry.rpartition("=") for entry in score.split(",") if entry.strip())
+        weights = {name.strip(): parse_number(weight.strip()) for name, _, weight in pairs}
+        if "" in weights or None in weights.values():
+            raise InputError(f"{score!r} is not a list of weights", "Write it as A=1,B=-1.", place="--score")
+        return FrozenDict({name: float(weight or 0) for name, weight in weights.items()})
+    if score is None or isinstance(score, Mapping):
+        return None if score is None else FrozenDict(score)
+    return as_table_file(score, "--score")
 
 
-def _doses(doses: str | Iterable[Any] | None) -> tuple[float, ...]:
+def _doses(doses: Any) -> tuple[float, ...]:
     found = set()
+    doses = [doses] if isinstance(doses, numbers.Real) else doses
     for dose in doses.replace(",", " ").split() if isinstance(doses, str) else () if doses is None else doses:
         share = parse_number(dose) if isinstance(dose, str) else dose
         if not (isinstance(share, numbers.Real) and 0 <= float(share) <= 1):

@@ -12,23 +12,23 @@ from pbn_sbml.analysis.chance.mixing import advice_to_ask_at
 from pbn_sbml.analysis.targets.spelling import start_levels
 from pbn_sbml.control.menu import on_offer
 from pbn_sbml.control.request import Request, takes_options
-from pbn_sbml.errors import InputError, LimitError, TimeLimitError, counted, listing, located, warn
-from pbn_sbml.formats.panels import has_perturbations
+from pbn_sbml.errors import InputError, LimitError, TimeLimitError, counted, listing, warn
+from pbn_sbml.formats.panels import given_effects, has_perturbations
 from pbn_sbml.formats.table_files import NAMED
-from pbn_sbml.model.designs.design import Design, network_of
+from pbn_sbml.model.designs.design import Design, design_of, network_of
 from pbn_sbml.model.designs.intervention import Treatment, is_consistent
 from pbn_sbml.model.networks.network import PBN
 from pbn_sbml.model.scenario import Question, Scenario, recorded_time
 from pbn_sbml.processes import thread_limit
 from pbn_sbml.screening.figures import Combination, Measured, subsets
 from pbn_sbml.screening.readouts import Readouts, readouts_of
-from pbn_sbml.screening.request import LONG_RUN, SHARED_OPTIONS, STEADY, ScreenRequest
-from pbn_sbml.screening.table import Figure, Row, Screen
+from pbn_sbml.screening.request import HELP, LONG_RUN, SHARED_OPTIONS, STEADY, ScreenRequest
+from pbn_sbml.screening.table import UNTREATED, Figure, Row, Screen
 
 Progress = Callable[[int, int], None]
 
 
-@takes_options(SHARED_OPTIONS)
+@takes_options(SHARED_OPTIONS, HELP)
 def screen(
     model: PBN | Design,
     *,
@@ -45,7 +45,7 @@ def screen(
     """Measure some read-outs without treatment, under each intervention, and under their combinations.
 
     The interventions are the `drugs` of a panel, or else the model's own perturbations, or else every knock-out and
-    over-expression. `max_pins` is 1 by default, and there is no time limit. Ctrl-C returns the finished rows.
+    over-expression. Ctrl-C returns the finished rows.
 
     The result has `rows`, `readouts`, `interventions`, `complete` and `to_frame()`. A row has `drugs`, and `values`,
     `bliss` and `hsa` by read-out, each with `value`, `interval` and `exact`. Its `grid` has rows at other `doses`.
@@ -88,7 +88,7 @@ def screen(
 def screened(network: PBN, request: ScreenRequest, progress: Progress) -> Screen:
     conditions = request.conditions
     scenario = _scenario(network, request)
-    interventions = _interventions(scenario, conditions)
+    interventions = _interventions(network, conditions)
     treatments = _treatments(interventions, 1 if conditions.max_pins is None else conditions.max_pins, request)
     readouts = readouts_of(network, scenario.conditioned_network, request)
     budget = Budget(math.inf if conditions.time_limit == "auto" else conditions.seconds)
@@ -108,8 +108,11 @@ def screened(network: PBN, request: ScreenRequest, progress: Progress) -> Screen
         except TimeLimitError:
             if not rows and budget.interrupted:
                 raise KeyboardInterrupt from None
-            if not rows or not budget.spent():
+            if not budget.spent():  # the runs themselves are endless
                 raise
+            if not rows:
+                remedy = "Raise --time-limit, or ask for less with --runs or --at."
+                raise TimeLimitError("the time limit was reached before the first row was done", remedy) from None
             cause = "the screen was interrupted" if budget.interrupted else "the time ran out"
             warn([f"{cause}, so it has only the first {len(rows):,} of its {len(treatments):,} rows"])
     warn(_caveats(scenario, rows))
@@ -135,21 +138,22 @@ def _scenario(network: PBN, request: ScreenRequest) -> Scenario:
     if at is None and request.over is None:
         at = recorded_time(network) or network.stochastics.max_time
         at = math.floor(at) if at and conditions.update == "synchronous" else at
-    with located("--given"):
-        given = network.effects(conditions.given or {})
+    given = given_effects(network, conditions.given, conditions.drugs)
     start = start_levels(network.treated(given), conditions.start, conditions.update)
     return Scenario.of(
         network, Question.CHANCE, update=conditions.update, noise=conditions.noise, start=start, given=given, at=at
     )
 
 
-def _interventions(scenario: Scenario, conditions: Request) -> Treatment:
-    network = scenario.network
+def _interventions(network: PBN, conditions: Request) -> Treatment:
+    """They override what is given, so that an inhibitor can act on a mutated node."""
     if conditions.drugs is None and conditions.only is None and has_perturbations(network):
         conditions = replace(conditions, drugs=NAMED)
-    menu = on_offer(scenario, conditions, {}, lambda node: dict.fromkeys((0, network[node].max_level)))
+    menu = on_offer(network, conditions, {}, lambda node: dict.fromkeys((0, network[node].max_level)))
     if not menu.interventions:
-        raise InputError("--only, --avoid and --given leave nothing to screen", "Allow at least one intervention.")
+        raise InputError("--only and --avoid leave nothing to screen", "Allow at least one intervention.")
+    if any(intervention.name == UNTREATED for intervention in menu.interventions):
+        raise InputError(f"a drug is called {UNTREATED}, as the first row is", "Leave it out, or give it another name.")
     return menu.as_shown(menu.interventions)
 
 
@@ -203,6 +207,8 @@ def _row(treatment: Treatment, parts: Mapping[Treatment, Measured], readouts: Re
 
 
 def _caveats(scenario: Scenario, rows: list[Row]) -> Iterator[str]:
+    if design_of(scenario.network):
+        yield "the model is controlled, and every row includes that; `convert --uncontrolled` gives the original back"
     if unmixed := [row.title for row in rows if any(figure.is_unmixed for figure in row.values.values())]:
         advice = advice_to_ask_at(scenario)
         yield f"some values are unknown, since the runs have not mixed for {listing(unmixed, 4)}. {advice}"

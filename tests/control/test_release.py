@@ -68,6 +68,7 @@ def test_other_programs_get_a_pulse_as_initial_levels(model, again, tmp_path):
     assert (tmp_path / "pulse.sbml").read_text().count('initialLevel="1"') == 2
     back, warnings = caught(pbn_sbml.read, tmp_path / "pulse.sbml")
     assert (back == network, warnings) == (True, "")
+    assert pbn_sbml.verify(back, start="initial")
     assert {node.id: node.initial for node in again(back, ".bnd")} == {"In": 1, "Latch": 1, "Out": 0}
     assert again(back, ".zginml").named_states["pbn_sbml_start"] == {"In": 1, "Latch": 1, "Out": 0}
     assert [node.initial for node in again(back.uncontrolled())] == [None] * 3
@@ -98,3 +99,13 @@ def test_without_the_basin_nothing_is_called_optimal_or_complete(model, monkeypa
     design, warnings = caught(pbn_sbml.design, model(KICK), "Out=1", "exact", start="*=0", all=True, **{duration: True})
     assert (pins_of(design), design.optimal, design.complete) == ({"Latch": 1}, False, False)
     assert "the states that lead to the target were not explored" in warnings
+
+
+def test_questions_that_name_every_node_of_a_temporary_design(model, tmp_path):
+    file = tmp_path / "temporary.sbml"
+    pbn_sbml.write(pbn_sbml.design(model("A, !B\nB, !A"), "A=1,B=0", temporary=True), file)
+    assert call("verify", file, "-t", "A=1,*=0").exit_code == 0
+    assert pbn_sbml.verify(pbn_sbml.read(file), start="B=1,*=0", chance=True).chance.value == 1
+    assert call("verify", file, "-t", "A & !treatment").stdout.startswith("Disproved")
+    for question in (["-t", "101"], ["--given", "treatment=0"]):
+        assert call("simulate", file, "--steps", 3, *question).exit_code == 0

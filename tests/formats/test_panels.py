@@ -14,7 +14,7 @@ from pbn_sbml.model.rules.formula import Atom
 from pbn_sbml.model.rules.rule import Rule
 
 from brute import random_effect, random_network
-from support import caught, study
+from support import caught, study, tool
 
 READS_MEK = (Variant(Rule(((2, (Atom("MEK"),)),))),)
 NETWORK = PBN((Node("AKT"), Node("MEK"), Node("ERK", READS_MEK, 2), Node("Cyclin E1"), Node("NF:kB")))
@@ -94,7 +94,7 @@ def read(file):
         "name,effect,target 1,target 2\na,inhibits,AKT,MEK\nb,activates,ERK,\n",
         "name,effect,targets\na,inhibits,AKT,MEK\nb,activates,ERK\n",
         "name,targets\na,AKT KO; MEK%0\nb,ERK=2\n",
-        "name,effect,targets\na,inhibits,AKT/MEK\nb,inhibits,ERK E2\n",
+        "name,effect,targets\na,inhibits,AKT/MEK\nb,activates,ERK E2\n",
         to_workbook(
             {
                 "Notes": [["Made by us"]],
@@ -117,6 +117,24 @@ def test_costs_ranges_edges_and_names_with_spaces(saved):
     drugs, warnings = caught(read, saved(rows))
     assert drugs == [("x", 2.5, ["MEK:ERK%0"]), ("y", 0, ["ERK%0:1"]), ("z", 1, ["Cyclin E1=0", "NF:kB=0"])]
     assert "cost 1: z" in warnings
+
+
+def test_what_might_be_misread_is_said(saved):
+    drugs, warnings = caught(read, saved("#,name,effect,targets,cots,notes\n1,a,inhibits,AKT=1,5,\n"))
+    assert drugs == [("a", 1, ["AKT=1"])]
+    assert "not read: 'cots';" in warnings and "a gets AKT=1 as it is written" in warnings
+    assert read(saved("name,effect,targets,cost_usd\n#1,inhibits,AKT,5\n#off,inhibits,MEK,1\n")) == [
+        ("#1", 5, ["AKT=0"])
+    ]
+
+
+def test_a_panel_from_python():
+    table = tool("pandas").DataFrame(
+        {"name": ["a", "b"], "effect": ["inhibits", "activates"], "targets": ["AKT MEK", "ERK"]}
+    )
+    assert read(table) == read(table.set_index("name")) == read({"a": "AKT=0,MEK=0", "b": {"ERK": 2}}) == TWO_DRUGS
+    with pytest.raises(pbn_sbml.InputError, match="a list is no table"):
+        pbn_sbml.design(NETWORK, "AKT=0", drugs=["AKT=0"])
 
 
 def test_a_target_that_the_model_lacks_is_a_warning(saved):

@@ -150,6 +150,15 @@ def test_a_drug_overrides_what_is_given(model):
     for runs in (None, 100):
         found = pbn_sbml.screen(model(CHAIN), drugs={"x": "A=0"}, given="A=1,B=0", readout="Grow,A", runs=runs)
         assert [[figure.value for figure in row.values.values()] for row in found.rows] == [[1, 1], [0, 0]]
+    assert pbn_sbml.screen(model(CHAIN), only="A=0", given="A=1,B=0").rows[1].values["Grow"].value == 0
+    assert pbn_sbml.verify(model(CHAIN), "Grow=0", drugs={"x": "A=0"}, pins="x", given="A=1,B=0")
+
+
+def test_a_drug_may_be_given(model):
+    panel = {"x": "A=0", "y": "B=0"}
+    found = pbn_sbml.screen(model(CHAIN), drugs=panel, given="x", avoid="x", doses=0.5)
+    assert [row.values["Grow"].value for row in found.with_doses()] == [0.5, 0, 0.25]
+    assert pbn_sbml.verify(model(CHAIN), "Die", drugs=panel, pins="x + y")
 
 
 def test_a_rate_reads_a_held_edge_as_its_rule_does(saved):

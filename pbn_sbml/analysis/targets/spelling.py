@@ -4,6 +4,7 @@ import re
 
 from pbn_sbml.analysis.targets.formula import SIGN, formula_goal
 from pbn_sbml.errors import InputError, counted, listing, located, warn
+from pbn_sbml.model.designs.design import design_of
 from pbn_sbml.model.designs.goal import ANY_STATE, Goal
 from pbn_sbml.model.networks.levels import IN_NODE_ORDER, LevelSpec
 from pbn_sbml.model.networks.network import PBN
@@ -137,6 +138,8 @@ def _too_few(count: int, noun: str) -> InputError:
 
 def _initial_state(network: PBN) -> Goal:
     levels = {node.id: node.initial for node in network if node.initial is not None}
+    if (design := design_of(network)) and design.sets_start:  # as its file has them
+        levels = network.in_node_order({**levels, **design.start, **design.levels_set_at_once})
     if not levels:
         raise InputError("the model has no initial levels", choices(network))
     if len(levels) < len(network):

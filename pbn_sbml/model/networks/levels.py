@@ -3,7 +3,7 @@
 import difflib
 import numbers
 import re
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Container, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -34,7 +34,9 @@ _ENTRY = re.compile(
 _MOST_LISTED = 30  # names in a message; of more, only the nearest are shown
 
 
-def typed_effects(spec: LevelSpec, nodes: Mapping[str, Node], names: Names, named: Named) -> list[Effect]:
+def typed_effects(
+    spec: LevelSpec, nodes: Mapping[str, Node], names: Names, named: Named, switches: Container[str | None]
+) -> list[Effect]:
     """The effects by node id, each checked by itself. Whether they go together is for the caller to say."""
     effects: list[Effect] = []
     for_the_others = []
@@ -47,7 +49,7 @@ def typed_effects(spec: LevelSpec, nodes: Mapping[str, Node], names: Names, name
             effects.append(_effect(entry[0], entry[1], nodes, names))
     if for_the_others:
         mentioned = {effect.node for effect in effects if not isinstance(effect, HoldEdge)}
-        others = [node for node in nodes if node not in mentioned]
+        others = [node for node in nodes if node not in mentioned and node not in switches]
         effects += (_effect(node, value, nodes, names) for value in for_the_others for node in others)
     return effects
 

@@ -59,6 +59,9 @@ class Derivation(Protocol):
     @property
     def original(self) -> PBN: ...
 
+    @property
+    def switch(self) -> str | None: ...
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class PBN:
@@ -132,6 +135,11 @@ class PBN:
     @cached_property
     def names(self) -> Names:
         return Names({node.id: node.name for node in self.nodes})
+
+    @property
+    def _switches(self) -> set[str | None]:
+        """The inputs that temporary designs have added."""
+        return {self.applied.switch, *self.applied.original._switches} if self.applied else set()
 
     @cached_property
     def _named(self) -> Mapping[str, Perturbation]:
@@ -277,9 +285,10 @@ class PBN:
     def effects(self, spec: LevelSpec) -> tuple[Effect, ...]:
         """Check levels, ranges and edges that are to apply together, and return them by node id.
 
-        In text, `named:NAME` stands for a perturbation, or else a named state, and `*` for every other node.
+        In text, `named:NAME` stands for a perturbation, or else a named state, and `*` for every other node but the
+        switch of a temporary design.
         """
-        effects = typed_effects(spec, self._by_id, self.names, self._named)
+        effects = typed_effects(spec, self._by_id, self.names, self._named, self._switches)
         if pair := first_conflict(effects):
             one, other = pair
             if isinstance(one, Hold) and isinstance(other, Hold):
