@@ -22,6 +22,7 @@ from pbn_sbml.analysis.rules import (
     has_unknown_rule,
     restricted,
     upstream_part,
+    upstream_rules,
 )
 from pbn_sbml.analysis.steady.states import steady_state_outside
 from pbn_sbml.control.verdict import Verdict
@@ -60,12 +61,13 @@ class Claim:
         self._max_levels = {**self._network.max_levels, OBSERVER: 1}
         treated = self._network if pulse else self._network.treated(effects_of(scenario.interventions))
         # An oscillation must be visited whole, so every node matters to it.
-        nodes = reachable(
-            self._network.max_levels if goal.attractor else self._target,
-            lambda node: (*self._network.regulators(node), *treated.regulators(node)),
-        )
-        untreated = {node: self._network.diagrams(node) for node in nodes}
-        self._treated = {node: treated.diagrams(node) for node in nodes}
+        watched = self._network.max_levels if goal.attractor else self._target
+        untreated = self._treated = upstream_rules(self._network, watched)
+        if treated is not self._network:  # a mutant's conditions may read further nodes
+            nodes = reachable(watched, lambda node: (*self._network.regulators(node), *treated.regulators(node)))
+            untreated, self._treated = (
+                {node: network.diagrams(node) for node in nodes} for network in (self._network, treated)
+            )
         self._released: Rules | None = untreated if temporary else None
         design = design_of(scenario.network)
         if design and design.switch and design.switch not in (*scenario.imposed, *goal.nodes):

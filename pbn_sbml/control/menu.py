@@ -18,6 +18,7 @@ from pbn_sbml.formats.table_files import TableFile
 from pbn_sbml.model.designs.design import plain_number
 from pbn_sbml.model.designs.goal import Goal
 from pbn_sbml.model.designs.intervention import Intervention, Treatment, noun_for, plain
+from pbn_sbml.model.designs.levers import lever_of
 from pbn_sbml.model.networks.effects import Effect, Hold, HoldEdge, changes_among, conflict
 from pbn_sbml.model.networks.network import PBN
 from pbn_sbml.model.networks.node import Levels
@@ -42,17 +43,18 @@ class Menu:
     def _pins(self) -> dict[tuple[str, int], Intervention]:
         pins: dict[tuple[str, int], Intervention] = {}
         for intervention in self.interventions:
-            if intervention.is_pin:
-                [(node, level)] = intervention.holds
-                pins.setdefault((node, level), intervention)
+            if len(intervention.effects) == 1 and isinstance(hold := intervention.effects[0], Hold):
+                pins.setdefault(hold, intervention)
         return pins
 
     @cached_property
     def _by_node(self) -> dict[str, list[Intervention]]:
         by_node: dict[str, list[Intervention]] = {}
         for intervention in self.interventions:
-            for node in {*intervention.nodes, *(hold.node for hold in intervention.holds)}:
-                by_node.setdefault(node, []).append(intervention)
+            for effect in intervention.effects:
+                by_node.setdefault(effect.node, []).append(intervention)
+                if not isinstance(effect, Hold):
+                    by_node.setdefault(lever_of(effect), []).append(intervention)
         return by_node
 
     @cached_property

@@ -160,6 +160,8 @@ def _in_order(levels: Sequence[Any], nodes: Sequence[str]) -> list[Entry]:
 
 
 def _effect(name: str, value: Any, nodes: Mapping[str, Node], names: Names) -> Effect:
+    if name in nodes and type(value) is int and 0 <= value <= nodes[name].max_level:  # as in most of a full state
+        return Hold(name, value)
     *regulators, node = (nodes[resolved] for resolved in _node_or_edge(name, names))
     is_range = isinstance(value, tuple | list) and len(value) == 2
     if regulators:
