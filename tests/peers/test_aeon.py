@@ -1,7 +1,8 @@
 """AEON as the judge."""
 
+import random
 import re
-from itertools import islice
+from itertools import islice, product
 
 import biodivine_aeon as aeon
 import pytest
@@ -90,3 +91,37 @@ def test_attractors_equal_aeons():
             assert sorted(own.states for own in pbn_sbml.attractors(network, limit=None)) == theirs, file
             compared += 1
     assert compared > 40
+
+
+def random_rules(names, draw):
+    def rule():
+        first, second, third = (draw.choice(["", "!"]) + name for name in draw.sample(names, 3))
+        return f"({first} {draw.choice('&|')} {second}) {draw.choice('&|')} {third}"
+
+    return "targets, factors\n" + "\n".join(f"{name}, {rule()}" for name in names)
+
+
+@pytest.mark.parametrize(
+    ("duration", "control"),
+    [("temporary", aeon.Control.attractor_temporary), ("pulse", aeon.Control.attractor_one_step)],
+)
+def test_temporary_pins_and_pulses_equal_aeons(saved, duration, control):
+    """Every set of pins is tried, from one steady state to another."""
+    names, compared = list("ABCD"), 0
+    by_levels = product([None, 0, 1], repeat=len(names))
+    candidates = [
+        {name: level for name, level in zip(names, levels, strict=True) if level is not None} for levels in by_levels
+    ]
+    for seed in range(80):
+        rules = random_rules(names, random.Random(seed))
+        network = pbn_sbml.read(saved(rules))
+        if len(states := list(pbn_sbml.steady_states(network, 2))) < 2:
+            continue
+        graph = aeon.AsynchronousPerturbationGraph(aeon.BooleanNetwork.from_bnet(rules).infer_valid_graph())
+        found = control(graph, *({name: bool(level) for name, level in state.items()} for state in states))
+        theirs = [perturbation.perturbed_named_dict() for perturbation in found.perturbations()]
+        question = {"start": states[0], "update": "asynchronous", duration: True}
+        for pins in filter(None, candidates):
+            assert bool(pbn_sbml.verify(network, states[1], pins=pins, **question)) == (pins in theirs), (seed, pins)
+        compared += 1
+    assert compared > 15
