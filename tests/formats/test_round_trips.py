@@ -163,3 +163,13 @@ def test_files_of_annotation_version_3_open_whole(name, time, tick):
     stochastics = design.measurement.stochastics
     assert (warnings, design.at, stochastics.tick, stochastics.varying) == ("", time, tick, ("B",))
     assert pbn_sbml.verify(design).chance == design.measurement.after
+
+
+@pytest.mark.parametrize(
+    ("name", "interventions", "release"),
+    [("drugs.sbml", ["Blocker", "Damper"], None), ("pulse.ginml", ["Latch=1"], "pulse")],
+)
+def test_treatments_of_annotation_version_3_open_whole(name, interventions, release):
+    design, warnings = caught(pbn_sbml.read_design, ROOT / "tests" / "released" / "v3" / name)
+    assert (warnings, [found.name for found in design.interventions], design.release) == ("", interventions, release)
+    assert pbn_sbml.verify(design).status == "verified"
