@@ -51,7 +51,7 @@ class Program:
         return back
 
 
-def ginsim(patience=120, source="Ginsim.java"):
+def ginsim(patience=120):
     options = [
         "-Djava.awt.headless=true",
         "-Xmx2g",
@@ -60,7 +60,7 @@ def ginsim(patience=120, source="Ginsim.java"):
         "-cp",
         GINSIM_CLASSPATH,
     ]
-    return Program(["java", *options, ROOT / "tests" / "java" / source], patience)
+    return Program(["java", *options, ROOT / "tests" / "java" / "Ginsim.java"], patience)
 
 
 def boolnet(patience=120):

@@ -3,7 +3,6 @@
 import random
 import zipfile
 
-import programs
 import pytest
 
 import pbn_sbml
@@ -16,17 +15,10 @@ from support import caught, corpus_files
 MUTANTS = "GINsim-data/mutant"
 
 
-@pytest.fixture(scope="module")
-def perturb():
-    if not programs.GINSIM_CLASSPATH:
-        pytest.skip("needs GINsim's jar in GINSIM_CLASSPATH")
-    with programs.ginsim(source="Perturb.java") as program:
-        yield program
-
-
-def applied_by_biolqm(perturb, archive, folder):
+def applied_by_biolqm(ginsim, archive, folder):
     """For each perturbation, its two spellings and the model under it. GINsim lists a whole one after its parts."""
-    perturb(archive, folder)
+    folder.mkdir(exist_ok=True)
+    ginsim(archive, folder)
     for file in sorted(folder.glob("*.txt"), key=lambda file: int(file.stem)):
         yield file.read_text().splitlines(), pbn_sbml.read(file.with_suffix(".sbml"))
 
@@ -44,7 +36,7 @@ def design_with_every_kind(seed):
 
 
 @pytest.mark.parametrize("seed", range(12))
-def test_biolqm_applies_our_perturbation_with_the_same_result(perturb, seed, tmp_path):
+def test_biolqm_applies_our_perturbation_with_the_same_result(ginsim, seed, tmp_path):
     design = design_with_every_kind(seed)
     pbn_sbml.write(design, tmp_path / "controlled.zginml")
     pbn_sbml.write(design.original, tmp_path / "original.zginml")
@@ -53,17 +45,17 @@ def test_biolqm_applies_our_perturbation_with_the_same_result(perturb, seed, tmp
         zipfile.ZipFile(tmp_path / "controlled.zginml") as controlled,
     ):
         original.writestr(MUTANTS, controlled.read(MUTANTS))
-    *_, (spellings, theirs) = applied_by_biolqm(perturb, tmp_path / "original.zginml", tmp_path / "applied")
+    *_, (spellings, theirs) = applied_by_biolqm(ginsim, tmp_path / "original.zginml", tmp_path / "applied")
     assert theirs == design.controlled
     for spelling in spellings:
         assert set(design.original.effects(spelling)) == {*design.changes, *design.pinned_levels.items()}
 
 
 @pytest.mark.parametrize("pattern", ["ginsim/*/SP_1cell.zginml", "ginsim/*/ModelT2DM.zginml"])
-def test_biolqm_applies_published_perturbations_as_we_do(perturb, pattern, tmp_path):
+def test_biolqm_applies_published_perturbations_as_we_do(ginsim, pattern, tmp_path):
     file = corpus_files(pattern)[0]
     network = pbn_sbml.read(file)
-    theirs = {spellings[0]: model for spellings, model in applied_by_biolqm(perturb, file, tmp_path)}
+    theirs = {spellings[0]: model for spellings, model in applied_by_biolqm(ginsim, file, tmp_path)}
     assert network.named_perturbations
     for name in network.named_perturbations:
         assert network.treated(network.effects(f"named:{name}")) in theirs.values(), name
