@@ -4,8 +4,9 @@ One run serves all the read-outs, and all treatments see the same random numbers
 test of mixing that any reported chance must, and start afresh at a longer horizon while they do not.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,7 +15,6 @@ from pbn_sbml.analysis.budget import Budget
 from pbn_sbml.analysis.chance import mixing
 from pbn_sbml.analysis.chance.exact import ExactChances
 from pbn_sbml.analysis.chance.experiment import PILOT_RUNS, Experiment
-from pbn_sbml.analysis.chance.far_starts import MOST_FAR_STARTS
 from pbn_sbml.analysis.chance.process import EXACT_STATES
 from pbn_sbml.analysis.chance.sampling.shares import Lane, Shares
 from pbn_sbml.errors import TimeLimitError
@@ -36,6 +36,11 @@ _SHARES_PER_GROUP = 2**23  # runs times lanes times indicators
 _LENGTHENING = 4  # times
 _STREAM = 0
 _PILOT_SECONDS = 60  # for the few untreated runs that gauge the cost; past that, they are taken to be endless
+
+
+class _Runs(NamedTuple):
+    shares: NDArray[np.float32]  # by run and indicator
+    is_reliable: NDArray[np.bool_]  # by indicator: its runs have mixed, or it is solved and needs none
 
 
 class ByChance:
@@ -90,7 +95,7 @@ class ByChance:
         """As many treatments as fit in memory are run together, or fewer if that costs little more for each."""
         experiment = self._experiment
         horizon = self._affordable_horizon(experiment.least_horizon)
-        lanes = 1 + (MOST_FAR_STARTS if experiment.extreme_starts else 0)
+        lanes = experiment.usual_lanes
 
         def operations(treatments: int) -> int:
             return self._runs * experiment.sampler.operations(treatments * lanes, horizon)
@@ -101,44 +106,51 @@ class ByChance:
         return size
 
     def _measured(self, solved: Solved) -> Iterator[Measured]:
-        sampled = self._sampled({treatment: exact for treatment, exact in solved.items() if np.isnan(exact).any()})
+        unsolved = {treatment: exact for treatment, exact in solved.items() if np.isnan(exact).any()}
+        sampled = self._sampled(unsolved) if unsolved else {}
         for treatment, exact in solved.items():
             is_solved = ~np.isnan(exact)
-            by_run, has_mixed = sampled.get(treatment) or (exact[None, :], is_solved)
+            by_run, is_reliable = sampled.get(treatment) or (exact[None, :], is_solved)
             by_readout = np.where(is_solved, exact, by_run) @ self._readouts.weights
-            yield Measured(by_readout, self._readouts.where_all(is_solved), self._readouts.where_all(has_mixed))
+            yield Measured(by_readout, self._readouts.where_all(is_solved), self._readouts.where_all(is_reliable))
 
-    def _sampled(self, solved: Solved) -> dict[Treatment, tuple[NDArray[np.float32], NDArray[np.bool_]]]:
-        """For each treatment: its shares by run and indicator, and for which indicators the runs have mixed.
+    def _sampled(self, solved: Solved) -> dict[Treatment, _Runs]:
+        """Runs until a time are made once. For the long run, they are lengthened until they have mixed.
 
-        A pilot sorts out those that need longer runs, before the many runs are spent on them.
+        At each length a few pilot runs come first, and only a treatment that passes there gets the many runs. Where no
+        longer runs are affordable, one reliable indicator is enough for that. A treatment keeps its latest runs.
         """
-        experiment, found = self._experiment, {}
-        lanes = {treatment: experiment.lanes_of(treatment) for treatment in solved}
-        horizon = self._affordable_horizon(experiment.least_horizon) if solved else 0
-
-        def run(treatments: Sequence[Treatment], runs: int) -> None:
-            for treatment, by_indicator in zip(
-                treatments, self._shares([lanes[t] for t in treatments], runs, horizon), strict=True
-            ):
-                is_long_enough = horizon >= experiment.least_horizon
-                has_mixed = [not horizon or (is_long_enough and mixing.have_mixed(shares)) for shares in by_indicator]
-                by_run = np.column_stack([shares.late[:, 0] for shares in by_indicator])
-                found[treatment] = by_run, np.array(has_mixed) | ~np.isnan(solved[treatment])
-
+        experiment = self._experiment
+        pending = {treatment: experiment.lanes_of(treatment) for treatment in solved}
+        horizon = self._affordable_horizon(experiment.least_horizon)
         if not horizon:
-            run(list(solved), self._runs)
-            return found
-        pending = list(solved)
+            return self._run(pending, solved, self._runs, horizon)
+        latest: dict[Treatment, _Runs] = {}
         while pending:
             longer = self._affordable_horizon(_LENGTHENING * horizon)
             is_last_try = longer < 2 * horizon or horizon < experiment.least_horizon
-            run(pending, PILOT_RUNS)
-            is_worth_more_runs = np.any if is_last_try else np.all
-            promising = [treatment for treatment in pending if is_worth_more_runs(found[treatment][1])]
-            run(promising, self._long_runs(len(lanes[pending[0]]), horizon))
-            pending = [treatment for treatment in pending if not is_last_try and not found[treatment][1].all()]
+            passes = np.any if is_last_try else np.all
+            latest |= self._run(pending, solved, PILOT_RUNS, horizon)
+            passed = {treatment: lanes for treatment, lanes in pending.items() if passes(latest[treatment].is_reliable)}
+            many_runs = self._long_runs(len(next(iter(pending.values()))), horizon)
+            latest |= self._run(passed, solved, many_runs, horizon)
+            if is_last_try:
+                break
+            pending = {
+                treatment: lanes for treatment, lanes in pending.items() if not latest[treatment].is_reliable.all()
+            }
             horizon = longer
+        return latest
+
+    def _run(
+        self, lanes: Mapping[Treatment, list[Lane]], solved: Solved, runs: int, horizon: int
+    ) -> dict[Treatment, _Runs]:
+        """A horizon of 0 stands for runs until a time, which need not mix."""
+        is_long_enough, found = horizon >= self._experiment.least_horizon, {}
+        for treatment, by_indicator in zip(lanes, self._shares(list(lanes.values()), runs, horizon), strict=True):
+            has_mixed = [not horizon or (is_long_enough and mixing.have_mixed(shares)) for shares in by_indicator]
+            by_run = np.column_stack([shares.late[:, 0] for shares in by_indicator])
+            found[treatment] = _Runs(by_run, np.array(has_mixed) | ~np.isnan(solved[treatment]))
         return found
 
     def _long_runs(self, lanes: int, horizon: int) -> int:

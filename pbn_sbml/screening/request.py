@@ -103,8 +103,11 @@ def _weights(score: Any) -> TableFile | Mapping[str, float] | None:
 
 def _doses(doses: Any) -> tuple[float, ...]:
     found = set()
-    doses = [doses] if isinstance(doses, numbers.Real) else doses
-    for dose in doses.replace(",", " ").split() if isinstance(doses, str) else () if doses is None else doses:
+    if isinstance(doses, str):
+        doses = doses.replace(",", " ").split()
+    elif isinstance(doses, numbers.Real):
+        doses = [doses]
+    for dose in () if doses is None else doses:
         share = parse_number(dose) if isinstance(dose, str) else dose
         if not (isinstance(share, numbers.Real) and 0 <= float(share) <= 1):
             remedy = "A dose is the share of cells in which a drug acts. Give numbers from 0 to 1, as in 0.25,0.5,1."

@@ -57,6 +57,11 @@ class Experiment:
         """The far starts that serve any treatment. A time needs none."""
         return extreme_starts(self.process) if self.process.at is None else []
 
+    @property
+    def usual_lanes(self) -> int:
+        """Of one treatment, for estimates of the cost."""
+        return 1 + (MOST_FAR_STARTS if self.extreme_starts else 0)
+
     @cached_property
     def least_horizon(self) -> int:
         """In shorter runs, agreement may only mean that nothing has happened yet. A time needs no horizon."""
@@ -69,10 +74,10 @@ class Experiment:
 
         The cost of events need not grow with the horizon, since runs become steady. So it is taken again on the way.
         """
-        wanted, lanes = min(wanted, mixing.LONGEST_HORIZON), 1 + (MOST_FAR_STARTS if self.extreme_starts else 0)
+        wanted = min(wanted, mixing.LONGEST_HORIZON)
         horizon = min(wanted, max(mixing.SHORTEST_HORIZON, int(effort * _ALWAYS_AFFORDABLE_HORIZON)))
         while horizon < wanted:
-            growth = effort * _PILOT_OPERATIONS / (PILOT_RUNS * self.sampler.operations(lanes, horizon))
+            growth = effort * _PILOT_OPERATIONS / (PILOT_RUNS * self.sampler.operations(self.usual_lanes, horizon))
             horizon = min(wanted, int(horizon * min(max(growth, 1), _MOST_GROWTH)))
             if growth < 2:
                 break
