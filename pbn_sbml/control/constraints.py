@@ -1,7 +1,6 @@
 """The lists of `--only` and `--avoid`, in the ids of one network."""
 
 from collections.abc import Collection, Iterable, Iterator
-from contextlib import suppress
 from dataclasses import dataclass, field
 
 from pbn_sbml.errors import InputError
@@ -63,12 +62,8 @@ def _entries(network: PBN, texts: Iterable[str], drugs: Collection[str]) -> Iter
 
 def _node(network: PBN, entry: str, drugs: Collection[str]) -> str | None:
     """None for an entry that is spelt as an effect."""
-    if entry in network:
-        return entry
     if has_level(entry):
-        with suppress(InputError):
-            return network.names.resolve(entry)  # such as Cyclin E1
-        return None
+        return network.names.find(entry)  # such as Cyclin E1
     try:
         return network.names.resolve(entry)
     except InputError as error:

@@ -3,7 +3,6 @@
 import difflib
 import re
 from collections.abc import Iterator
-from contextlib import suppress
 from typing import NamedTuple
 
 from pbn_sbml.errors import InputError, Notice, listing, located, warn
@@ -164,9 +163,7 @@ class _Row:
         return self._cells[column] if column is not None and column < len(self._cells) else ""
 
     def _is_node(self, text: str) -> bool:
-        with suppress(InputError):
-            return bool(self._network.names.resolve(text))
-        return False
+        return self._network.names.find(text) is not None
 
     def cost(self) -> tuple[str, Amount] | None:
         if self._cost_column is None or not (text := self._cell(self._cost_column)):

@@ -3,7 +3,6 @@
 import math
 import numbers
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -65,14 +64,8 @@ def _one_for_each_column(network: PBN, texts: Iterable[str]) -> Iterator[str]:
     """`A,B` lists two nodes. With levels, as in `A=1,B=0`, it is one condition."""
     for text in texts:
         parts = [part.strip() for part in text.split(",")]
-        is_list = not _node(network, text) and all(_node(network, part) or part == SCORE for part in parts)
+        is_list = not network.names.find(text) and all(network.names.find(part) or part == SCORE for part in parts)
         yield from parts if is_list else [text.strip()]
-
-
-def _node(network: PBN, text: str) -> str | None:
-    with suppress(InputError):
-        return network.names.resolve(text)
-    return None
 
 
 def _outputs(network: PBN, may_be_none: bool) -> list[str]:
@@ -89,7 +82,7 @@ def _outputs(network: PBN, may_be_none: bool) -> list[str]:
 
 
 def _warn_of_levels(network: PBN, columns: Mapping[str, Terms]) -> None:
-    if several := [name for name in columns if (node := _node(network, name)) and network[node].max_level > 1]:
+    if several := [name for name in columns if (node := network.names.find(name)) and network[node].max_level > 1]:
         remedy = f'--readout "{several[0]}>=2" asks for a higher level, and --score weighs the levels'
         warn([f"a node with several levels counts whenever it is above 0, as for {listing(several)}; {remedy}"])
 

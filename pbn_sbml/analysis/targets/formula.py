@@ -6,7 +6,6 @@ the formula with each test replaced by its column number.
 
 import re
 from collections.abc import Mapping
-from contextlib import suppress
 from typing import NamedTuple
 
 from pbn_sbml.errors import InputError, located
@@ -93,8 +92,8 @@ def _column_of(error: InputError, tokens: list[_Token], tests: Tests) -> int:
 
 def _test(network: PBN, text: str) -> fm.Formula:
     """A bare name, which means "above 0", or a name compared with a level."""
-    with suppress(InputError):
-        return (fm.Atom(network.names.resolve(text.strip('"'))),)
+    if (node := network.names.find(text.strip('"'))) is not None:
+        return (fm.Atom(node),)
     match = _COMPARISON.fullmatch(text)
     name, relation, number = match.groups() if match else (text, ">=", "1")
     node = network.names.resolve(name.strip('"'))

@@ -62,21 +62,30 @@ class Names:
     def label(self, node: str) -> str:
         return self._labels.get(node, node)
 
-    def resolve(self, typed: str) -> str:
-        """The id that `typed` stands for: an id, a name or a label."""
+    def find(self, typed: str) -> str | None:
+        """The id that `typed` stands for: an id, a name or a label. None if it fits no node, or several."""
         if typed in self._names:
             return typed
-        exact, loose = self._spellings
-        text = unicodedata.normalize("NFC", str(typed)).strip()
+        exact, _ = self._spellings
+        text = _tidied(typed)
         matches = [text] if text in self._names else exact.get(text, [])
-        if len(matches) == 1:
-            return matches[0]
-        if matches:
+        return matches[0] if len(matches) == 1 else None
+
+    def resolve(self, typed: str) -> str:
+        """As `find`, but with an error that names the nearest nodes."""
+        if (found := self.find(typed)) is not None:
+            return found
+        (exact, loose), text = self._spellings, _tidied(typed)
+        if matches := exact.get(text):
             raise InputError(f"the name {text!r} is ambiguous", f"Use one of its ids: {listing(matches, 20)}.")
         close = difflib.get_close_matches(_fold(text), loose, n=3, cutoff=0.5)
         nearest = dict.fromkeys(self.label(node) for spelling in close for node in loose[spelling])
         hint = f"Did you mean {listing(nearest)}?" if nearest else f"It has {listing(map(self.label, self._names))}."
         raise InputError(f"the model has no node {text!r}", hint, code=NOT_IN_MODEL)
+
+
+def _tidied(typed: str) -> str:
+    return unicodedata.normalize("NFC", str(typed)).strip()
 
 
 def identifier(text: str) -> str:
