@@ -60,7 +60,7 @@ def as_design(problem: Problem, method: str, choice: Choice, pins: Iterable[Pin]
 def _are_just_pins(problem: Problem, treatment: Treatment) -> bool:
     """Whether the pins of the design say all that there is to say, and the same goes for their costs."""
     usual_cost = float(1 / problem.menu.unit)
-    return all(one.is_pin and not one.is_drug and one.cost == usual_cost for one in treatment)
+    return all(one.is_plain_pin and one.cost == usual_cost for one in treatment)
 
 
 def constant_design(problem: Problem, method: str, choice: Choice, target: Levels) -> Design:

@@ -16,7 +16,7 @@ def designs(problem: Problem, budget: Budget) -> Answers[Design]:
     def designed(choice: Choice) -> Design:
         # Feedback waits for regulators to settle. That is too late to keep a start, and a release needs one switch.
         # A drug knows nothing of the state at all.
-        has_only_plain_pins = all(one.is_pin and not one.is_drug for one in choice.treatment)
+        has_only_plain_pins = all(one.is_plain_pin for one in choice.treatment)
         if problem.start or problem.is_released or not has_only_plain_pins:
             return constant_design(problem, "minimal", choice, problem.target)
         pins, settled = feedback_pins(problem, held_levels(choice.treatment))

@@ -55,7 +55,7 @@ def _plans(problem: Problem, budget: Budget) -> Iterator[_Plan]:
     network, reduced = problem.network, problem.request.reduced or {}
     if problem.goal.condition is not None:
         raise InputError("method fas aims at levels, not at a formula or an oscillation", "Use minimal or exact.")
-    if any(not offer.is_pin or offer.is_drug for offer in problem.menu.interventions):
+    if not all(offer.is_plain_pin for offer in problem.menu.interventions):
         raise InputError("method fas controls single nodes, and no ranges, edges or drugs", "Use minimal or exact.")
     given_cuts = arc_sets.chosen(network, problem.request.arcs)
     if problem.request.alternatives and (given_cuts is not None or reduced):

@@ -35,6 +35,11 @@ class Intervention(NamedTuple):
         """Whether all that it does is to hold one node."""
         return len(self.effects) == 1 and isinstance(self.effects[0], Hold)
 
+    @property
+    def is_plain_pin(self) -> bool:
+        """Whether it is a pin, and no drug."""
+        return self.is_pin and not self.is_drug
+
     def contradicts(self, levels: Levels) -> bool:
         """Whether it holds one of these nodes at another level."""
         holds = (effect for effect in self.effects if isinstance(effect, Hold))

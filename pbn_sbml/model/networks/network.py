@@ -28,7 +28,6 @@ from pbn_sbml.model.networks.names import Names
 from pbn_sbml.model.networks.node import Levels, Node, Remarks, Variant, same_dynamics
 from pbn_sbml.model.networks.stochastics import Stochastics
 from pbn_sbml.model.rules import compiler
-from pbn_sbml.model.rules import formula as fm
 from pbn_sbml.model.rules.diagram import Diagram, MaxLevels
 from pbn_sbml.model.rules.rule import Rule
 
@@ -243,13 +242,13 @@ class PBN:
         """A copy in which these nodes have constant rules."""
         return self.changed(self[node].held_at(level) for node, level in levels.items()) if levels else self
 
-    def treated(self, effects: Iterable[Effect], when: fm.Formula = fm.TRUE) -> PBN:
-        """A copy with effects that do not conflict in its rules. The changes among them act only `when` this holds."""
+    def treated(self, effects: Iterable[Effect]) -> PBN:
+        """A copy with effects that do not conflict in its rules."""
         every, nodes = list(effects), dict[str, Node]()
         for change in changes_among(every):
             with located(f"node {change.node}"):
                 node = nodes.get(change.node, self[change.node])
-                nodes[node.id] = changed_node(node, change, self.max_levels, when)
+                nodes[node.id] = changed_node(node, change, self.max_levels)
         return (self.changed(nodes.values()) if nodes else self).holding(holds_among(every))
 
     def observing(self, node: str, diagram: Diagram) -> PBN:
