@@ -60,6 +60,7 @@ def test_the_verifier_uses_no_module_of_a_search():
     used = networkx.descendants(graph, ("pbn_sbml", "control", "verification"))
     assert {path[2] for path in used if path[:2] == ("pbn_sbml", "control")} == {
         "claim",
+        "completions",
         "verdict",
         "request",
         "methods",

@@ -33,6 +33,7 @@ from pbn_sbml.model.designs.intervention import effects_of, held_levels
 from pbn_sbml.model.designs.promises import RELEASES_BY_DIFFICULTY, Release, guarantee
 from pbn_sbml.model.graph import reachable
 from pbn_sbml.model.networks.node import Levels
+from pbn_sbml.model.networks.unknown_rules import with_completions
 from pbn_sbml.model.rules.diagram import Diagram
 from pbn_sbml.model.scenario import Scenario
 from pbn_sbml.model.update import Update
@@ -50,14 +51,14 @@ class _Failure(NamedTuple):
 class Claim:
     """From the start, the treated network comes to the goal and stays, or does so once a `temporary` treatment ends.
 
-    The interventions of a `pulse` only set the start. A design with a switch is always temporary, unless the scenario
-    holds the switch or the goal speaks of it.
+    The interventions of a `pulse` only set the start. With partly known rules, the claim is made of every completion.
     """
 
     def __init__(self, scenario: Scenario, goal: Goal, temporary: bool = False, pulse: bool = False) -> None:
         self._goal, self._given = goal, scenario.given
-        self._start = _start_of(scenario, sets_levels_at_once=temporary or pulse)
-        self._network, self._target = goal.observed(scenario.conditioned_network)
+        self._start = start_of(scenario, sets_levels_at_once=temporary or pulse)
+        self._network, self._target = goal.observed(with_completions(scenario.conditioned_network))
+        self._model_nodes = scenario.network.max_levels
         self._max_levels = {**self._network.max_levels, OBSERVER: 1}
         treated = self._network if pulse else self._network.treated(effects_of(scenario.interventions))
         # An oscillation must be visited whole, so every node matters to it.
@@ -70,9 +71,9 @@ class Claim:
             )
         self._released: Rules | None = untreated if temporary else None
         design = design_of(scenario.network)
-        if design and design.switch and design.switch not in (*scenario.imposed, *goal.nodes):
-            self._released = restricted(untreated, {design.switch: 0})
-            self._treated = restricted(self._treated, {design.switch: 1})
+        if switch := switch_to_release(scenario, goal):
+            self._released = restricted(untreated, {switch: 0})
+            self._treated = restricted(self._treated, {switch: 1})
         self._settled = percolate(self._treated, self._max_levels, self._start)
         release: Release | None = "pulse" if pulse or (design and design.pulse and self._start) else None
         if self._released is not None:
@@ -197,11 +198,19 @@ class Claim:
         return replace(verdict, status="verified", explanation=promise, unsettled=())
 
     def _disproved(self, verdict: Verdict, explanation: str, ranges: Ranges) -> Verdict:
-        example = {node: ranges[node] for node in self._max_levels if node in ranges and node != OBSERVER}
+        example = {node: ranges[node] for node in self._model_nodes if node in ranges}
+        if ranges.keys() - example.keys() - {OBSERVER}:  # the entries of unknown functions
+            explanation += " That is so for some completion of the unknown rules."
         return replace(verdict, status="disproved", explanation=explanation, counter_example=example)
 
 
-def _start_of(scenario: Scenario, sets_levels_at_once: bool) -> Levels:
+def switch_to_release(scenario: Scenario, goal: Goal) -> str | None:
+    """A design with a switch is always temporary, unless the scenario holds the switch or the goal speaks of it."""
+    design = design_of(scenario.network)
+    return design.switch if design and design.switch not in (*scenario.imposed, *goal.nodes) else None
+
+
+def start_of(scenario: Scenario, sets_levels_at_once: bool) -> Levels:
     """The start that was asked for, or else that of a proved design. Empty for every state."""
     design = design_of(scenario.network)
     start = scenario.start or (design.start if design and not design.measurement else {})

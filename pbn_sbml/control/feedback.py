@@ -90,7 +90,8 @@ def feedback_pins(problem: Problem, held: Levels) -> tuple[list[Pin], Levels]:
     for node, level in settling_order(problem, held):
         if node in held:
             seen = {regulator: settled[regulator] for regulator in network.regulators(node) if regulator in settled}
-            when = fm.TRUE if problem.wants_constant_pins else signal(network, network.diagrams(node), level, seen)
+            is_constant = problem.wants_constant_pins or network[node].unknown
+            when = fm.TRUE if is_constant else signal(network, network.diagrams(node), level, seen)
             controllers[node] = Controller.towards(level, network[node].max_level, when)
         settled[node] = level
     target = settled if problem.goal.any_state else problem.target

@@ -171,7 +171,7 @@ def levels_towards(network: PBN, target: Levels) -> Callable[[str], Iterable[int
 def _edges(network: PBN) -> Iterator[Intervention]:
     """Each edge that has an effect, at each level of its regulator. An input only seems to regulate itself."""
     for node in network.max_levels:
-        for regulator in () if network.is_input(node) else network.regulators(node):
+        for regulator in () if network.is_input(node) or network[node].unknown else network.regulators(node):
             for level in range(network.max_levels[regulator] + 1):
                 yield plain(network, HoldEdge(node, regulator, level))
 

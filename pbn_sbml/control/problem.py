@@ -19,6 +19,7 @@ from pbn_sbml.model.networks.effects import Change, holds_among
 from pbn_sbml.model.networks.levels import EVERY_OTHER_NODE
 from pbn_sbml.model.networks.network import PBN
 from pbn_sbml.model.networks.node import Levels
+from pbn_sbml.model.networks.unknown_rules import with_completions
 from pbn_sbml.model.scenario import Question, Scenario
 
 
@@ -86,6 +87,11 @@ class Problem:
     @property
     def wants_constant_pins(self) -> bool:
         return self.request.controller == "constant"
+
+    def over_completions(self) -> Problem:
+        """For a search that follows the dynamics, which the bounds of a partly known rule do not give."""
+        untreated = with_completions(self.untreated)
+        return self if untreated is self.untreated else replace(self, untreated=untreated)
 
     def with_target(self, target: Levels, untreated: PBN | None = None) -> Problem:
         """The problem of reaching levels that imply the goal."""

@@ -21,7 +21,7 @@ class Verdict:
     levels that some nodes take in an attractor, or a closed set of states, that misses the target.
     `chance` has a `value`, an `interval`, and says if it is `exact`; it is that `at` a time, or else of the long run.
     The status is `differs` if the model's design records another. `release` says when a treatment that does not last
-    must end.
+    must end. Where rules are partly known, `share` is that of their completions in which it works, if it is known.
     """
 
     status: Literal["verified", "disproved", "not proved", "measured", "differs"]
@@ -36,6 +36,7 @@ class Verdict:
     temporary: bool = False
     at: float | None = None
     release: Release | None = None
+    share: float | None = None
 
     @staticmethod
     def undecided(network: PBN, goal: Goal) -> "Verdict":

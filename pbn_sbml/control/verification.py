@@ -9,6 +9,7 @@ from dataclasses import replace
 from pbn_sbml.analysis.budget import Budget
 from pbn_sbml.analysis.targets.spelling import Target, goal_of, start_levels
 from pbn_sbml.control.claim import Claim
+from pbn_sbml.control.completions.share import with_share
 from pbn_sbml.control.request import Request
 from pbn_sbml.control.verdict import Verdict
 from pbn_sbml.errors import InputError, TimeLimitError, located
@@ -99,7 +100,8 @@ def verify(
         _check_pulse(scenario, temporary)
     if not measures:
         updates = updates_to_prove(network, update, oscillation=bool(goal.attractor))
-        return Claim(scenario, goal, temporary, pulse).verdict(updates, budget)
+        verdict = Claim(scenario, goal, temporary, pulse).verdict(updates, budget)
+        return with_share(verdict, scenario, temporary, pulse, updates, budget)
     if temporary or pulse:
         raise InputError(f"--{'pulse' if pulse else 'temporary'} does not go with a chance", "Leave one out.")
     with thread_limit(jobs):

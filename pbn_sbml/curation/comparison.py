@@ -81,6 +81,8 @@ def _dynamics(old: Node, new: Node, max_levels: MaxLevels, network: PBN) -> Iter
         yield Change("levels", new.id, f"{label(new.id)}: 0..{old.max_level}, now 0..{new.max_level}")
     if old.unknown != new.unknown:
         yield Change("rule", new.id, f"{label(new.id)}: the rule is {'now' if new.unknown else 'no longer'} unknown")
+    elif new.unknown and not same_dynamics(old, new, max_levels):
+        yield Change("rule", new.id, f"{label(new.id)}: its known parts, signs or essential regulators have changed")
     elif not same_dynamics(old, new, max_levels):
         state = _witness(old, new, max_levels)
         if state is None:

@@ -42,6 +42,7 @@ KINDS: Mapping[str, Kind] = {
     "equal-shares": Kind("info", "Give each rule its probability, or delete the rule that is too many."),
     "no-rule": Kind("info", "Give it a rule, or mark it as an input, as `check --fix` does."),
     "unknown-rule": Kind("warning", "Give the transition its terms."),
+    "no-completion": Kind("warning", "Correct the formula, or the arrows of its regulators."),
     "duplicate-name": Kind("warning", "Give each node its own name."),
     "similar-names": Kind("warning", "Correct the spelling, or give the input a line of its own."),
     "implausible": Kind("warning", "Compare `info --rules` with the file. Spell each node in one way, in one table."),

@@ -21,6 +21,7 @@ from pbn_sbml.formats.record.split import record_of
 from pbn_sbml.model.designs.design import Design, design_of, history, network_of, renamed
 from pbn_sbml.model.networks.network import PBN, Source
 from pbn_sbml.model.networks.node import Node, same_dynamics
+from pbn_sbml.model.networks.unknown_rules import with_stand_ins
 
 Model = PBN | Design | PathLike
 
@@ -137,16 +138,17 @@ def _base(back: PBN, sent: PBN, family: str | None) -> Source | None:
 def _with_record(back: PBN, sent: PBN, source: Source | None) -> PBN:
     """Replay the record of `sent` on the nodes whose rules came back unchanged."""
     max_levels, has_variants = back.max_levels, back.is_probabilistic
+    as_shown = with_stand_ins(sent)
 
     def unchanged(node: Node) -> Node | None:
         """The node as other tools see it, in its author's words."""
-        original = replace(sent[node.id], max_level=node.max_level, unknown=False)
+        original = replace(as_shown[node.id], max_level=node.max_level, unknown=False)
         seen = original if has_variants else visible(original)
         if not all(regulator in back for rule in seen.rules for regulator in rule.mentioned):
             return None
         with located(f"node {node.id}"):
             same = same_dynamics(seen, replace(node, unknown=False), max_levels)
-        return replace(node, variants=visible(original).variants, unknown=False) if same else None
+        return node.with_variants(visible(original).variants) if same else None
 
     shown = {node.id: seen for node in back if node.id in sent and (seen := unchanged(node))}
     record = record_of(sent)

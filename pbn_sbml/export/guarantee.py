@@ -9,6 +9,7 @@ from pbn_sbml.formats.conditions import lost_conditions, proved_start
 from pbn_sbml.formats.flatten import flatten, selectors_for
 from pbn_sbml.model.designs.design import Design, design_of
 from pbn_sbml.model.networks.network import PBN, levels_text
+from pbn_sbml.model.networks.unknown_rules import bounded, held_but_sharing, with_stand_ins
 from pbn_sbml.model.scenario import Question, Scenario
 from pbn_sbml.model.update import UPDATES, Update
 
@@ -51,7 +52,11 @@ def file_guarantee(
     if not lost:
         remark = " ".join(_for_other_programs(network, design, variants, seconds)) if "design" in to.holds else ""
         return FileGuarantee(True, (), kept_by, remark or _recorded_start(network, design, to), bool(remark))
-    holds = None if design.measurement else _holds_without(lost, network, design, to.update, variants, seconds)
+    holds = (
+        None
+        if design.measurement
+        else _holds_without(lost, _as_known_in(to, network), design, to.update, variants, seconds)
+    )
     causes = " It ".join(_cause(condition, design, to, variants, not holds) for condition in lost)
     if holds:
         runs_another_mode = "update" in lost and to.update is not None
@@ -64,6 +69,17 @@ def file_guarantee(
     these = "Without selectors, these" if variants == "selectors" and "variants" in lost else "These"
     explanation = f"{opening} It {causes} {these} formats keep all that the design rests on: {', '.join(kept_by)}."
     return FileGuarantee(holds, lost, kept_by, explanation, needs_attention=True)
+
+
+def _as_known_in(to: Format, network: PBN) -> PBN:
+    """With as much of its partly known rules as the format keeps. None keeps the signs of a node that is held."""
+    if "completions" not in to.conditions:
+        return with_stand_ins(network)
+    held = held_but_sharing(network)
+    if not held:
+        return network
+    nodes = {node.id: node for node in network} | {node.id: replace(node, partial=None) for node in held}
+    return network.changed(bounded(nodes, []).values(), applied=network.applied)
 
 
 def _holds_without(
@@ -95,6 +111,8 @@ def _for_other_programs(network: PBN, design: Design, variants: Variants, second
         yield f"The written model keeps its own initial levels, so in other programs start it at {_start_text(design)}."
         if inputs := listing(network.label(node) for node in contrary if not network[node].variants):
             yield f"BoolNet holds an input at its initial level, so there set {inputs} with fixGenes."
+    if design.update and any(node.is_partly_known for node in network):
+        yield "Other programs see one fixed rule in place of each partly known one. To run them all, write aeon."
     rests_on_variants = design.update is not None and network.is_probabilistic
     if rests_on_variants and not _holds_without(("variants",), network, design, None, variants, seconds):
         running = (
@@ -144,6 +162,10 @@ def _cause(condition: Condition, design: Design, to: Format, variants: Variants,
             cause, remedy = "names no update mode", f"choose {design.update} updates"
         case "rates":
             cause = "lacks the rates"
+        case "completions" if "completions" in to.conditions:
+            cause = "lacks what the signs of a held node said of a function that it shares"
+        case "completions":
+            cause = "has one fixed rule in place of each partly known one"
         case "levels":
             cause = "has bits in place of levels, and each bit draws its variant and its noise for itself"
     return f"{cause}, so {remedy} yourself." if remedy and with_remedy else f"{cause}."

@@ -15,7 +15,8 @@ Feature = Literal[
 ]
 Variants = Literal["annotation", "selectors"]
 # What a design may rest on. A chance also rests on its rates, and on each node being one node whatever its levels.
-Condition = Literal["variants", "start", "switch", "noise", "update", "rates", "levels"]
+# `completions` are all that is known of the partly known rules.
+Condition = Literal["variants", "start", "switch", "noise", "update", "rates", "levels", "completions"]
 Program = Literal["boolnet"]
 Container = Literal["zip", "xml", "text", "office"]
 _NEVER = "(?!)"
@@ -116,7 +117,7 @@ FORMATS = {
     "boolsim": Format("BoolSim", "boolsim", (".boolsim",), "text", _BOOLSIM, "text.boolsim:read"),
     "aeon": Format("AEON", "aeon", (".aeon",), "text", _AEON,
                    "aeon.reader:read", "aeon.writer:write", frozenset(["unknown", "names", "layout"]),
-                   update="asynchronous"),
+                   conditions=frozenset(["completions"]), update="asynchronous"),
     "assa": Format("ASSA-PBN", "assa", (".assa", ".pbn"), "text", r"(?im)^[ \t]*(end)?nodeNames[ \t]*$",
                    "assa:read", "assa:write", frozenset(["variants", "names", "noise"]),
                    conditions=frozenset(["variants", "noise"]), update="synchronous"),

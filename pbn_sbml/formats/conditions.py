@@ -9,6 +9,7 @@ from pbn_sbml.model.networks.network import PBN
 from pbn_sbml.model.networks.node import Levels
 from pbn_sbml.model.networks.rates import UNIT_RATES, nodes_read
 from pbn_sbml.model.networks.stochastics import Draw, Stochastics
+from pbn_sbml.model.networks.unknown_rules import held_but_sharing
 from pbn_sbml.model.scenario import Question, Scenario, recorded_time
 
 
@@ -30,12 +31,15 @@ def _lost_by_a_proof(network: PBN, design: Design, held: set[Condition]) -> dict
     start, switch = bool(design.start) and "start" not in held, bool(design.switch) and "switch" not in held
     # Forcing, which names no update mode, works whichever variants are drawn. Any other proof may need them all.
     may_need_variants = bool(design.update) or start or switch
+    is_partial = any(node.is_partly_known for node in network)
     return {
         "variants": may_need_variants and network.is_probabilistic and "variants" not in held,
         "start": start,
         "switch": switch,
         "noise": "noise" in held and bool(Scenario.of(network, Question.CHANCE).noisy_nodes),  # a proof assumes none
         "update": bool(design.update) and "update" not in held,
+        # Forcing covers the rule that stands in for a partly known one, since that lies between the bounds.
+        "completions": bool(held_but_sharing(network)) if "completions" in held else may_need_variants and is_partial,
     }
 
 
@@ -62,6 +66,7 @@ def _lost_by_a_chance(network: PBN, to: Format, held: set[Condition]) -> dict[Co
         "update": "update" not in held,
         "rates": measured.follows_rates and ("rates" not in held or _has_rate_on_held_edge(measured)),
         "levels": in_bits and (draws_apart or bool(stochastics.noise)),
+        "completions": "completions" not in held and any(node.is_partly_known for node in network),
     }
 
 

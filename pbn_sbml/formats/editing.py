@@ -19,11 +19,14 @@ def edits(network: PBN, family: str) -> tuple[str, PBN, list[Node]] | None:
 
 
 def _core(node: Node) -> object:
-    return node.variants, node.unknown, node.declared
+    return node.variants, node.unknown, node.declared, node.partial
 
 
 def regulations(network: PBN, node: Node) -> list[Regulation]:
     """The regulators that the rules name, with the signs that they have: `none` where there is no effect."""
+    if node.unknown and node.partial:
+        signs = {influence.regulator: influence.sign for influence in node.partial.influences}
+        return [Regulation(regulator, signs.get(regulator, "unknown")) for regulator in node.partial.regulators]
     if node.unknown:
         return list({link.regulator: link for link in node.declared or ()}.values())
     remarks = {link.regulator: link.remarks for link in node.declared or ()}

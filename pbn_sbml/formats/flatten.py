@@ -15,6 +15,7 @@ from pbn_sbml.model.networks.node import Levels, Node, Variant, same_dynamics
 from pbn_sbml.model.rules import compiler
 from pbn_sbml.model.rules import formula as fm
 from pbn_sbml.model.rules.formula import Atom
+from pbn_sbml.model.rules.partial import NO_BOUNDS
 from pbn_sbml.model.rules.rule import Rule
 
 Selectors = Mapping[str, Sequence[str]]
@@ -37,7 +38,13 @@ def selectors_for(network: PBN, variants: Variants) -> dict[str, list[str]]:
 
 
 def visible(node: Node, selectors: Sequence[str] = ()) -> Node:
-    """The likeliest variant; or, with selectors, the last one selected and else the first."""
+    """The likeliest variant; or, with selectors, the last one selected and else the first.
+
+    A partly known rule shows its stand-in, and as an input if nothing can be said of any state.
+    """
+    if node.unknown and node.partial:
+        says_anything = node.partial.bounds != NO_BOUNDS
+        return node.with_variants(node.choices) if says_anything else replace(node, partial=None)
     if len(node.variants) < 2:
         return node
     if not selectors:
@@ -52,7 +59,9 @@ def visible(node: Node, selectors: Sequence[str] = ()) -> Node:
 
 
 def flatten(network: PBN, selectors: Selectors) -> PBN:
-    single = [visible(node, selectors.get(node.id, ())) for node in network if len(node.variants) > 1]
+    single = [
+        visible(node, selectors.get(node.id, ())) for node in network if len(node.variants) > 1 or node.is_partly_known
+    ]
     switches = [
         Node(selector, name=f"{selector} p={_spelt(chance)}")
         for node, several in selectors.items()

@@ -13,6 +13,7 @@ from pbn_sbml.model.designs.design import design_of
 from pbn_sbml.model.networks.booleanise import booleanise
 from pbn_sbml.model.networks.network import PBN
 from pbn_sbml.model.networks.stochastics import Draw
+from pbn_sbml.model.networks.unknown_rules import with_stand_ins
 
 
 @collector_paused()
@@ -35,6 +36,8 @@ def fitted(network: PBN, to: Format, variants: Variants = "annotation") -> tuple
     if moved := [node for node in authors if node.initial not in (None, network[node.id].initial)]:
         levels = listing(f"{authors.label(node.id)}={network[node.id].initial}" for node in moved)
         notices.append(Notice("start-changed", f"starts at {levels}, as the design does, and not as the model did"))
+    if "unknown" not in to.holds:
+        network = with_stand_ins(network)
     if "levels" not in to.holds and not network.is_boolean:
         notices += _booleanising(network, "variants" in to.holds and variants == "annotation")
         network = booleanise(network.renamed(_readable(network)))[0]
@@ -80,6 +83,8 @@ def _dropped(network: PBN, to: Format, variants: Variants) -> list[str]:
     remarks = [network.remarks, *(node.remarks for node in network)]
     remarks += [link.remarks for node in network for link in node.declared or ()]
     unknown = [network.label(node.id) for node in network if node.unknown]
+    is_any_partly_known = any(node.is_partly_known for node in network)
+    now = "whose nodes now keep their levels wherever the rule is open" if is_any_partly_known else "now inputs"
     chance = network.stochastics
     has_rates_or_weights = chance.has_rates or any(map(_is_weighted, chance.start))
     design = design_of(network)
@@ -88,7 +93,7 @@ def _dropped(network: PBN, to: Format, variants: Variants) -> list[str]:
     present: dict[Feature, str | bool] = {
         "variants": network.is_probabilistic and f"probabilities ({kept_as})",
         "design": network.applied is not None and "the target and the original rules (the controlled rules stay)",
-        "unknown": bool(unknown) and f"{counted(len(unknown), 'unknown rule')}, now inputs ({listing(unknown)})",
+        "unknown": bool(unknown) and f"{counted(len(unknown), 'unknown rule')}, {now} ({listing(unknown)})",
         "names": any(node.name for node in network) and "names",
         "curation": not same_family and any(notes or links for notes, links in remarks) and "notes and links",
         "layout": any(node.box for node in network) and "layout",

@@ -137,6 +137,7 @@ def verdict_json(verdict: "Verdict") -> Json:
         "counter_example": verdict.counter_example,
         "target": verdict.target,
         "release": verdict.release,
+        "share": verdict.share,
     } | (chance_json(verdict.chance) | {"at": verdict.at} if verdict.chance else {})
 
 

@@ -10,6 +10,7 @@ from pbn_sbml.analysis.steady.counting import SteadyStateCounter
 from pbn_sbml.errors import TimeLimitError, listing, warn
 from pbn_sbml.model.designs.intervention import Treatment, effects_of, held_with_levers, treatment_text
 from pbn_sbml.model.designs.levers import changes_on_offer, with_levers
+from pbn_sbml.model.networks.unknown_rules import with_stand_ins
 from pbn_sbml.model.scenario import Scenario
 from pbn_sbml.screening.figures import Measured
 from pbn_sbml.screening.readouts import Readouts
@@ -22,9 +23,10 @@ def steady_means(
     offers = dict.fromkeys(intervention for treatment in treatments for intervention in treatment)
     network = with_levers(scenario.treated_network, changes_on_offer(effects_of(offers)))
     if unknown := listing(network.label(node.id) for node in network if node.unknown):
-        warn([f"the rule of {unknown} is unknown, so every level of it counts as steady"])
+        warn([f"the rule of {unknown} is unknown, so every level that it may give counts as steady"])
     holds = [hold for intervention in offers for hold in intervention.holds]
-    counter = SteadyStateCounter(rules_of(network), network.max_levels, holds, readouts.indicators, budget.spent)
+    rules = rules_of(with_stand_ins(network))
+    counter = SteadyStateCounter(rules, network.max_levels, holds, readouts.indicators, budget.spent)
     every_readout = np.ones(len(readouts.names), np.bool_)
     uncounted: dict[Limit, list[str]] = {}
     for treatment in treatments:

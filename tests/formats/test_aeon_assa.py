@@ -72,7 +72,7 @@ def test_aeon_unknown_functions_and_inputs(model, again):
     network, warnings = caught(model, "In -> A\nA -> B\nA -> C\nA -? D\n$B: f(A)\n$C: A & p\n$D: A")
     assert [node.id for node in network if node.unknown] == ["B", "C", "A"]
     assert network.inputs == ("In",)
-    assert "nothing is assumed" in warnings
+    assert "every completion" in warnings
     assert again(again(network), ".aeon") == network
     assert model("$A: B & !C\n$B: A").inputs == ("C",)
 

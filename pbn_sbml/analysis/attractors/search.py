@@ -49,8 +49,10 @@ def attractors(
 def _all_attractors(network: PBN, update: Update, budget: Budget) -> Answers[Attractor]:
     """Forced nodes are at their levels in every attractor, so oscillations are sought among the others alone."""
     if unknown := [node for node in network if node.unknown]:
-        warn([f"the rule of {listing(network.label(node.id) for node in unknown)} is unknown, and taken for an input"])
-        network = network.changed(node.with_variants([]) for node in unknown)
+        names = listing(network.label(node.id) for node in unknown)
+        where = " wherever its known parts leave it open" if any(node.partial for node in unknown) else ""
+        warn([f"the rule of {names} is unknown, and taken for an input{where}"])
+        network = network.changed(node.with_variants(node.choices) for node in unknown)
         budget.note(Limit.UNKNOWN_RULE)
     for state in steady_states(network):
         yield Attractor(as_ranges(state))

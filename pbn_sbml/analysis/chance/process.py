@@ -76,7 +76,9 @@ class Process:
         rules = {node.id: network.diagrams(node.id) or _any_level(node.max_level) for node in network}
         weights = {node.id: tuple(map(float, node.probabilities)) for node in network}
         if unknown := [node.id for node in network if node.unknown]:
-            warn([f"the unknown rule of {listing(map(network.label, unknown))} is taken to head for a random level"])
+            names = listing(map(network.label, unknown))
+            where = " wherever its known parts leave it open" if any(network[node].partial for node in unknown) else ""
+            warn([f"the unknown rule of {names} is taken to head for a random level{where}"])
             weights |= {node: (1 / len(rules[node]),) * len(rules[node]) for node in unknown}
         noise, noisy = stochastics.noise, scenario.noisy_nodes
         process = Process(network, rules, weights, scenario.update, noise, noisy, start, scenario.at, levers=levers)

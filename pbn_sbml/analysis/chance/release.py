@@ -4,7 +4,7 @@ They are made to act only outside the strong basin of the target. The untreated 
 pins are released for good at the first moment at which that is safe.
 """
 
-from pbn_sbml.analysis.budget import Budget, UndecidedError
+from pbn_sbml.analysis.budget import Budget, Limit, UndecidedError
 from pbn_sbml.analysis.convergence.check import Convergence
 from pbn_sbml.analysis.rules import restricted, upstream_rules
 from pbn_sbml.errors import LimitError, warn
@@ -23,6 +23,8 @@ def with_timely_release(network: PBN, design: Design) -> PBN:
     inside = design.goal.indicator(untreated.max_levels).restricted(design.given)
     check = Convergence(untreated.max_levels, design.update or LONG_RUN_UPDATE, Budget(_BASIN_SECONDS).spent)
     try:
+        if any(node.is_partly_known for node in untreated):  # each completion has a basin of its own
+            raise UndecidedError(Limit.UNKNOWN_RULE)
         basin = check.strong_basin(restricted(upstream_rules(untreated, inside.regulators), design.given), inside)
         acts = fm.all_of([(switch,), basin.condition([0])])
 

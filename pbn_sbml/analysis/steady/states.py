@@ -10,6 +10,7 @@ from pbn_sbml.analysis.budget import GiveUp
 from pbn_sbml.analysis.rules import Rules, rules_of
 from pbn_sbml.model.networks.network import PBN
 from pbn_sbml.model.networks.node import Levels
+from pbn_sbml.model.networks.unknown_rules import with_stand_ins
 from pbn_sbml.model.rules.diagram import MaxLevels
 
 _HIGHEST_PRIORITY = 2**15 - 1  # of clingo's heuristics
@@ -18,7 +19,7 @@ _HIGHEST_PRIORITY = 2**15 - 1  # of clingo's heuristics
 def steady_states(network: PBN, limit: int | None = None) -> Iterator[dict[str, int]]:
     """Yield the steady states one at a time, in lexicographic order of their levels in node order.
 
-    A node with an unknown rule may be at any level.
+    A node with an unknown rule may be at any level that the known parts allow.
     """
     return islice(_in_order(network), limit)
 
@@ -26,7 +27,7 @@ def steady_states(network: PBN, limit: int | None = None) -> Iterator[dict[str, 
 def _in_order(network: PBN) -> Iterator[dict[str, int]]:
     control = quiet_solver("--models=0", "--heuristic=Domain")
     with control.backend() as backend:
-        state = _steady_state(backend, rules_of(network), network.max_levels)
+        state = _steady_state(backend, rules_of(with_stand_ins(network)), network.max_levels)
         # Deciding in node order, lowest level first, makes the order independent of how rules are written.
         decisions = [atom for atoms in state.values() for atom in atoms]
         for priority, atom in enumerate(reversed(decisions), 1):

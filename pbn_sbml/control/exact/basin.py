@@ -25,7 +25,7 @@ class BasinSearch(CandidateSearch):
         self._basin = basin
         rules: Rules
         if problem.request.pulse:
-            rules = {node: (Diagram.of_node(node, problem.original[node].max_level),) for node in basin.regulators}
+            rules = {node: (Diagram.of_node(node, problem.network[node].max_level),) for node in basin.regulators}
         else:
             rules = upstream_rules(problem.network, basin.regulators)
         first_design = Result(known.treatment, IN_THE_BASIN)

@@ -17,6 +17,7 @@ from pbn_sbml.control.obstacles import cannot_hold
 from pbn_sbml.control.problem import Problem
 from pbn_sbml.errors import NoDesignError, SearchTimeoutError, counted, warn
 from pbn_sbml.model.designs.goal import Goal
+from pbn_sbml.model.networks.unknown_rules import with_completions
 from pbn_sbml.model.rules.diagram import Diagram
 
 # Shares of the time that is left.
@@ -32,12 +33,15 @@ def holding_the_target(problem: Problem, budget: Budget) -> Answers[Result]:
     """The treatments under which the network ends at the target, cheapest first."""
     by_forcing, obstacle = _by_forcing(problem, budget)
     try:
-        searched = _with_release_in_target(problem, budget)
+        if problem.goal.any_state and any(node.is_partly_known for node in problem.untreated):
+            raise UndecidedError(Limit.UNKNOWN_RULE)  # the search would choose a completion along with the state
+        searched = _with_release_in_target(problem.over_completions(), budget)
     except UndecidedError as error:
         budget.note(error.limit)
         if by_forcing.treatment is None:
             raise none_found(obstacle, budget.limits_met) from None
-        gap = "this design is by forcing, since the states that keep the target by themselves were not explored"
+        unexplored = "attractors" if problem.goal.any_state else "states that keep the target by themselves"
+        gap = f"this design is by forcing, since the {unexplored} were not explored"
         warn([explained(gap, budget.limits_met)])
         yield by_forcing
         return False
@@ -109,7 +113,7 @@ def _with_release_in_target(problem: Problem, budget: Budget) -> Problem:
     if not problem.request.temporary or is_trap_space(upstream_rules(problem.untreated, target), target):
         return problem
     safe = states_of_untreated(problem, budget, Convergence.staying)
-    observing, target = Goal(condition=safe).observed(problem.scenario.conditioned_network)
+    observing, target = Goal(condition=safe).observed(with_completions(problem.scenario.conditioned_network))
     return problem.with_target(target, observing)
 
 

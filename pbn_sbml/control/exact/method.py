@@ -38,10 +38,10 @@ def designs(problem: Problem, budget: Budget) -> Answers[Design]:
 
 def _released(problem: Problem, budget: Budget) -> Answers[Result]:
     """Temporary treatments and pulses. Where the basin of the target is out of reach, only some of them are found."""
-    basin = None
+    basin, searched = None, problem.over_completions()
     if not problem.goal.any_state:  # else each steady state would have a basin of its own
         try:
-            basin = states_of_untreated(problem, budget, Convergence.strong_basin)
+            basin = states_of_untreated(searched, budget, Convergence.strong_basin)
         except UndecidedError as error:
             budget.note(error.limit)
     if basin is None:
@@ -50,7 +50,7 @@ def _released(problem: Problem, budget: Budget) -> Answers[Result]:
     if not problem.request.all:
         with budget.share(_FIRST_DESIGN_SHARE), suppress(NoDesignError):
             known = next(_easily_proved(problem, budget))
-    search = BasinSearch(problem, budget, basin, known)
+    search = BasinSearch(searched, budget, basin, known)
     best = search.run(partial(report_progress, problem, budget))
     return (yield from from_the_best_on(problem, budget, best, lambda _: search, None))
 

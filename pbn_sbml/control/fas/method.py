@@ -92,7 +92,7 @@ def _second_stage(problem: Problem, stage: FirstStage, state: Levels) -> list[Pi
         if forced_level(acyclic.diagrams(node), state) != level:
             seen = {regulator: state[regulator] for regulator in acyclic.regulators(node)}
             signal = fm.TRUE
-            if not problem.wants_constant_pins:
+            if not problem.wants_constant_pins and not problem.network[node].unknown:
                 signal = feedback.signal(acyclic, acyclic.diagrams(node), level, seen)
             correction = Controller.towards(level, acyclic[node].max_level, signal)
         if correction or node in stage.controllers:

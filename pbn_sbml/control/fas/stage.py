@@ -58,9 +58,11 @@ def cutting(network: PBN, cuts: Cuts, state: Levels, reduced: Reduced, constant:
     controllers: dict[str, tuple[Controller, ...]] = {}
     for node_id, cut in cuts.items():
         node = network[node_id]
+        if node_id in reduced and node.unknown:
+            raise InputError(f"the rule of {node_id} is unknown, so it takes no reduced rule", "Leave it out.")
         if node_id in reduced:
             controllers[node_id] = _controllers(network, node, cut, _given_rules(network, node, cut, reduced[node_id]))
-        elif constant:
+        elif constant or node.unknown:
             controllers[node_id] = (Controller.towards(state[node_id], node.max_level),)
         else:
             wanted = [rule.restricted({source: state[source] for source in cut}) for rule in node.rules]

@@ -10,9 +10,12 @@ from pbn_sbml.formats.editing import edits, regulations
 from pbn_sbml.formats.flatten import flatten, selectors_for
 from pbn_sbml.formats.text.comments import REMARK, Keywords, Spelling, pin_comments
 from pbn_sbml.formats.text.writer import decimal
+from pbn_sbml.model.networks.names import unused
 from pbn_sbml.model.networks.network import PBN
 from pbn_sbml.model.networks.node import Node, Regulation
+from pbn_sbml.model.networks.unknown_rules import partial_rules
 from pbn_sbml.model.rules import formula as fm
+from pbn_sbml.model.rules.partial import Influence, PartialRule
 from pbn_sbml.model.rules.syntax import render
 
 _CONSTANTS = {fm.TRUE: "true", fm.FALSE: "false"}
@@ -21,7 +24,8 @@ _ARROWS = {"positive": "->", "negative": "-|", "dual": "-?"}  # `-??` claims not
 
 def write(network: PBN, variants: Variants) -> Written:
     pinned = pin_comments(network, "#")
-    network = flatten(network, selectors_for(network, variants))
+    partly_known = [node for node in network if node.is_partly_known]
+    network = flatten(network, selectors_for(network, variants)).changed(partly_known)
     found = edits(network, "aeon")
     if network.source and found and any(node.declared for node in network.source.nodes.values()):
         text, shown, changed = found
@@ -49,7 +53,7 @@ def _is_lone(node: Node, used: set[str]) -> bool:
 
 def _about(line: str) -> str | None:
     if link := REGULATION.fullmatch(line):
-        _, _, target = link.groups()
+        *_, target = link.groups()
         return target
     found = FUNCTION.fullmatch(line)
     return found[1] if found else None
@@ -66,12 +70,27 @@ def _curation(network: PBN) -> list[str]:
 
 
 def _lines(network: PBN, node: Node) -> list[str]:
-    links = regulations(network, node)
-    if node.unknown and not links:
-        links = [Regulation(node.id)]  # without a regulation, the variable would not exist
-    lines = [f"{link.regulator} {_ARROWS.get(link.sign, '-??')} {node.id}" for link in links]
+    if node.unknown:
+        return _lines_of_unknown(network, node)
+    lines = [f"{link.regulator} {_ARROWS.get(link.sign, '-??')} {node.id}" for link in regulations(network, node)]
     if node.variants:
         with located(f"node {node.id}"):
             formula = fm.plain(node.rules[0].condition(1))
         lines.append(f"${node.id}: {_CONSTANTS.get(formula) or render(formula)}")
+    return lines
+
+
+def _lines_of_unknown(network: PBN, node: Node) -> list[str]:
+    """All that is known of its rule, and no more. Without a regulation, the variable would not exist."""
+    links = regulations(network, node) or [Regulation(node.id)]
+    rule = node.partial or PartialRule.of_regulators(Influence(link.regulator, link.sign) for link in links)
+    known = {influence.regulator: influence for influence in rule.influences}
+    lines = [
+        f"{regulator} {_ARROWS.get(sign, '-?')}{'' if essential else '?'} {node.id}"
+        for regulator, sign, essential in (known.get(name, Influence(name)) for name in rule.regulators)
+    ]
+    if rule.has_formula:
+        functions = (call.function for other in partial_rules(network).values() for call in other.calls)
+        name = unused(f"f_{node.id}", {*network.max_levels, *functions})
+        lines.append(f"${node.id}: {rule.text(unnamed=name)}")
     return lines

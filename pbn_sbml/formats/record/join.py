@@ -16,6 +16,7 @@ from pbn_sbml.model.networks.names import identifier
 from pbn_sbml.model.networks.network import PBN, Source
 from pbn_sbml.model.networks.node import Levels, Node, Variant, same_dynamics
 from pbn_sbml.model.networks.stochastics import Draw
+from pbn_sbml.model.networks.unknown_rules import bounded, partial_rules, unknown_rule_notice
 from pbn_sbml.model.networks.validation import check_node, check_terms
 from pbn_sbml.model.rules.diagram import Diagram, MaxLevels
 
@@ -32,10 +33,7 @@ def join(shown: PBN, annotation: Element | None, source: Source, notices: list[N
     states = {name: _valid(state, network) for name, state in {**record.states, **network.named_states}.items()}
     network = network.changed(unnamed, source=source, named_states=states)
     network = network.changed(_with_authors_initial_levels(network, record))
-    for node in network:
-        if node.unknown:
-            message = "the rule is unknown, so nothing is assumed of this node"
-            notices.append(Notice("unknown-rule", message, f"node {network.label(node.id)}"))
+    notices += (unknown_rule_notice(node, network.label(node.id)) for node in network if node.unknown)
     return replayed(network, record, notices) if record else unflatten(network, notices)
 
 
@@ -89,6 +87,9 @@ def _document_ids(record: Record, shown: PBN) -> dict[str, str]:
     }
     rules = [rule for node in record.nodes.values() for rule in node.rules]
     recorded.update(regulator for rule in rules for regulator in rule.mentioned)
+    recorded.update(
+        regulator for rule in partial_rules(record.nodes.values()).values() for regulator in rule.regulators
+    )
     ids: dict[str, str] = {}
     taken = {record.ids.get(node, node) for node in recorded}
     for node in sorted(recorded):
@@ -121,11 +122,13 @@ def replayed(network: PBN, record: Record, notices: list[Notice]) -> PBN:
         names = listing(network.label(node) for node in stale)
         message = f"the visible rule of {names} no longer matches the annotation, so the visible rule wins"
         notices.append(Notice("annotation-stale", f"{message}: its variants and controller are dropped"))
+    if any(record.nodes[node].partial for node in stale if node in record.nodes):
+        intact = bounded(intact, [])  # what the dropped rules said of shared functions holds no longer
     for node, recorded in intact.items():
         if recorded.unknown and node not in steps:
-            notices.append(Notice("unknown-rule", "the rule is unknown", f"node {network.label(node)}"))
+            notices.append(unknown_rule_notice(recorded, network.label(node)))
     network = network.changed(
-        replace(network[node], variants=recorded.variants, unknown=recorded.unknown)
+        replace(network[node], variants=recorded.variants, unknown=recorded.unknown, partial=recorded.partial)
         for node, recorded in intact.items()
     )
     switch_ids = [design.switch for design in record.designs if design.switch and design.switch in network]
@@ -187,6 +190,8 @@ def _can_be_replayed(design: Design, node: Node, max_levels: MaxLevels) -> bool:
 
 def _check(node: Node, max_levels: MaxLevels) -> None:
     check_node(node, max_levels)
+    if node.partial and any(max_levels.get(read) != 1 for read in (node.id, *node.partial.regulators)):
+        raise InputError("a partly known rule is Boolean, and reads only Boolean nodes")
     for rule, _ in node.variants:
         check_terms(node.id, rule, max_levels)
 

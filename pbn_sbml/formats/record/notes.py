@@ -72,7 +72,12 @@ def for_nodes(network: PBN) -> dict[str, list[str]]:
                 ]
             )
     for shown in network:
-        if shown.unknown:
+        if shown.is_partly_known:
+            rule = shortened(network.describe(shown.id)[0], _LONGEST)
+            lines.setdefault(shown.id, []).append(
+                f"Rule: {rule}. Where it is open, the node is shown as keeping its value."
+            )
+        elif shown.unknown:
             lines[shown.id] = ["The rule is unknown. The node is shown as keeping its value."]
         elif len(shown.variants) > 1:
             variants = enumerate(network.describe(shown.id), 1)

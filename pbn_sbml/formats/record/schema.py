@@ -22,6 +22,7 @@ from pbn_sbml.formats.record.elements import (
     put_levels,
     text_of,
 )
+from pbn_sbml.formats.record.partial import partial_of, put_partial
 from pbn_sbml.formats.record.questions import measurement_of, needs_version_3, put_measurement, put_region, region_of
 from pbn_sbml.model.designs.design import Design, plain_number
 from pbn_sbml.model.designs.pin import CONNECTIVES, REASONS, Controller, Pin
@@ -29,6 +30,7 @@ from pbn_sbml.model.designs.promises import Release
 from pbn_sbml.model.networks.effects import changes_among
 from pbn_sbml.model.networks.network import PBN
 from pbn_sbml.model.networks.node import Levels, Node, Variant
+from pbn_sbml.model.networks.unknown_rules import bounded
 from pbn_sbml.model.rules.rule import Rule
 from pbn_sbml.model.rules.syntax import parse, render
 from pbn_sbml.model.update import UPDATES
@@ -69,6 +71,8 @@ def to_xml(record: Record) -> Element:
         element = add(root, "node", id=node, maxLevel=recorded.max_level, unknown=recorded.unknown or None)
         for rule, probability in recorded.variants:
             _put_rule(add(element, "variant", probability=_exact(probability)), rule)
+        if recorded.partial:
+            put_partial(element, recorded.partial)
         for selector in record.selectors.get(node, ()):
             add(element, "selector", id=selector)
     for design in record.designs:
@@ -87,7 +91,7 @@ def to_xml(record: Record) -> Element:
 
 def _version(record: Record) -> int:
     """The oldest that holds the record, so that earlier releases open all that they can."""
-    if any(map(_needs_version_3, record.designs)):
+    if any(map(_needs_version_3, record.designs)) or any(node.partial for node in record.nodes.values()):
         return 3
     needs_version_2 = (
         design.region or design.start or design.switch or design.measurement or not design.proven
@@ -162,9 +166,11 @@ def from_xml(root: Element) -> Record:
         node = text_of(element, "id")
         variants = tuple(Variant(_rule(e), fraction(e, "probability")) for e in children(element, "variant"))
         unknown = element.get("unknown") == "true"
-        record.nodes[node] = Node(node, variants, integer(element, "maxLevel"), unknown=unknown)
+        partial = next(map(partial_of, children(element, "partial")), None)
+        record.nodes[node] = Node(node, variants, integer(element, "maxLevel"), unknown=unknown, partial=partial)
         if selectors := [text_of(selector, "id") for selector in children(element, "selector")]:
             record.selectors[node] = selectors
+    record.nodes = bounded(record.nodes, [])
     record.designs = [_design(element) for element in children(root, "design")]
     record.states = {text_of(element, "name"): levels_of(element, "level") for element in children(root, "state")}
     for element in children(root, "initial"):

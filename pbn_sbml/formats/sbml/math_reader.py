@@ -2,7 +2,7 @@
 
 import math
 import operator
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Container, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial, reduce
@@ -16,6 +16,7 @@ from pbn_sbml.errors import InputError, LimitError
 from pbn_sbml.model.rules import formula as fm
 from pbn_sbml.model.rules.diagram import MaxLevels
 from pbn_sbml.model.rules.formula import Atom, Formula, Operator
+from pbn_sbml.model.rules.partial import Call, called
 
 
 class Name(NamedTuple):
@@ -80,13 +81,17 @@ _TRUTHS = {libsbml.AST_CONSTANT_TRUE: fm.TRUE, libsbml.AST_CONSTANT_FALSE: fm.FA
 
 
 class MathReader:
-    """`model` is libsbml's, for its function definitions."""
+    """`model` is libsbml's, for its function definitions. `unknown_functions` are the names that AEON has left open."""
 
-    def __init__(self, max_levels: MaxLevels, constants: Mapping[str, Name], model: Any) -> None:
+    def __init__(
+        self, max_levels: MaxLevels, constants: Mapping[str, Name], model: Any, unknown_functions: Container[str] = ()
+    ) -> None:
         self._max_levels, self._model = max_levels, model
         self._names = {**constants, **{species: Name(species) for species in max_levels}}
         self._compared: dict[tuple[_Relation, _Value, _Value], Formula] = {}
         self._calls = self._depth = 0
+        self._unknown_functions = unknown_functions
+        self.unknown_calls: list[Call] = []  # of the transition that is being read
 
     def condition(self, tree: Any, local_names: Mapping[str, Name]) -> Formula:
         return self._truth(self._value(tree, local_names))
@@ -133,6 +138,8 @@ class MathReader:
             return self._piecewise(operands)
         if kind == libsbml.AST_FUNCTION and (definition := self._model.getFunctionDefinition(node.getName())):
             return self._call(definition, operands)
+        if kind == libsbml.AST_FUNCTION and node.getName() in self._unknown_functions:
+            return called(self.unknown_calls, node.getName(), map(self._truth, operands))
         numbers = [self._sum(operand) for operand in operands]
         if kind in _EXTREMES and numbers:
             return reduce(partial(self._extreme, _EXTREMES[kind]), numbers)

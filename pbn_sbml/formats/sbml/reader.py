@@ -13,7 +13,7 @@ from pbn_sbml.formats.catalogue import FORMATS
 from pbn_sbml.formats.markup import Element, where, whole_number
 from pbn_sbml.formats.record import schema
 from pbn_sbml.formats.record.join import join
-from pbn_sbml.formats.sbml import remarks, validation
+from pbn_sbml.formats.sbml import aeon, remarks, validation
 from pbn_sbml.formats.sbml import vocabulary as sbml
 from pbn_sbml.formats.sbml.gates import join_gates
 from pbn_sbml.formats.sbml.math_reader import MathReader, Name
@@ -22,6 +22,7 @@ from pbn_sbml.formats.sbml.species import read_species, with_fixed_genes
 from pbn_sbml.formats.sbml.vocabulary import MATHML, QUAL, core, level_of, qual
 from pbn_sbml.model.networks.network import PBN, Source
 from pbn_sbml.model.networks.node import Node, Regulation, Variant, same_dynamics
+from pbn_sbml.model.networks.unknown_rules import bounded
 from pbn_sbml.model.networks.validation import check_node, check_terms
 from pbn_sbml.model.rules.rule import Rule
 
@@ -35,6 +36,7 @@ def read_document(root: Element, _: object, notices: list[Notice]) -> PBN:
     if model is None or not sbml.species_in(model):
         kind = "celldesigner" if any("celldesigner" in uri for uri in root.nsmap.values()) else "kinetic"
         raise FORMATS[kind].refusal("not-qual")
+    essential = aeon.essential_inputs(model)  # before the repairs, since SBML has no such attribute
     repairs = repair(root, model) + join_gates(model)
     transitions = sbml.transitions_in(model)
     constants = _constants(model)
@@ -44,16 +46,23 @@ def read_document(root: Element, _: object, notices: list[Notice]) -> PBN:
     parsed = validation.parse(document)
     max_levels = {node.id: node.max_level for node in nodes.values()}
     numbers = {name: Name(None, number) for name, number in constants.items()}
-    math_reader = MathReader(max_levels, numbers, parsed.getModel())
+    is_boolean = all(level == 1 for level in max_levels.values())
+    math_reader = MathReader(
+        max_levels, numbers, parsed.getModel(), aeon.unknown_functions(model) if is_boolean else ()
+    )
     ruled: dict[str, Element] = {}
     for transition, trees in zip(transitions, _syntax_trees(parsed, transitions), strict=True):
+        math_reader.unknown_calls = []
         rule = _rule(transition, trees, math_reader, notices)
+        partial = aeon.partial_rule(transition, rule, math_reader.unknown_calls, essential) if is_boolean else None
+        is_aeons_input = bool(essential) and not sbml.inputs_of(transition)
+        is_unknown = partial is not None or (rule is None and not is_aeons_input)
         declared = tuple(map(_regulation, sbml.inputs_of(transition)))
         if not sbml.outputs_of(transition):
             notices.append(Notice("no-output", "the transition has no output, so it sets no node", where(transition)))
         for output in map(sbml.species_of, sbml.outputs_of(transition)):
-            variants = () if rule is None else (Variant(rule),)
-            node = replace(nodes[output], variants=variants, unknown=rule is None, declared=declared)
+            variants = () if rule is None or is_unknown else (Variant(rule),)
+            node = replace(nodes[output], variants=variants, unknown=is_unknown, declared=declared, partial=partial)
             try:
                 check_node(node, max_levels)
                 check_terms(node.id, node.rules[0], max_levels)
@@ -68,7 +77,7 @@ def read_document(root: Element, _: object, notices: list[Notice]) -> PBN:
             except InputError as error:
                 notices.append(Fault(error.code, error.cause, where(transition), error.remedy))
                 nodes[output] = replace(node, variants=(), declared=())
-    nodes = with_fixed_genes(model, nodes, notices)
+    nodes = bounded(with_fixed_genes(model, nodes, notices), notices)
     shown = PBN(tuple(nodes.values()), model.get("name", ""), remarks=remarks.read_remarks(model))
     annotation = model.find(f"{core(root, 'annotation')}/{schema.ROOT}")
     return join(

@@ -87,17 +87,21 @@ class Pin:
     cut: tuple[str, ...] = field(default=(), repr=False)
 
     def apply(self, node: Node, max_levels: MaxLevels) -> Node:
-        rules = list(node.rules)
-        if self.controllers:
-            each = self.controllers * len(rules) if len(self.controllers) == 1 else self.controllers
-            rules = [controller.apply(rule) for controller, rule in zip(each, rules, strict=True)]
-        if self.correction:
-            rules = [self.correction.apply(rule) for rule in rules]
+        if node.unknown and node.partial:
+            partial = node.partial.controlled(lambda rule: self._controlled([rule])[0])
+            is_held = set(partial.bounds) == {Rule.constant(self.level)}
+            return node.held_at(self.level) if is_held else replace(node, partial=partial)
         # AEON refuses a rule that names a regulator with no effect.
-        rules = [compiler.trimmed(rule, max_levels) for rule in rules]
+        rules = [compiler.trimmed(rule, max_levels) for rule in self._controlled(list(node.rules))]
         if all(rule == Rule.constant(self.level) for rule in rules):
             return node.held_at(self.level)
         return node.with_rules(rules)
+
+    def _controlled(self, rules: list[Rule]) -> list[Rule]:
+        if self.controllers:
+            each = self.controllers * len(rules) if len(self.controllers) == 1 else self.controllers
+            rules = [controller.apply(rule) for controller, rule in zip(each, rules, strict=True)]
+        return [self.correction.apply(rule) for rule in rules] if self.correction else rules
 
     def renamed(self, ids: Mapping[str, str]) -> Pin:
         return replace(

@@ -94,7 +94,7 @@ def _mixed(versions: list[_Version], max_levels: MaxLevels) -> Node:
     if any(other.max_level != node.max_level for other, _ in versions):
         raise InputError(f"the models disagree about the levels of {node.id}", "Give it the same levels in all.")
     if any(other.unknown for other, _ in versions):
-        return replace(node, variants=(), unknown=True)
+        return replace(node, variants=(), unknown=True, partial=None)
     if not any(other.variants for other, _ in versions):
         return node
     total = sum(weight for _, weight in versions)

@@ -169,7 +169,9 @@ class PBN:
 
     def describe(self, node: str) -> list[str]:
         """Each variant of a node, for a person."""
-        variants = self[node].variants
+        variants, partial = self[node].variants, self[node].partial
+        if partial and not variants:
+            return [f"{partial.text(self.label)}  (partly known)"]
         if not variants:
             return ["(unknown rule)" if self[node].unknown else "(input)"]
         if len(variants) == 1:
@@ -177,9 +179,10 @@ class PBN:
         return [f"{rule.text(self.label)}  (p = {float(chance):g})" for rule, chance in variants]
 
     def diagrams(self, node: str) -> tuple[Diagram, ...]:
-        """One decision diagram for each variant; none for an unknown rule."""
+        """One decision diagram for each variant. A partly known rule has its bounds, and an unknown one has none."""
         if node not in self._diagrams:
-            rules = () if self[node].unknown else self[node].rules
+            partial = self[node].partial
+            rules = self[node].rules if not self[node].unknown else partial.bounds if partial else ()
             with located(f"node {node}"):
                 self._diagrams[node] = tuple(compiler.diagram_of(rule, self.max_levels) for rule in rules)
         return self._diagrams[node]
@@ -266,7 +269,8 @@ class PBN:
             declared = node.declared and tuple(
                 link._replace(regulator=ids.get(link.regulator, link.regulator)) for link in node.declared
             )
-            return replace(node, id=ids.get(node.id, node.id), variants=variants, declared=declared)
+            partial = node.partial and node.partial.renamed(ids)
+            return replace(node, id=ids.get(node.id, node.id), variants=variants, declared=declared, partial=partial)
 
         states = {name: rekeyed(state, ids) for name, state in self.named_states.items()}
         nodes, stochastics = tuple(map(rename, self)), self.stochastics.renamed(ids)

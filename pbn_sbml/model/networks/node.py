@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from pbn_sbml.model.rules import compiler
 from pbn_sbml.model.rules.diagram import MaxLevels
+from pbn_sbml.model.rules.partial import PartialRule, same_knowledge
 from pbn_sbml.model.rules.rule import Rule
 
 Levels = Mapping[str, int]
@@ -45,7 +46,7 @@ class Node:
     """A node with levels 0..max_level.
 
     Without variants it is an input and keeps its value, unless `unknown` says that it has a rule which
-    nobody knows. `box` is x, y, width and height in the model's layout.
+    nobody knows. `partial` is what is known of that rule. `box` is x, y, width and height in the model's layout.
     """
 
     id: str
@@ -57,10 +58,17 @@ class Node:
     box: tuple[float, float, float, float] | None = None
     remarks: Remarks = field(default=Remarks(), repr=False)
     declared: tuple[Regulation, ...] | None = field(default=None, repr=False)
+    partial: PartialRule | None = field(default=None, repr=False)
+
+    @property
+    def is_partly_known(self) -> bool:
+        return self.unknown and self.partial is not None
 
     @property
     def choices(self) -> tuple[Variant, ...]:
-        """The variants, with the identity standing in where there is no rule."""
+        """The variants. Where there is no rule, one stands in that keeps the level unless more is known."""
+        if self.unknown and self.partial:
+            return (Variant(self.partial.stand_in(self.id)),)
         return self.variants or (Variant(Rule.identity(self.id, self.max_level)),)
 
     @property
@@ -83,10 +91,11 @@ class Node:
         return self.with_variants(variants)
 
     def with_variants(self, variants: Iterable[Variant]) -> Node:
-        return replace(self, variants=tuple(variants), unknown=False)
+        return replace(self, variants=tuple(variants), unknown=False, partial=None)
 
     def held_at(self, level: int) -> Node:
-        return self.with_variants([Variant(Rule.constant(level))])
+        """It keeps its `partial` rule, whose signs may bear on a function that other nodes share."""
+        return replace(self, variants=(Variant(Rule.constant(level)),), unknown=False)
 
 
 def merged(variants: Iterable[Variant], max_levels: MaxLevels) -> tuple[Variant, ...]:
@@ -106,8 +115,10 @@ def same_dynamics(left: Node, right: Node, max_levels: MaxLevels) -> bool:
 
     The right node's probabilities are subtracted from the left one's, function by function, and nothing may remain.
     """
-    if left.unknown or right.unknown or left.choices == right.choices:
-        return left.unknown == right.unknown
+    if left.unknown or right.unknown:
+        return left.unknown == right.unknown and same_knowledge(left.partial, right.partial)
+    if left.choices == right.choices:
+        return True
     gains = map(Variant, left.rules, left.probabilities)
     losses = (Variant(rule, -chance) for rule, chance in zip(right.rules, right.probabilities, strict=True))
     return all(math.isclose(rest, 0, abs_tol=_ROUNDING) for _, rest in merged([*gains, *losses], max_levels))

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import cast
 
 from pbn_sbml.errors import InputError
-from pbn_sbml.model.rules.formula import FALSE, NOT, TRUE, Atom, Formula, Kind, Operator, Symbol, fold
+from pbn_sbml.model.rules.formula import FALSE, NOT, TRUE, Atom, Formula, Kind, Operator, Symbol, fold, operands
 
 _TOKEN = re.compile(r"[^\s!~¬&∧|∨^(),]+|&&|\|\||\S")
 _SIGNS = {
@@ -30,6 +30,7 @@ class _Group:
     function: str = ""
     arguments: int = 0
     waiting: dict[str, int] = field(default_factory=dict)
+    start: int = 0  # of its symbols in the output
 
 
 def parse(text: str, operand: Callable[[str], Formula], words: Mapping[str, str] | None = None) -> Formula:
@@ -42,8 +43,12 @@ def parse_tokens(
     operand: Callable[[str], Formula],
     words: Mapping[str, str] | None,
     tightest_first: Sequence[str] = TIGHTEST_FIRST,
+    call: Callable[[str, list[Formula]], Formula] | None = None,
 ) -> Formula:
-    """As `parse`, for a dialect with its own tokens, which are used up, and its own order of operators."""
+    """As `parse`, for a dialect with its own tokens, which are used up, and its own order of operators.
+
+    With `call`, no function is built in, and it reads each one from its name and arguments.
+    """
     signs = {**_SIGNS, **words} if words else _SIGNS
     tokens.reverse()
     out: list[Symbol] = []
@@ -62,7 +67,7 @@ def parse_tokens(
                 raise InputError(f"a name is missing before {token!r}", "Add it, or remove the operator.")
             elif tokens and tokens[-1] == "(":
                 tokens.pop()
-                groups.append(_Group(negations, _function(token)))
+                groups.append(_Group(negations, token if call else _function(token), start=len(out)))
             else:
                 out += operand(token)
                 if negations % 2:
@@ -75,7 +80,7 @@ def parse_tokens(
         elif sign == "," and groups[-1].function:
             _finish(out, groups[-1])
             one_argument_left = len(tokens) > 1 and tokens[-2] == ")"
-            if groups[-1].function.startswith("sum") and one_argument_left:  # which is the sum's bound
+            if groups[-1].function.startswith("sum") and one_argument_left and not call:  # which is the sum's bound
                 _close(out, groups.pop(), tokens.pop())
                 tokens.pop()
             else:
@@ -83,8 +88,11 @@ def parse_tokens(
         elif sign == ")":
             if len(groups) == 1:
                 raise InputError("a ')' closes no bracket", "Remove it, or add its '('.")
-            _finish(out, groups[-1])
-            _close(out, groups.pop(), "")
+            _finish(out, group := groups.pop())
+            if call and group.function:
+                out[group.start :] = call(group.function, operands((*out[group.start :], NOT)))
+                group = _Group(group.negations)
+            _close(out, group, "")
         else:
             raise InputError(f"an operator is missing before {token[:40]!r}", _ALLOWED)
     if expect_operand:
