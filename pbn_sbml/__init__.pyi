@@ -22,6 +22,7 @@ from .errors import NoDesignError as NoDesignError
 from .export.files import write as write
 from .export.objects import to_aeon as to_aeon
 from .export.objects import to_minibn as to_minibn
+from .formats.cohorts import read_cohort as read_cohort
 from .formats.node_tables import read_costs as read_costs
 from .formats.node_tables import read_levels as read_levels
 from .formats.primes import from_primes as from_primes

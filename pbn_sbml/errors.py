@@ -2,8 +2,10 @@
 
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
+
+_MOST_GATHERED = 20  # different warnings
 
 
 class InputError(ValueError):
@@ -81,6 +83,32 @@ def located(place: str) -> Iterator[None]:
     except InputError as error:
         error.place = f"{place}, {error.place}" if error.place else place
         raise
+
+
+class GatheredWarnings:
+    """The warnings about many models. Each is given once, with the models that it concerns."""
+
+    def __init__(self) -> None:
+        self._models: dict[str, list[str]] = {}
+
+    @contextmanager
+    def about(self, model: str, locate: bool = True) -> Iterator[None]:
+        """With `locate`, an input error that is raised inside names the model too."""
+        with warnings.catch_warnings(record=True) as caught, located(model) if locate else nullcontext():
+            warnings.simplefilter("always", ModelWarning)
+            yield
+        self.add(model, (str(warning.message) for warning in caught if warning.category is ModelWarning))
+
+    def add(self, model: str, messages: Iterable[str]) -> None:
+        for message in dict.fromkeys(messages):
+            self._models.setdefault(message, []).append(model)
+
+    def warn(self) -> None:
+        for message, models in list(self._models.items())[:_MOST_GATHERED]:
+            warn([message], listing(dict.fromkeys(models), 2))
+        if (more := len(self._models) - _MOST_GATHERED) > 0:
+            warn([f"and {counted(more, 'further warning')} about single models; `pbn-sbml batch` lists them all"])
+        self._models.clear()
 
 
 def listing(items: Iterable[str], most: int = 8) -> str:

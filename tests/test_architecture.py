@@ -60,11 +60,13 @@ def test_the_verifier_uses_no_module_of_a_search():
     used = networkx.descendants(graph, ("pbn_sbml", "control", "verification"))
     assert {path[2] for path in used if path[:2] == ("pbn_sbml", "control")} == {
         "claim",
+        "cohort",
         "completions",
         "verdict",
         "request",
         "methods",
     }
+    assert {path[3] for path in used if path[:3] == ("pbn_sbml", "control", "cohort") and path[3:]} == {"verdicts"}
 
 
 def test_help_loads_no_command_and_shows_each_ones_first_line():

@@ -10,7 +10,6 @@ from pathlib import Path
 from typing import Any, get_args
 
 from pbn_sbml.batch import results
-from pbn_sbml.batch.discovery import Discovery, Input, forget_archives
 from pbn_sbml.batch.isolation import run_isolated, stop_workers
 from pbn_sbml.batch.jobs import Job, Options, Outcome, Task, with_page
 from pbn_sbml.batch.ledger import Ledger
@@ -21,6 +20,7 @@ from pbn_sbml.control.request import Request, flag, takes_options
 from pbn_sbml.errors import InputError, counted
 from pbn_sbml.files import STREAM, PathLike
 from pbn_sbml.formats.catalogue import Program, Variants, format_for
+from pbn_sbml.formats.discovery import Discovery, Input, forget_archives
 from pbn_sbml.formats.reading import Cfg, cfg_files
 from pbn_sbml.processes import cores
 from pbn_sbml.report.html import template

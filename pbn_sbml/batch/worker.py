@@ -13,13 +13,13 @@ from typing import Any
 import pbn_sbml.formats.ginsim.writer
 import pbn_sbml.formats.sbml.writer  # noqa: F401 (loaded now, so that no job is charged the time)
 from pbn_sbml.analysis.budget import Budget
-from pbn_sbml.batch.discovery import MODEL_SUFFIXES
 from pbn_sbml.batch.jobs import Job, Outcome, Status, with_page
 from pbn_sbml.control.designer import answer
 from pbn_sbml.curation.findings import findings_of
-from pbn_sbml.errors import InputError, ModelWarning, NoDesignError, NotAModelError, SearchTimeoutError, warn
+from pbn_sbml.errors import InputError, ModelWarning, NoDesignError, SearchTimeoutError, warn
 from pbn_sbml.export.guarantee import CHECK_SECONDS, file_guarantee
 from pbn_sbml.formats.catalogue import format_for
+from pbn_sbml.formats.discovery import is_no_model
 from pbn_sbml.formats.reading import load
 from pbn_sbml.formats.writing import dump
 from pbn_sbml.model.designs.design import Design
@@ -45,8 +45,7 @@ def perform(job: Job) -> Outcome:
             if facts.get("complete") is False and job.options.screen:
                 status, message = "timeout", "the time ran out, and the screen lacks its later rows"
         except InputError as error:
-            meant_as_model = job.name.lower().endswith((*MODEL_SUFFIXES, ".zip")) and error.code != "not-qual"
-            if isinstance(error, NotAModelError) and not meant_as_model:
+            if is_no_model(job.name, error):
                 return Outcome(None)
             status, message = "invalid", str(error)
         except NoDesignError as error:

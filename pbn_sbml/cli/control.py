@@ -15,15 +15,21 @@ from pbn_sbml.files import write_atomically
 from pbn_sbml.formats.catalogue import format_for
 
 if TYPE_CHECKING:
+    from pbn_sbml.model.cohorts.cohort import Cohort
     from pbn_sbml.model.designs.design import Design
     from pbn_sbml.model.networks.network import PBN
 
 
 @click.command("control", cls=shared.GroupedHelp)
-@click.argument("model")
+@shared.model_or_cohort
 @shared.target
 @shared.target_file
-@click.option("--output", "-o", metavar="OUT", help="Write the controlled model; the suffix picks the format.")
+@click.option(
+    "--output",
+    "-o",
+    metavar="OUT",
+    help="Write the controlled model; the suffix picks the format. A cohort gets a folder.",
+)
 @shared.request_flags()
 @click.option("--explain", is_flag=True, help="For fas, print the paper's steps and matrices.")
 @click.option("--first-stage", is_flag=True, help="For fas, stop once the wiring is acyclic.")
@@ -36,7 +42,7 @@ if TYPE_CHECKING:
 @shared.variants
 @shared.as_json
 @shared.cfg
-def command(model: str, output: str | None, as_json: bool, **options: Any) -> None:
+def command(models: tuple[str, ...], output: str | None, as_json: bool, **options: Any) -> None:
     """Design and verify the fewest pins that drive MODEL to a target."""
     from pbn_sbml.analysis.targets.spelling import ANY, choices, is_any
     from pbn_sbml.export.files import write_checked
@@ -46,27 +52,30 @@ def command(model: str, output: str | None, as_json: bool, **options: Any) -> No
     from pbn_sbml.report import data, text
 
     click.get_current_context().with_resource(thread_limit(options["jobs"]))
-    tables = [options[name] for name in ("target_file", "costs", "drugs")]
+    tables = [options[name] for name in ("target_file", "costs", "drugs", "weights")]
     request = Request(**shared.request_options(options))
     _check_flags(request, output, options)
     extras = [options["report"], options["figure"], options["csv"]]
-    shared.check_outputs(extras, [model])
+    model, is_cohort = models[0], options["cohort"]
+    shared.check_outputs(extras, models)
     shared.check_outputs([output, *extras], tables)
     shared.check_suffix(options["report"], ".html", ".htm")
     shared.check_suffix(options["csv"], ".csv", ".txt")
-    network = shared.read(model)
-    if output:
+    subject = shared.read_model_or_cohort(models, options, output)
+    network = shared.nodes_of(subject)
+    if output and not is_cohort:
         shared.check_in_place(network, model, output, options["to"], reversible=not options["first_stage"])
     target = shared.chosen_target(network, options["target"], options["target_file"])
     if options["first_stage"]:
         return _first_stage(network, target or ANY, request, output, as_json, options)
     if target is None:
         raise InputError("a target is needed: give --target or --target-file", choices(network))
-    if earlier := sum(len(design.interventions) for design in history(network)):
+    members = [subject] if isinstance(subject, pbn_sbml.PBN) else [member.network for member in subject]
+    if earlier := max(sum(len(design.interventions) for design in history(member)) for member in members):
         remedy = "`convert --uncontrolled` gives the original back"
         warn([f"already has {counted(earlier, 'pin')}, and new ones add to them; {remedy}"], model)
     try:
-        design = _searched(network, target, request, stream=request.all and not as_json)
+        design = _searched(subject, target, request, stream=request.all and not as_json)
     except NoDesignError as error:
         if options["csv"]:
             write_atomically(options["csv"], data.designs_csv([]))
@@ -84,7 +93,11 @@ def command(model: str, output: str | None, as_json: bool, **options: Any) -> No
         line = shlex.join(["pbn-sbml", *sys.argv[1:]])
         pbn_sbml.write_report(design, options["report"], title=network.name or os.path.basename(model), command=line)
     in_file = None
-    if output:
+    if output and is_cohort:
+        pbn_sbml.write(
+            design, output, format=options["to"], variants=options["variants"], for_program=options["for_program"]
+        )
+    elif output:
         to = format_for(output, options["to"], options["for_program"])
         in_file = write_checked(design.controlled, output, to, options["variants"], min(request.seconds, CHECK_SECONDS))
     if as_json:
@@ -98,10 +111,10 @@ def command(model: str, output: str | None, as_json: bool, **options: Any) -> No
     return None
 
 
-def _searched(network: PBN, target: Any, request: Request, stream: bool) -> Design:
+def _searched(model: PBN | Cohort, target: Any, request: Request, stream: bool) -> Design:
     from pbn_sbml.analysis.budget import Budget
     from pbn_sbml.analysis.targets.spelling import is_any
-    from pbn_sbml.control.designer import answer
+    from pbn_sbml.control.designer import answer, seconds_for
     from pbn_sbml.report import text
 
     listed: list[Design] = []
@@ -117,15 +130,24 @@ def _searched(network: PBN, target: Any, request: Request, stream: bool) -> Desi
         def status(words: str) -> None:
             show(description=f"{words}; Ctrl-C stops")
 
-        budget = Budget(request.seconds, lambda cost, bound: status(f"best {cost:g}, lower bound {bound:g}"), status)
-        return answer(network, target, request, budget, print_line if stream else lambda _: None, _question())
+        budget = Budget(
+            seconds_for(model, request), lambda cost, bound: status(f"best {cost:g}, lower bound {bound:g}"), status
+        )
+        return answer(model, target, request, budget, print_line if stream else lambda _: None, _question())
 
 
 def _question() -> str:
     """The command as far as it goes for any method."""
     values = click.get_current_context().params
-    words = ["pbn-sbml", "control", values["model"], *(word for path in shared.cfg_files() for word in ("--cfg", path))]
+    words = [
+        "pbn-sbml",
+        "control",
+        *values["models"],
+        *(word for path in shared.cfg_files() for word in ("--cfg", path)),
+    ]
     for name in (
+        "cohort",
+        "weights",
         "target",
         "target_file",
         "given",
@@ -151,13 +173,25 @@ def _check_flags(request: Request, output: str | None, options: dict[str, Any]) 
     for name in (*request.chosen, *filter(options.get, ("report", "figure", "csv"))):
         if options["first_stage"] and name not in ("method", "arcs", "time_limit", "controller", "update"):
             raise InputError(f"--first-stage cannot honour {flag(name)}", "Run the whole method.")
-    if output:
+    if options["cohort"]:
+        _check_cohort_flags(output, options)
+    elif output:
         format_for(output, options["to"], options["for_program"])
     if options["figure"]:
         from pbn_sbml.report.convergence_plot import image_format
         from pbn_sbml.report.network_figure import FORMATS
 
         image_format(options["figure"], *FORMATS)
+
+
+def _check_cohort_flags(output: str | None, options: dict[str, Any]) -> None:
+    from pbn_sbml.export.members import check_folder
+
+    for name in filter(options.get, ("report", "figure", "first_stage")):
+        remedy = "Use --csv or --json. `screen --cohort --report` draws the members against the drugs."
+        raise InputError(f"{flag(name)} shows one network, and so does not go with --cohort", remedy)
+    if output:
+        check_folder(output)
 
 
 def _first_stage(

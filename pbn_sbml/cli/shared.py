@@ -7,6 +7,7 @@ import os
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, get_args
 
 import click
@@ -19,6 +20,7 @@ from pbn_sbml.model import update
 from pbn_sbml.screening.request import MEASURES, SCREEN_OPTIONS
 
 if TYPE_CHECKING:
+    from pbn_sbml.model.cohorts.cohort import Cohort
     from pbn_sbml.model.networks.network import PBN
 
 Command = Callable[..., None]
@@ -82,6 +84,38 @@ def cfg_files() -> tuple[str, ...]:
 def read(model: str) -> PBN:
     """Every command reads its models here."""
     return pbn_sbml.read(model, cfg=cfg_files())
+
+
+def model_or_cohort(command: Command) -> Command:
+    """MODEL, with the options that make it a cohort. A shell may have turned a glob into several paths."""
+    parameters = [
+        click.argument("models", nargs=-1, required=True, metavar="MODEL"),
+        click.option(
+            "--cohort", is_flag=True, help="MODEL is many models: a folder, a zip, a glob, or a .bnd with many .cfg."
+        ),
+        click.option("--weights", metavar="TABLE", help="The weight of each member of the cohort.  [default: equal]"),
+    ]
+    for add_parameter in reversed(parameters):
+        command = add_parameter(command)
+    return command
+
+
+def read_model_or_cohort(models: Sequence[str], options: dict[str, Any], output: str | None = None) -> PBN | Cohort:
+    """Takes the values of `model_or_cohort` out of `options`. No member is read from the `output` folder."""
+    is_cohort, weights = options.pop("cohort"), options.pop("weights")
+    if not is_cohort:
+        if weights or len(models) > 1:
+            cause = "--weights belongs to a cohort" if weights else f"there are {len(models)} models"
+            raise InputError(cause, "Add --cohort to ask one question of them all.")
+        return read(models[0])
+    from pbn_sbml.formats.cohorts import cohort_in_files
+
+    with progress_line(bar=True) as show:
+
+        def progress(done: int, total: int) -> None:
+            show(description="reading the members", completed=done, total=total)
+
+        return cohort_in_files(models, weights, cfg_files(), Path(output).resolve() if output else None, progress)
 
 
 def request_flags(
@@ -193,6 +227,11 @@ def check_suffix(path: str | None, *suffixes: str) -> None:
 
 def print_json(value: Any) -> None:
     click.echo(json.dumps(value))
+
+
+def nodes_of(model: PBN | Cohort) -> PBN:
+    """The network against which names are read."""
+    return model if isinstance(model, pbn_sbml.PBN) else model.roster.network
 
 
 def chosen_target(network: PBN, specs: Sequence[str], file: str | None) -> str | dict[str, int] | None:

@@ -5,11 +5,11 @@ import click
 import pbn_sbml
 from pbn_sbml.cli import shared
 
-_AS_THEY_ARE = ("update", "time_limit", "temporary", "pulse", "drugs", "chance", "at", "noise", "seed", "jobs")
+_AS_THEY_ARE = ("update", "time_limit", "temporary", "pulse", "drugs", "chance", "at", "noise", "seed", "jobs", "share")
 
 
 @click.command("verify")
-@click.argument("model")
+@shared.model_or_cohort
 @shared.target
 @shared.target_file
 @shared.pins
@@ -20,6 +20,7 @@ _AS_THEY_ARE = ("update", "time_limit", "temporary", "pulse", "drugs", "chance",
 @shared.start
 @click.option("--temporary", is_flag=True, help="The pins are released, and the network must then keep to the target.")
 @click.option("--pulse", is_flag=True, help="The pins are only set once, in the --start.")
+@click.option("--share", type=float, metavar="Q", help="In a cohort, it need be proved in only this share.")
 @click.option("--chance", is_flag=True, help="Measure the long-run share of steps at the target instead.")
 @click.option("--at", type=float, metavar="T", help="Measure the probability of the target at time T.")
 @shared.noise
@@ -27,17 +28,18 @@ _AS_THEY_ARE = ("update", "time_limit", "temporary", "pulse", "drugs", "chance",
 @shared.jobs
 @shared.as_json
 @shared.cfg
-def command(model: str, as_json: bool, **options: Any) -> None:
+def command(models: tuple[str, ...], as_json: bool, **options: Any) -> None:
     """Prove or refute that MODEL reaches a target and stays there.
 
     A controlled file brings its own target. A design by chance is measured again.
     """
     from pbn_sbml.report import data, text
 
-    network = shared.read(model)
+    model = shared.read_model_or_cohort(models, options)
+    network = shared.nodes_of(model)
     with shared.progress_line(bar=False):
         verdict = pbn_sbml.verify(
-            network,
+            model,
             shared.chosen_target(network, options["target"], options["target_file"]),
             pins=",".join(options["pins"]),
             given=",".join(options["given"]),

@@ -5,6 +5,7 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 from itertools import islice
+from operator import methodcaller
 from typing import Any
 
 from pbn_sbml.analysis.budget import Budget, Progress
@@ -16,16 +17,18 @@ from pbn_sbml.control.request import Request, takes_options
 from pbn_sbml.control.verification import verify
 from pbn_sbml.errors import NoDesignError, SearchTimeoutError, counted, listing, warn
 from pbn_sbml.memory import collector_paused
-from pbn_sbml.model.designs.design import Design, network_of
+from pbn_sbml.model.cohorts.cohort import Cohort, Models, one_or_many
+from pbn_sbml.model.designs.design import Design
 from pbn_sbml.model.networks.network import PBN
 from pbn_sbml.processes import thread_limit
 
 _BEST_DESIGN_SHARE = 0.5  # of the time, where alternatives are wanted too
+_COHORT_SECONDS = 120
 
 
 @takes_options()
 def design(
-    network: PBN,
+    network: Models,
     target: Target,
     method: str = Request.method,
     time_limit: float | str | None = Request.time_limit,
@@ -37,6 +40,9 @@ def design(
     """Design pinning controllers that drive `network` to `target`, and verify them.
 
     Raises `InputError` for a request that makes no sense, and `NoDesignError` if the constraints leave no design.
+
+    For a cohort, or a list of networks, it finds one treatment for all. That design also has `share`, `failing`, and by
+    name the `verdicts` and the designs of the `members`.
 
     Parameters
     ----------
@@ -56,13 +62,13 @@ def design(
     >>> pbn_sbml.design(network, "steady:1")
     <Design by minimal: 3 pins, proven optimal>
     """
-    request = Request(method=method, time_limit=time_limit, **options)
+    request, model = Request(method=method, time_limit=time_limit, **options), one_or_many(network)
     with thread_limit(jobs):
-        return answer(network, target, request, Budget(request.seconds, progress))
+        return answer(model, target, request, Budget(seconds_for(model, request), progress))
 
 
 @takes_options()
-def all_designs(network: PBN, target: Target, method: str = Request.method, **options: Any) -> Listing[Design]:
+def all_designs(network: Models, target: Target, method: str = Request.method, **options: Any) -> Listing[Design]:
     """A lazy iterator over the designs that contain no smaller one, cheapest first. Each is verified.
 
     Once it has ended, its `complete` says whether there is proof of no others. `to_frame()` gives a table.
@@ -80,20 +86,26 @@ def all_designs(network: PBN, target: Target, method: str = Request.method, **op
     """
     options["all"] = True
     request = Request(method=method, **options)
-    budget, problem = Budget(request.seconds), _problem(network, target, request)
+    budget = Budget(request.seconds)
+    found = _designs(one_or_many(network), target, request, budget)
 
     def designs_if_any() -> Answers[Design]:
         try:
-            return (yield from designs_for(problem, budget))
+            return (yield from found)
         except NoDesignError as error:
             return not isinstance(error, SearchTimeoutError)
 
-    return Listing(designs_if_any(), request.limit or None, budget, Design.row)
+    return Listing(designs_if_any(), request.limit or None, budget, methodcaller("row"))
+
+
+def seconds_for(model: PBN | Cohort, request: Request) -> float:
+    is_usual_for_cohort = isinstance(model, Cohort) and request.time_limit == "auto"
+    return max(request.seconds, _COHORT_SECONDS) if is_usual_for_cohort else request.seconds
 
 
 @collector_paused()
 def answer(
-    network: PBN,
+    model: PBN | Cohort,
     target: Target,
     request: Request,
     budget: Budget,
@@ -106,7 +118,7 @@ def answer(
     that follows a "no".
     """
     try:
-        found = designs_for(_problem(network, target, request), budget)
+        found = _designs(model, target, request, budget)
         with budget.interruptible():
             if request.all:
                 best = _whole_list(Listing(found, request.limit or None, budget, Design.row), on_design)
@@ -127,22 +139,37 @@ def answer(
     return best
 
 
-def designs_for(problem: Problem, budget: Budget) -> Answers[Design]:
+def _designs(model: PBN | Cohort, target: Target, request: Request, budget: Budget) -> Answers[Design]:
+    """The request is checked at once, and the search begins with the first design that is asked for."""
+    if isinstance(model, PBN):
+        return _designs_for(_problem(model, target, request), budget)
+    from pbn_sbml.control.cohort.designs import designs
+    from pbn_sbml.control.cohort.problem import posed_in
+
+    _warn_of_idle_update(target, request)
+    return designs(posed_in(model, target, request), budget)
+
+
+def _designs_for(problem: Problem, budget: Budget) -> Answers[Design]:
     """The designs of the request's method, the best first. Those of a method that proves are verified."""
     method = METHODS[problem.request.method]
     found: Answers[Design] = importlib.import_module(f"pbn_sbml.control.{method.module}").designs(problem, budget)
-    return each(_verified, found) if method.proves else found
+    return (yield from each(_verified, found) if method.proves else found)
 
 
 def _problem(network: PBN, target: Target, request: Request) -> Problem:
-    problem = posed(network_of(network), target, request)
+    problem = posed(network, target, request)
     if problem.goal.attractor and request.method == "minimal":
         warn(["an oscillation belongs to one update mode, so method exact takes over"])
         return replace(problem, request=replace(request, method="exact"))
+    _warn_of_idle_update(target, request)
+    return problem
+
+
+def _warn_of_idle_update(target: Target, request: Request) -> None:
     update_numbers_attractors = any("attractor:" in str(spec).lower() for spec in (target, request.start))
     if request.update and request.method not in taking("update") and not update_numbers_attractors:
         warn([f"method {request.method} covers every update mode; only method exact can save pins by trusting one"])
-    return problem
 
 
 def _warn_of_pinned_inputs(temporary: list[Design]) -> None:

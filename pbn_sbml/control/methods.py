@@ -20,7 +20,7 @@ class Method(NamedTuple):
 
 
 _MENUS = ("drugs", "edges")
-_QUESTIONS = (*_MENUS, "start", "temporary", "pulse", "all", "limit")
+_QUESTIONS = (*_MENUS, "start", "temporary", "pulse", "all", "limit", "share")
 METHODS: Mapping[str, Method] = {
     "minimal": Method("minimal", "designs that force the target", "a proof for every update scheme", _QUESTIONS),
     "fas": Method(

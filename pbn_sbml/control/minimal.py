@@ -9,7 +9,7 @@ from pbn_sbml.control.problem import Problem
 from pbn_sbml.model.designs.design import Design
 from pbn_sbml.model.designs.intervention import held_levels
 
-_HINT = "Method exact may still find a design, since a loop can die out without being forced."
+HINT = "Method exact may still find a design, since a loop can die out without being forced."
 
 
 def designs(problem: Problem, budget: Budget) -> Answers[Design]:
@@ -22,4 +22,4 @@ def designs(problem: Problem, budget: Budget) -> Answers[Design]:
         pins, settled = feedback_pins(problem, held_levels(choice.treatment))
         return as_design(problem, "minimal", choice, pins, settled if problem.goal.any_state else problem.target)
 
-    return each(designed, forcing_choices(problem, budget, hint=_HINT))
+    return each(designed, forcing_choices(problem, budget, hint=HINT))

@@ -2,25 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Sized
+from collections.abc import Sequence, Sized
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from functools import cached_property
 
 from pbn_sbml.analysis.targets.spelling import Target, goal_of, start_levels
 from pbn_sbml.control.menu import Menu, menu_of
 from pbn_sbml.control.methods import METHODS
 from pbn_sbml.control.request import Request
-from pbn_sbml.errors import NoDesignError, listing, located, warn
+from pbn_sbml.errors import InputError, NoDesignError, listing, located, warn
 from pbn_sbml.formats.panels import given_effects
 from pbn_sbml.model.designs.goal import Goal
 from pbn_sbml.model.designs.intervention import Intervention, Treatment, effects_of, held_levels, held_with_levers
 from pbn_sbml.model.designs.levers import changes_on_offer, lever_of, with_levers
-from pbn_sbml.model.networks.effects import Change, holds_among
+from pbn_sbml.model.networks.effects import Change, Effect, holds_among
 from pbn_sbml.model.networks.levels import EVERY_OTHER_NODE
 from pbn_sbml.model.networks.network import PBN
 from pbn_sbml.model.networks.node import Levels
 from pbn_sbml.model.networks.unknown_rules import with_completions
 from pbn_sbml.model.scenario import Question, Scenario
+from pbn_sbml.model.update import Update
 
 
 @dataclass(frozen=True)
@@ -88,6 +90,13 @@ class Problem:
     def wants_constant_pins(self) -> bool:
         return self.request.controller == "constant"
 
+    def offering(self, menu: Menu) -> Problem:
+        return replace(self, menu=menu, changes=changes_on_offer(effects_of(menu.compounds)))
+
+    def offering_only(self, treatment: Treatment, unit: Fraction = Fraction(1)) -> Problem:
+        """For a look at one treatment, which needs no levers for the rest of a long menu."""
+        return self.offering(Menu(treatment, unit))
+
     def over_completions(self) -> Problem:
         """For a search that follows the dynamics, which the bounds of a partly known rule do not give."""
         untreated = with_completions(self.untreated)
@@ -102,11 +111,27 @@ class Problem:
 
 def posed(original: PBN, target: Target, request: Request) -> Problem:
     """The request in the ids of one network."""
-    conditions = given_effects(original, request.given, request.drugs)
+    if request.share is not None:
+        raise InputError(
+            "--share belongs to a cohort", "Add --cohort. A design for one model works in all its completions."
+        )
+    problem = without_menu(original, target, request, given_effects(original, request.given, request.drugs))
+    return problem.offering(menu_of(problem.scenario, problem.goal, problem.target, request))
+
+
+def without_menu(
+    original: PBN,
+    target: Target,
+    request: Request,
+    conditions: Sequence[Effect],
+    start: Levels | None = None,
+    update: Update | None = None,
+) -> Problem:
+    """`conditions` are what the request gives. A `start` and an `update` take the place of the request's."""
     given, conditioned = original.in_node_order(holds_among(conditions)), original.treated(conditions)
     with located("--target"):
         goal = goal_of(conditioned, target, request.update)
-    start = start_levels(conditioned, request.start, request.update)
+    start = start_levels(conditioned, request.start if start is None else start, request.update)
     overridden = [original.label(node) for node, level in given.items() if start.get(node, level) != level]
     if overridden and f"{EVERY_OTHER_NODE}=" not in str(request.start):
         warn([f"--given overrides the start of {listing(overridden)}"])
@@ -116,10 +141,15 @@ def posed(original: PBN, target: Target, request: Request) -> Problem:
     _check_given(original, goal, levels, given)
     question = Question.ATTRACTORS if METHODS[request.method].proves else Question.CHANCE
     scenario = Scenario.of(
-        original, question, update=request.update, noise=request.noise, start=start, given=conditions, at=request.at
+        original,
+        question,
+        update=update or request.update,
+        noise=request.noise,
+        start=start,
+        given=conditions,
+        at=request.at,
     )
-    menu = menu_of(scenario, goal, levels, request)
-    return Problem(scenario, goal, menu, request, network, levels, changes_on_offer(effects_of(menu.compounds)))
+    return Problem(scenario, goal, Menu(()), request, network, levels)
 
 
 def _check_given(network: PBN, goal: Goal, target: Levels, given: Levels) -> None:

@@ -55,6 +55,7 @@ class Request:
     limit: int = option(1000, _ASK, int, "N", "Stop that list at N designs; 0 never does.")
     temporary: bool = option(False, _ASK, bool, None, "Pins after whose release the network keeps to the target.")
     pulse: bool = option(False, _ASK, bool, None, "Levels that are set once in the start, and not held.")
+    share: float | None = option(None, _ASK, float, "Q", "In a cohort, work in this share of the members.", most=1)
     start: Any = option(None, _ASK, list, "SPEC", "Only what can be reached from this state counts.")
     given: Any = option(None, _WHERE, list, "A=1,..", "Conditions that hold already, at no cost.")
     avoid: Sequence[str] = option((), _WHERE, list, "A,B", "Nodes, effects or drugs that may not be used.")
@@ -78,6 +79,8 @@ class Request:
             object.__setattr__(self, name, value)
             if value != DEFAULTS[name] and (value is not None or name == "method"):
                 _check_value(name, declared, value)
+        if self.share == 0:
+            raise InputError("--share is 0, which asks for nothing", "Give a number above 0, and up to 1.")
         if self.at is not None:
             check_time(self.at)
         for name in self.chosen:

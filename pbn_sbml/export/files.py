@@ -2,8 +2,10 @@
 
 import os
 
+from pbn_sbml.control.cohort.design import CohortDesign
 from pbn_sbml.errors import located, warn
 from pbn_sbml.export.guarantee import CHECK_SECONDS, FileGuarantee, file_guarantee
+from pbn_sbml.export.members import write_members
 from pbn_sbml.files import PathLike
 from pbn_sbml.formats.catalogue import Format, Program, Variants, format_for
 from pbn_sbml.formats.writing import dump, save
@@ -23,6 +25,8 @@ def write(
 
     A `ModelWarning` says what the format drops, and if a design's guarantee does not hold for what is left.
 
+    For the design of a cohort, `path` is a folder. It gets each member, controlled, in the format that it came in.
+
     Parameters
     ----------
     format
@@ -32,7 +36,9 @@ def write(
     for_program
         `boolnet` puts a space beside each name in SBML that would stop BoolNet.
     """
-    if guarantee := write_checked(network_of(model), path, format_for(path, format, for_program), variants):
+    if isinstance(model, CohortDesign):
+        write_members(model, path, format, variants, for_program)
+    elif guarantee := write_checked(network_of(model), path, format_for(path, format, for_program), variants):
         warn(guarantee.notices, os.fspath(path))
 
 

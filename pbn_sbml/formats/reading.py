@@ -100,7 +100,7 @@ def content(model: Model, cfg: Cfg = None) -> bytes:
             files = [] if model == STREAM else sets.on_disk(model)
             path = files[0] if files else model
             if os.path.isdir(path):
-                remedy = "Name a file, or use `pbn-sbml batch`. Truth tables go in a folder that is called tt."
+                remedy = "Name a file, add --cohort, or use `pbn-sbml batch`. Truth tables go in a folder called tt."
                 raise InputError("cannot be read, since it is a folder and not one model", remedy)
             data = read_bytes(path if path == STREAM or os.path.exists(path) else primes.bundled(name) or path)
         else:

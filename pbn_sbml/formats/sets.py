@@ -74,6 +74,32 @@ def _borrowed_cfgs(folder: dict[str, Part]) -> dict[str, list[str]]:
     return borrowed
 
 
+def shared_models(names: Iterable[str]) -> dict[str, list[str]]:
+    """For each .bnd among these paths that has several .cfg files, those files.
+
+    A .cfg belongs to the .bnd of its name, as m_run.cfg does to m.bnd, or else to the only one in its folder.
+    """
+    parts = {name: part for name in sorted(names) if (part := part_of(name)) and part.format.family == "maboss"}
+    parts = {name: part for name, part in parts.items() if not name.rpartition("/")[2].startswith(".")}
+    models: dict[str, dict[str, str]] = {}  # by folder and stem
+    for name, part in parts.items():
+        if part.is_main:
+            models.setdefault(name.rpartition("/")[0], {})[part.stem] = name
+    cfgs: dict[str, list[str]] = {}
+    for name, (_, stem, is_main) in parts.items():
+        beside = models.get(name.rpartition("/")[0], {})
+        while stem not in beside and stem != (shorter := _shortened(stem)):
+            stem = shorter
+        if not is_main and (stem in beside or len(beside) == 1):
+            cfgs.setdefault(beside.get(stem) or next(iter(beside.values())), []).append(name)
+    return {model: files for model, files in cfgs.items() if len(files) > 1}
+
+
+def bundle_with_cfg(model: str, cfg: str, read: Callable[[str], bytes]) -> bytes:
+    """A .bnd with a .cfg that counts as named by the user, so that it must fit."""
+    return archive.pack({model.rpartition("/")[2]: read(model), f"{_GIVEN}0/{cfg.rpartition('/')[2]}": read(cfg)})
+
+
 def _shortened(stem: str) -> str:
     return re.sub(r"[-_][^-_/]*$", "", stem)
 
@@ -157,5 +183,7 @@ def listed(folder: str) -> list[str]:
 
 def _only(found: dict[str, list[str]]) -> str:
     if len(found) > 1:
-        raise InputError(f"holds {counted(len(found), 'model')}", "Name one file, or use `pbn-sbml batch`.")
+        raise InputError(
+            f"holds {counted(len(found), 'model')}", "Name one file, add --cohort, or use `pbn-sbml batch`."
+        )
     return next(iter(found))

@@ -5,10 +5,12 @@ import io
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
+from pbn_sbml.control.cohort.design import CohortDesign
 from pbn_sbml.model.designs.design import Design
 from pbn_sbml.model.designs.intervention import Treatment
 from pbn_sbml.model.designs.measurement import Chance
 from pbn_sbml.model.networks.effects import effect_text
+from pbn_sbml.report.cohort import members_json
 from pbn_sbml.report.text import occurrences, pin_counts
 
 if TYPE_CHECKING:
@@ -70,6 +72,8 @@ def design_json(design: Design) -> Json:
         "given_changes": list(map(effect_text, design.given_changes)),
     }
     result |= {key: value for key, value in asked_for.items() if value}
+    if isinstance(design, CohortDesign):
+        result |= {"share": design.share, "failing": design.failing, "members": members_json(design.verdicts)}
     if measurement:
         result |= chance_json(measurement.after) | {
             "chance_before": measurement.before.value,
@@ -117,7 +121,8 @@ def _brief(design: Design) -> Json:
     )
     chosen = {"pins": pins_json(design), "interventions": interventions_json(design.interventions)}
     release = {"release": design.release} if design.release else {}
-    return chosen | {"cost": design.cost, "target": design.target} | release | measurement
+    members = {"share": design.share, "failing": design.failing} if isinstance(design, CohortDesign) else {}
+    return chosen | {"cost": design.cost, "target": design.target} | release | measurement | members
 
 
 def designs_csv(designs: Sequence[Design]) -> bytes:
@@ -127,6 +132,7 @@ def designs_csv(designs: Sequence[Design]) -> bytes:
 
 
 def verdict_json(verdict: "Verdict") -> Json:
+    members = {"failing": verdict.failing, "members": members_json(verdict.members)} if verdict.members else {}
     return {
         "verified": verdict.verified,
         "status": verdict.status,
@@ -138,6 +144,7 @@ def verdict_json(verdict: "Verdict") -> Json:
         "target": verdict.target,
         "release": verdict.release,
         "share": verdict.share,
+        **members,
     } | (chance_json(verdict.chance) | {"at": verdict.at} if verdict.chance else {})
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
+from pbn_sbml.control.cohort.design import CohortDesign
 from pbn_sbml.control.methods import METHODS
 from pbn_sbml.errors import counted, listing
 from pbn_sbml.model.designs.design import Design
@@ -15,6 +16,7 @@ from pbn_sbml.model.designs.promises import RELEASES_BY_DIFFICULTY, Release
 from pbn_sbml.model.display import shortened
 from pbn_sbml.model.networks.effects import effect_text
 from pbn_sbml.model.networks.network import PBN, levels_text
+from pbn_sbml.report.cohort import member_lines
 
 if TYPE_CHECKING:
     from pbn_sbml.analysis.attractors.attractor import Attractor
@@ -113,6 +115,7 @@ def question_lines(design: Design, whole_target: bool = False) -> list[str]:
 def design_text(design: Design, whole_target: bool = False, of_the_file: str = "") -> str:
     """`of_the_file` says what has become of the guarantee in a written model, and stands right after it."""
     remark = [of_the_file] if of_the_file else []
+    remark += member_lines(design.verdicts) if isinstance(design, CohortDesign) else []
     label = design.original.label
     rows = [tuple(map(shortened, row)) for row in design.effect_rows()]
     drugs = f" {chosen_text(design.interventions)}" if design.noun != "pin" else ""
@@ -136,7 +139,9 @@ def alternative_text(option: Design, best: Design) -> str:
     """Where the search chooses the state, each design has its own."""
     moved = {node: level for node, level in option.target.items() if best.target.get(node) != level}
     state = f" (reaches a state with {levels_text(option.original, moved, 12)})" if moved else ""
-    return chosen_text(option.interventions) + state + _RELEASE_REMARKS.get(option.release, "")
+    failing = option.failing if isinstance(option, CohortDesign) and not option.measurement else ()
+    members = f" (not in {listing(failing, 3)})" if failing else ""
+    return chosen_text(option.interventions) + state + _RELEASE_REMARKS.get(option.release, "") + members
 
 
 def ranks(design: Design) -> list[str]:
@@ -203,14 +208,19 @@ def list_summary(design: Design, of_the_file: str = "") -> str:
         if design.complete
         else "The list is not proven complete."
     )
-    lines = ["", f"{counted(total, 'design')}, each verified. {rest}", hardest.guarantee, *filter(None, [of_the_file])]
+    promise = hardest.guarantee
+    if isinstance(hardest, CohortDesign) and any(getattr(one, "failing", ()) for one in (design, *design.alternatives)):
+        promise = f"Each works in all members but those in its brackets. {hardest.promise}"
+    lines = ["", f"{counted(total, 'design')}, each verified. {rest}", promise, *filter(None, [of_the_file])]
     return "\n".join([*lines, *_how_often(design)])
 
 
 def verdict_text(network: PBN, verdict: "Verdict") -> str:
     lines = [f"{verdict.status.capitalize()}. {verdict.explanation}"]
     example = verdict.counter_example or {}
-    if verdict.verified:
+    if verdict.members:
+        lines += member_lines(verdict.members)
+    elif verdict.verified:
         lines.append(steps_text(verdict.steps, verdict.release))
     elif example:
         if missing := [node for node, level in verdict.target.items() if example.get(node, (level,)) != (level,)]:

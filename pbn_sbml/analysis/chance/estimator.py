@@ -6,12 +6,13 @@ same figure on every machine, unless the time runs out, or the search for far st
 
 from __future__ import annotations
 
+import math
 import time
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from itertools import count
 
-from pbn_sbml.analysis.budget import Budget
+from pbn_sbml.analysis.budget import Budget, GiveUp
 from pbn_sbml.analysis.chance import mixing
 from pbn_sbml.analysis.chance.exact import ExactChances
 from pbn_sbml.analysis.chance.experiment import PILOT_RUNS, Experiment
@@ -28,22 +29,60 @@ _SOLVING_TIME_SHARE = 0.7  # so that sampling can still measure those that are l
 _FEWEST_RUNS = 512
 _MOST_RUNS = 16_384
 _MOST_OPERATIONS = 8 * 10**9  # bounds the runs at one horizon
-_WANTED_HALF_WIDTH = 0.0095  # so that the interval prints as ±0.01 or less
+_USUAL_HALF_WIDTH = 0.0095  # so that the interval prints as ±0.01 or less
+_WIDEST_HALF_WIDTH = 0.03
 _SPREAD_MARGIN = 0.05  # for what the pilot underestimates
 _FIRST_FRESH_STREAM = 1_000_000  # no search gets this far, so these random numbers took no part in a choice
 _LEAST_SECONDS = 0.5  # for solving, and again for sampling, even when the time is up
+
+
+def half_width_for(members: int) -> float:
+    """Of each member's interval. That of their mean is narrower by the root of their number."""
+    return min(_USUAL_HALF_WIDTH * math.sqrt(members), _WIDEST_HALF_WIDTH)
 
 
 class ChanceEstimator(Experiment):
     """Measures one goal in one scenario, under further treatments. Any but plain pins must be among the `offers`."""
 
     def __init__(
-        self, scenario: Scenario, goal: Goal, seed: int, budget: Budget, offers: Iterable[Intervention] = ()
+        self,
+        scenario: Scenario,
+        goal: Goal,
+        seed: int,
+        budget: Budget,
+        offers: Iterable[Intervention] = (),
+        half_width: float = _USUAL_HALF_WIDTH,
     ) -> None:
         indicator = goal.indicator(scenario.network.max_levels)
         super().__init__(scenario, [indicator], offers, seed, budget, self._must_stop)
         self.exact = ExactChances(self.process, *self.indicators)
-        self._earliest_stop = 0.0
+        self._half_width, self._earliest_stop = half_width, 0.0
+
+    @property
+    def states(self) -> int:
+        return self.process.size
+
+    @property
+    def far_starts_in_a_trial(self) -> int:
+        return len(self.extreme_starts)
+
+    def load(self) -> None:
+        _ = self.sampler
+
+    def operations(self, lanes: int, horizon: int) -> int:
+        return self.sampler.operations(lanes, horizon)
+
+    def solved(self, treatment: Treatment, most_states: int, give_up: GiveUp) -> float | None:
+        return self.exact.of(treatment, most_states, give_up)
+
+    def trial(self, treatments: Sequence[Treatment], far_starts: int, runs: int, horizon: int, stream: int) -> Shares:
+        """For a search. Each treatment has a lane from the start, and then so many from the extreme starts.
+
+        Where there are none, as the long run may depend on the start, those lanes repeat the first.
+        """
+        starts = [{}, *(self.extreme_starts or [{}] * far_starts)[:far_starts]]
+        lanes = [Lane(treatment, start) for treatment in treatments for start in starts]
+        return self.sampler.shares(lanes, runs, horizon, stream, self._budget.spent)
 
     def chances(self, treatments: Sequence[Treatment]) -> list[Chance]:
         """The figures to report. Raises `TimeLimitError` if the time ends before there are runs to give one."""
@@ -66,7 +105,7 @@ class ChanceEstimator(Experiment):
         horizon, until the horizon or the time is at its limit. Runs until a given time pass that test at once.
         """
         lanes = {treatment: self.lanes_of(treatment) for treatment in treatments}
-        _ = self.sampler  # loading it takes none of the seconds that are granted next
+        self.load()  # which takes none of the seconds that are granted next
         self._earliest_stop = time.monotonic() + _LEAST_SECONDS
         found: dict[Treatment, Chance] = {}
         try:
@@ -127,7 +166,7 @@ class ChanceEstimator(Experiment):
 
     def _runs_wanted(self, pilot: Mapping[Treatment, Shares], lanes: int, horizon: int) -> int:
         spread = max(float(shares.late[:, 0].std()) for shares in pilot.values())
-        needed = int((mixing.Z_95 * (spread + _SPREAD_MARGIN) / _WANTED_HALF_WIDTH) ** 2)
+        needed = int((mixing.Z_95 * (spread + _SPREAD_MARGIN) / self._half_width) ** 2)
         affordable = _MOST_OPERATIONS // self.sampler.operations(lanes, horizon)
         return max(_FEWEST_RUNS, min(needed, affordable, _MOST_RUNS))
 

@@ -22,10 +22,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pbn_sbml.analysis.budget import Budget, never
-from pbn_sbml.analysis.chance.estimator import ChanceEstimator
 from pbn_sbml.analysis.chance.mixing import standard_error
 from pbn_sbml.analysis.chance.process import EXACT_STATES
-from pbn_sbml.control.chance.trials import SHARED_STREAM, Round, Trials
+from pbn_sbml.control.chance.trials import SHARED_STREAM, Estimator, Round, Trials
 from pbn_sbml.errors import TimeLimitError
 from pbn_sbml.model.designs.intervention import Treatment
 
@@ -64,7 +63,7 @@ class SuccessiveHalving:
     A round keeps at least `places` of each list. `dropped_unmixed` counts those that lost without having mixed.
     """
 
-    def __init__(self, estimator: ChanceEstimator, budget: Budget, singles: Sequence[Treatment], places: int) -> None:
+    def __init__(self, estimator: Estimator, budget: Budget, singles: Sequence[Treatment], places: int) -> None:
         self._estimator, self._budget, self._places = estimator, budget, places
         self._trials = Trials(estimator, budget, singles)
         self.chance: dict[Treatment, float] = {}
@@ -128,7 +127,7 @@ class SuccessiveHalving:
         """A handful always is. More are if their chains may be small, guessing that each part halves the states."""
         if len(treatments) <= 2 * self._places:
             return True
-        states_before_percolation = self._estimator.process.size >> len(treatments[0])
+        states_before_percolation = self._estimator.states >> len(treatments[0])
         return len(treatments) <= _MOST_CHAINS and states_before_percolation <= most_states * _USUAL_SHRINKAGE
 
     def _solve(self, treatments: Sequence[Treatment], most_states: int) -> list[Treatment]:
@@ -136,8 +135,8 @@ class SuccessiveHalving:
         for number, treatment in enumerate(treatments):
             if treatment not in self._exact and (not treatment or not self._budget.spent()):
                 self._budget.status(f"solving {number:,} of {len(treatments):,} chains")
-                give_up = self._budget.spent if treatment or self._estimator.process.size > _FINAL_STATES else never
-                if (chance := self._estimator.exact.of(treatment, most_states, give_up)) is not None:
+                give_up = self._budget.spent if treatment or self._estimator.states > _FINAL_STATES else never
+                if (chance := self._estimator.solved(treatment, most_states, give_up)) is not None:
                     self.chance[treatment] = chance
                     self.unmixed.discard(treatment)
                     self._exact.add(treatment)

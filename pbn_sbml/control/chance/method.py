@@ -6,8 +6,9 @@ chance within the bound on the size or, with `--at-least`, the least cost.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 from itertools import combinations
 from typing import NamedTuple
 
@@ -17,7 +18,9 @@ from pbn_sbml.analysis.chance.mixing import advice_to_ask_at
 from pbn_sbml.analysis.chance.process import Process
 from pbn_sbml.control.chance.halving import Order, SuccessiveHalving
 from pbn_sbml.control.chance.standings import Standings, standings
+from pbn_sbml.control.chance.trials import Estimator
 from pbn_sbml.control.choice import Choice, constant_design
+from pbn_sbml.control.menu import Menu
 from pbn_sbml.control.problem import Problem
 from pbn_sbml.errors import InputError, NoDesignError, SearchTimeoutError, counted, warn
 from pbn_sbml.model.designs.design import Design
@@ -49,15 +52,23 @@ class _Screen(NamedTuple):
 
 
 def designs(problem: Problem, budget: Budget) -> Iterator[Design]:
-    request, wanted_chance = problem.request, problem.request.at_least
     if problem.goal.any_state:
         raise InputError("method chance needs a definite target", "Name one in place of `any`.")
+    estimator = ChanceEstimator(problem.scenario, problem.goal, problem.request.seed, budget, problem.menu.compounds)
+    for _, design in ranked(problem, budget, estimator, partial(options_in, problem.menu, estimator.process)):
+        yield design
+
+
+def ranked(
+    problem: Problem, budget: Budget, estimator: Estimator, options_for: Callable[[int], list[Intervention]]
+) -> Iterator[tuple[Treatment, Design]]:
+    """`options_for` gives what can matter in a treatment of up to some size."""
+    request, wanted_chance = problem.request, problem.request.at_least
     most = request.max_pins
     if most is None:
         most = _USUAL_SIZE if wanted_chance is None else _USUAL_SIZE_TO_REACH
     budget.reserved = min(_RESERVED_SHARE * budget.remaining, _MOST_RESERVED_SECONDS)
-    estimator = ChanceEstimator(problem.scenario, problem.goal, request.seed, budget, problem.menu.compounds)
-    options = _options(problem, estimator.process, most)
+    options = options_for(most)
     largest_possible = len(_least_costs(options))
     most = min(most, max(len(problem.original), largest_possible))
     places = max(_FEWEST_PLACES, 2 * request.alternatives)
@@ -103,7 +114,7 @@ def designs(problem: Problem, budget: Budget) -> Iterator[Design]:
             treatments_by_size=tuple(map(problem.menu.as_shown, best_by_size)) if is_first else (),
         )
         design = constant_design(problem, "chance", choice, problem.target)
-        yield replace(design, update=problem.scenario.update, odds=measurement)
+        yield treatment, replace(design, update=problem.scenario.update, odds=measurement)
 
 
 def _caveats(problem: Problem, halving: SuccessiveHalving, found: Standings, ran_out_of_time: bool) -> Iterator[str]:
@@ -129,12 +140,12 @@ def _caveats(problem: Problem, halving: SuccessiveHalving, found: Standings, ran
         yield f"found {others} of {wanted} alternatives: {cause}"
 
 
-def _options(problem: Problem, process: Process, most: int) -> list[Intervention]:
+def options_in(menu: Menu, process: Process, most: int) -> list[Intervention]:
     """What on the menu can matter: all that acts upstream of the goal, and a few pins on bystanders.
 
     Pinning a bystander only takes one source of noise away. They are all alike in that, so the cheapest stand for all.
     """
-    menu, compounds, bystanders = problem.menu, set(problem.menu.compounds), set(process.bystanders)
+    compounds, bystanders = set(menu.compounds), set(process.bystanders)
     on_bystanders = [
         option for option in menu.acting_on(process.bystanders) if bystanders & held_levels([option]).keys()
     ]

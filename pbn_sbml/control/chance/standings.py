@@ -8,8 +8,8 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from pbn_sbml.analysis.budget import Budget
-from pbn_sbml.analysis.chance.estimator import ChanceEstimator
 from pbn_sbml.control.chance.halving import SuccessiveHalving, one_fewer
+from pbn_sbml.control.chance.trials import Estimator
 from pbn_sbml.control.problem import Problem
 from pbn_sbml.errors import SearchTimeoutError, TimeLimitError, warn
 from pbn_sbml.model.designs.intervention import Treatment, total_cost
@@ -30,7 +30,7 @@ class Standings(NamedTuple):
 
 def standings(
     problem: Problem,
-    estimator: ChanceEstimator,
+    estimator: Estimator,
     halving: SuccessiveHalving,
     finalists: list[Treatment],
     size: int,
@@ -64,9 +64,7 @@ def standings(
     return Standings(best_by_size, shown, _ranks(halving, shown, chances), chances)
 
 
-def _measured(
-    estimator: ChanceEstimator, halving: SuccessiveHalving, treatments: list[Treatment]
-) -> dict[Treatment, Chance]:
+def _measured(estimator: Estimator, halving: SuccessiveHalving, treatments: list[Treatment]) -> dict[Treatment, Chance]:
     """If the time leaves no new runs, those of the search give a figure, but no interval."""
     try:
         return dict(zip(treatments, estimator.chances(treatments), strict=True))

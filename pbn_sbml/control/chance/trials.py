@@ -8,18 +8,17 @@ from collections.abc import Sequence
 from contextlib import suppress
 from functools import cached_property
 from itertools import count
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
-from pbn_sbml.analysis.budget import Budget
+from pbn_sbml.analysis.budget import Budget, GiveUp
 from pbn_sbml.analysis.chance import mixing
-from pbn_sbml.analysis.chance.estimator import ChanceEstimator
-from pbn_sbml.analysis.chance.sampling.shares import Lane
+from pbn_sbml.analysis.chance.sampling.shares import Shares
 from pbn_sbml.errors import TimeLimitError
 from pbn_sbml.model.designs.intervention import Treatment
-from pbn_sbml.model.networks.node import Levels
+from pbn_sbml.model.designs.measurement import Chance
 
 SHARED_STREAM = 0  # of every first round, so that a treatment can be compared with its parts
 NEGLIGIBLE_DRIFT = 0.005
@@ -34,6 +33,33 @@ _USUAL_EFFORT = 1 / 16  # for one run, as a share of that for a reported figure
 _MOST_DRIFTING = 0.01  # a share of the lanes
 
 
+class Estimator(Protocol):
+    """What the search asks of one network, or of a cohort. `ChanceEstimator` says what each part means."""
+
+    @property
+    def states(self) -> int: ...
+
+    @property
+    def least_horizon(self) -> int: ...
+
+    @property
+    def far_starts_in_a_trial(self) -> int: ...
+
+    def load(self) -> None: ...
+
+    def affordable_horizon(self, wanted: int, effort: float = 1) -> int: ...
+
+    def operations(self, lanes: int, horizon: int) -> int: ...
+
+    def solved(self, treatment: Treatment, most_states: int, give_up: GiveUp) -> float | None: ...
+
+    def trial(
+        self, treatments: Sequence[Treatment], far_starts: int, runs: int, horizon: int, stream: int
+    ) -> Shares: ...
+
+    def chances(self, treatments: Sequence[Treatment]) -> list[Chance]: ...
+
+
 class Round(NamedTuple):
     shares: NDArray[np.float32]  # of the time at the goal, by run and treatment
     is_unmixed: NDArray[np.bool_]  # by treatment
@@ -42,7 +68,7 @@ class Round(NamedTuple):
 class Trials:
     """Any of its methods raises `TimeLimitError` if the time ends before there are runs to go by."""
 
-    def __init__(self, estimator: ChanceEstimator, budget: Budget, singles: Sequence[Treatment]) -> None:
+    def __init__(self, estimator: Estimator, budget: Budget, singles: Sequence[Treatment]) -> None:
         self._estimator, self._budget, self._singles = estimator, budget, singles
         self._streams = count(SHARED_STREAM + 1)
 
@@ -57,23 +83,22 @@ class Trials:
         stream: int | None = None,
     ) -> Round:
         """All treatments see the same random numbers, which are new unless a `stream` is named."""
-        starts: list[Levels] = [{}, *(self._estimator.extreme_starts if with_far_starts else ())]
-        lanes = [Lane(treatment, start) for treatment in treatments for start in starts]
+        starts = 1 + with_far_starts * self._estimator.far_starts_in_a_trial
         stream = next(self._streams) if stream is None else stream
-        shares = self._estimator.sampler.shares(lanes, runs, horizon, stream, self._budget.spent)
+        shares = self._estimator.trial(treatments, starts - 1, runs, horizon, stream)
         if horizon and self.is_long_enough(horizon):
-            is_unmixed = mixing.unmixed(shares, len(starts), negligible_gap)
+            is_unmixed = mixing.unmixed(shares, starts, negligible_gap)
         else:
             is_unmixed = np.full(len(treatments), horizon > 0)
-        return Round(shares.late[:, :: len(starts)], is_unmixed)
+        return Round(shares.late[:, ::starts], is_unmixed)
 
     def is_long_enough(self, horizon: int) -> bool:
         """For the rarest move."""
         return horizon >= self._estimator.least_horizon
 
     def affordable_runs(self, treatments: int, horizon: int, with_far_starts: bool = False) -> int:
-        lanes = treatments * (1 + with_far_starts * len(self._estimator.extreme_starts))
-        return _ROUND_OPERATIONS // self._estimator.sampler.operations(lanes, horizon)
+        lanes = treatments * (1 + with_far_starts * self._estimator.far_starts_in_a_trial)
+        return _ROUND_OPERATIONS // self._estimator.operations(lanes, horizon)
 
     def first_horizon(self, treatments: int, fewest_runs: int) -> int:
         """The usual one or, if that is too short for the rarest move, one that is not, provided it is affordable."""
@@ -96,7 +121,7 @@ class Trials:
         horizon = estimator.affordable_horizon(estimator.least_horizon, _USUAL_EFFORT)
         if not horizon or not self.is_long_enough(horizon):
             return horizon
-        _ = estimator.sampler  # it is loaded outside the share
+        estimator.load()  # outside the share
         with budget.share(_HORIZON_TIME_SHARE), suppress(TimeLimitError):
             while estimator.affordable_horizon(2 * horizon, _USUAL_EFFORT) == 2 * horizon and not budget.spent():
                 runs = max(min(self.affordable_runs(len(sample), horizon), _HORIZON_RUNS), 2 * mixing.FEWEST_RUNS)

@@ -7,7 +7,8 @@ which is the same question for a network in which nothing moves.
 
 from pbn_sbml.analysis.budget import Budget
 from pbn_sbml.analysis.rules import Ranges, Rules, upstream_rules
-from pbn_sbml.control.exact.candidates import CandidateSearch, Result
+from pbn_sbml.control.exact.examiner import NetworkExaminer
+from pbn_sbml.control.exact.lessons import Lessons
 from pbn_sbml.control.problem import Problem
 from pbn_sbml.model.designs.goal import OBSERVER
 from pbn_sbml.model.networks.node import Levels
@@ -16,24 +17,21 @@ from pbn_sbml.model.rules.diagram import Diagram
 IN_THE_BASIN: Levels = {OBSERVER: 1}
 
 
-class BasinSearch(CandidateSearch):
+class BasinExaminer(NetworkExaminer):
     """An observer shows whether the network is in the basin. A failure is a closed set in which it stays at 0, so the
     usual nogoods apply: they trace back from the observer to the nodes that keep the network outside.
     """
 
-    def __init__(self, problem: Problem, budget: Budget, basin: Diagram, known: Result) -> None:
+    def __init__(self, problem: Problem, budget: Budget, basin: Diagram) -> None:
         self._basin = basin
         rules: Rules
         if problem.request.pulse:
             rules = {node: (Diagram.of_node(node, problem.network[node].max_level),) for node in basin.regulators}
         else:
             rules = upstream_rules(problem.network, basin.regulators)
-        first_design = Result(known.treatment, IN_THE_BASIN)
-        super().__init__(
-            problem, budget, {**rules, OBSERVER: (basin,)}, IN_THE_BASIN, first_design, problem.request.max_pins
-        )
+        super().__init__(problem, budget, {**rules, OBSERVER: (basin,)}, IN_THE_BASIN)
 
-    def _rule_out_the_obvious(self) -> None:
+    def rule_out_the_obvious(self, lessons: Lessons) -> None:
         """Nothing is, since the treated network need not keep still."""
 
     def _counter_example(self, treated_rules: Rules, target: Levels, start: Levels) -> Ranges | None:

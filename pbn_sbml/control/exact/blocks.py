@@ -12,6 +12,7 @@ from pbn_sbml.analysis.forcing import percolate
 from pbn_sbml.analysis.rules import Rules, blocks_of, regulators, restricted, treated
 from pbn_sbml.control.choice import report_progress
 from pbn_sbml.control.exact.candidates import CandidateSearch, Result
+from pbn_sbml.control.exact.examiner import NetworkExaminer
 from pbn_sbml.control.problem import Problem
 from pbn_sbml.model.designs.intervention import Treatment, total_cost
 from pbn_sbml.model.networks.node import Levels
@@ -54,7 +55,8 @@ def cheapest_by_blocks(problem: Problem, budget: Budget, rules: Rules, known: Re
         block_target, known_pins = {node: target[node] for node in block}, known_part(block)
         cost_of_later_blocks -= total_cost(known_pins)
         first_design = Result(None if known.treatment is None else known_pins, block_target)
-        search = CandidateSearch(problem, budget, block, block_target, first_design, most=None)
+        examiner = NetworkExaminer(problem, budget, block, block_target)
+        search = CandidateSearch(problem, budget, examiner, first_design, most=None)
         with budget.share(1 if block is blocks[-1] else _BLOCK_SHARE):
             found = search.run(partial(report, total_cost(treatment) + cost_of_later_blocks, lower_bound))
         if found.treatment is None:

@@ -12,6 +12,7 @@ from pbn_sbml.analysis.rules import Rules, restricted, upstream_rules
 from pbn_sbml.control.choice import Choice, constant_design, report_progress
 from pbn_sbml.control.exact.blocks import can_be_split, cheapest_by_blocks
 from pbn_sbml.control.exact.candidates import CandidateSearch, Result
+from pbn_sbml.control.exact.examiner import NetworkExaminer
 from pbn_sbml.control.forcing_search import forcing_choices
 from pbn_sbml.control.obstacles import cannot_hold
 from pbn_sbml.control.problem import Problem
@@ -48,7 +49,8 @@ def holding_the_target(problem: Problem, budget: Budget) -> Answers[Result]:
     rules = upstream_rules(searched.network, searched.target or searched.network.max_levels)
 
     def search_from(known: Result) -> CandidateSearch:
-        return CandidateSearch(searched, budget, rules, searched.target, known, problem.request.max_pins)
+        examiner = NetworkExaminer(searched, budget, rules, searched.target)
+        return CandidateSearch(searched, budget, examiner, known, problem.request.max_pins)
 
     search = None  # kept for the further designs where it spans the whole problem
     if problem.request.all:  # the design by forcing may contain a smaller one, so it has no place in the list
@@ -145,7 +147,8 @@ def _improved_for_its_state(problem: Problem, budget: Budget, rules: Rules, know
 def _cheapest(problem: Problem, budget: Budget, rules: Rules, known: Result) -> Result:
     if can_be_split(problem, rules, known):
         return cheapest_by_blocks(problem, budget, rules, known)
-    search = CandidateSearch(problem, budget, rules, problem.target, known, problem.request.max_pins)
+    examiner = NetworkExaminer(problem, budget, rules, problem.target)
+    search = CandidateSearch(problem, budget, examiner, known, problem.request.max_pins)
     return search.run(partial(report_progress, problem, budget))
 
 

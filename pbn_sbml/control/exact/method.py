@@ -8,8 +8,8 @@ from pbn_sbml.analysis.budget import Budget, UndecidedError
 from pbn_sbml.analysis.convergence.check import Convergence
 from pbn_sbml.analysis.listing import Answers, each
 from pbn_sbml.control.choice import Choice, constant_design, report_progress
-from pbn_sbml.control.exact.basin import BasinSearch
-from pbn_sbml.control.exact.candidates import Result
+from pbn_sbml.control.exact.basin import BasinExaminer
+from pbn_sbml.control.exact.candidates import CandidateSearch, Result
 from pbn_sbml.control.exact.holding import (
     as_result,
     explained,
@@ -33,7 +33,11 @@ def designs(problem: Problem, budget: Budget) -> Answers[Design]:
         design = constant_design(problem, "exact", choice, problem.target or result.target)
         return replace(design, update=problem.scenario.update)
 
-    return each(designed, (_released if problem.is_released else holding_the_target)(problem, budget))
+    return each(designed, results(problem, budget))
+
+
+def results(problem: Problem, budget: Budget) -> Answers[Result]:
+    return (_released if problem.is_released else holding_the_target)(problem, budget)
 
 
 def _released(problem: Problem, budget: Budget) -> Answers[Result]:
@@ -50,7 +54,10 @@ def _released(problem: Problem, budget: Budget) -> Answers[Result]:
     if not problem.request.all:
         with budget.share(_FIRST_DESIGN_SHARE), suppress(NoDesignError):
             known = next(_easily_proved(problem, budget))
-    search = BasinSearch(searched, budget, basin, known)
+    examiner = BasinExaminer(searched, budget, basin)
+    search = CandidateSearch(
+        searched, budget, examiner, Result(known.treatment, examiner.target), problem.request.max_pins
+    )
     best = search.run(partial(report_progress, problem, budget))
     return (yield from from_the_best_on(problem, budget, best, lambda _: search, None))
 

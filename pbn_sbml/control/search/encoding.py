@@ -157,5 +157,17 @@ class Encoding:
         return [frozenset(map(atom, case)) for case in template.cases]
 
 
+def program_of_choices(problem: Problem, offers: Sequence[Intervention], most: int | None) -> Program:
+    """An atom for each of the offers, and no rules yet."""
+    program = Program([() for _ in offers], [round(offer.cost) for offer in offers], most_choices=most)
+    atom_of = {offer: atom for atom, offer in enumerate(offers)}
+    for atom, offer in enumerate(offers):
+        if rivals := [atom_of[other] for other in problem.menu.conflicts(offer) if other in atom_of]:
+            program.rivals[atom] = rivals
+        if problem.acts_on_readout(offer):
+            program.disliked.add(atom)
+    return program
+
+
 def _as_bodies(cases: Cases) -> list[Body]:
     return [tuple(sorted(case)) for case in cases]

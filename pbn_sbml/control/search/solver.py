@@ -14,7 +14,7 @@ from pbn_sbml.model.networks.effects import Hold
 from pbn_sbml.model.networks.node import Levels
 from pbn_sbml.model.rules.diagram import MaxLevels
 
-StateTest = NewType("StateTest", int)  # a literal of clingo's, unlike the atoms of a program
+Test = NewType("Test", int)  # a literal of clingo's, unlike the atoms of a program
 _CORE_GUIDED, _BRANCH_AND_BOUND = "usc,oll,disjoint,stratify", "bb"
 _COST, _DISLIKED, _FREE_CHOICES = 1, 0, -1  # what is minimised, by falling priority
 
@@ -27,6 +27,14 @@ class Outcome:
     lower_bound: int = 0
     finished: bool = False
     state: Levels = field(default_factory=dict)
+
+
+def allow_failures(backend: clingo.Backend, votes: Sequence[int], to_spare: int) -> list[Test]:
+    """For each member of a cohort, a test that the solver lets it fail. Their votes add up to at most `to_spare`."""
+    failures = [Test(backend.add_atom()) for _ in votes]
+    backend.add_rule(failures, choice=True)
+    backend.add_weight_rule([], to_spare + 1, list(zip(failures, votes, strict=True)))
+    return failures
 
 
 class Solver:
@@ -81,38 +89,44 @@ class Solver:
         atoms_with: Mapping[Hold, list[int]],
         target: Levels,
         pins_last: bool,
+        unless: Test | None = None,
     ) -> None:
         """There must be a state at the chosen levels and the target, in which the target's nodes keep still.
 
         With no target all nodes must, and the state is part of the answer. `atoms_with` gives the choices that have an
         effect. If `pins_last`, which temporary ones do not, a node that is held need not keep still by its rule.
+        None of this is asked where the test `unless` is true.
         """
-        excuses: dict[str, list[int]] = {}
+        waivers: list[int] = [] if unless is None else [unless]
+        not_waived = [-waiver for waiver in waivers]
+        excuses = {node: list(waivers) for node in rules}
         with self._control.backend() as backend:
             state = one_state(backend, rules, max_levels)
             for (node, level), atoms in atoms_with.items():
                 for atom in atoms:
-                    backend.add_rule([], [self._is_chosen[atom], -state[node][level]])
-                    excuses.setdefault(node, []).append(self._is_chosen[atom])
+                    backend.add_rule([], [self._is_chosen[atom], -state[node][level], *not_waived])
+                    excuses[node] += [self._is_chosen[atom]] if pins_last else []
             for node, level in target.items():
-                backend.add_rule([], [-state[node][level]])
+                backend.add_rule([], [-state[node][level], *not_waived])
             must_keep_still = {node: rules[node] for node in target or rules}
-            require_trap_space(backend, must_keep_still, state, excuses if pins_last else None)
+            require_trap_space(backend, must_keep_still, state, excuses)
         self._state = {} if target else state
 
-    def state_is(self, levels: Levels) -> list[StateTest]:
+    def allow_failures(self, votes: Sequence[int], to_spare: int) -> list[Test]:
+        with self._control.backend() as backend:
+            return allow_failures(backend, votes, to_spare)
+
+    def state_is(self, levels: Levels) -> list[Test]:
         """Here and below, there is nothing to test if the solver chooses no state."""
-        return [StateTest(atoms[levels[node]]) for node, atoms in self._state.items()]
+        return [Test(atoms[levels[node]]) for node, atoms in self._state.items()]
 
-    def state_is_not(self, node: str, level: int) -> list[StateTest]:
-        return [StateTest(-self._state[node][level])] if self._state else []
+    def state_is_not(self, node: str, level: int) -> list[Test]:
+        return [Test(-self._state[node][level])] if self._state else []
 
-    def require(
-        self, any_of: Iterable[int] = (), or_not_all: Collection[int] = (), where: Iterable[StateTest] = ()
-    ) -> None:
+    def require(self, any_of: Iterable[int] = (), or_not_all: Collection[int] = (), where: Iterable[Test] = ()) -> None:
         """Admit only answers that choose one of `any_of`, or leave out one of `or_not_all`.
 
-        That holds only `where` the chosen state passes these tests.
+        That holds only `where` these tests are true.
         """
         is_chosen = self._is_chosen
         with self._control.backend() as backend:

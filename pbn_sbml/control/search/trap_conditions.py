@@ -51,17 +51,20 @@ class TrapConditions:
     def __init__(self, problem: Problem, encoding: Encoding) -> None:
         self._problem, self._encoding = problem, encoding
         self._max_levels = problem.network.max_levels
-        self._must_settle = list(problem.untreated.max_levels if problem.goal.any_state else problem.target)
+        self._must_settle = _must_settle(problem)
         self._rules = upstream_rules(problem.network, self._must_settle)
         self._untreated = upstream_rules(problem.untreated, self._must_settle)
 
-    def constrain(self, backend: clingo.Backend, is_true: Sequence[int], is_chosen: Mapping[int, int]) -> None:
+    def constrain(
+        self, backend: clingo.Backend, is_true: Sequence[int], is_chosen: Mapping[int, int], unless: int | None = None
+    ) -> None:
+        """Where the literal `unless` is true, no release is asked for."""
         if self._problem.request.pulse:
             self._credit_the_pulse(backend, is_true, self._holders(is_chosen))
         elif self._problem.start:
             self._credit_the_start(backend, is_true, self._holders(is_chosen))
         if self._problem.request.temporary:
-            self._require_release(backend, is_true)
+            self._require_release(backend, is_true, [] if unless is None else [-unless])
 
     def _holders(self, is_chosen: Mapping[int, int]) -> _Holders:
         holders: _Holders = {}
@@ -93,7 +96,7 @@ class TrapConditions:
             for literal in (literal for set_level, literal in choices if set_level != level):
                 backend.add_rule([], [fixed, literal])
 
-    def _require_release(self, backend: clingo.Backend, is_true: Sequence[int]) -> None:
+    def _require_release(self, backend: clingo.Backend, is_true: Sequence[int], where: list[int]) -> None:
         atom_of = self._encoding.atom_of
         levels = [(node, level) for node, level in atom_of if node in self._untreated]
         afterwards = some_trap_space(backend, self._untreated, self._max_levels, levels)
@@ -101,22 +104,35 @@ class TrapConditions:
             backend.add_rule([], [fixed, -is_true[atom_of[node_and_level]]])
         for node in self._must_settle:
             ways = (afterwards.get((node, level)) for level in range(self._max_levels[node] + 1))
-            backend.add_rule([], [-fixed for fixed in ways if fixed is not None])
+            backend.add_rule([], [*where, *(-fixed for fixed in ways if fixed is not None)])
 
     def solved_by(self, chosen: Collection[int]) -> bool:
-        """The same conditions for one answer, without the solver."""
-        problem = self._problem
-        treatment = self._encoding.treatment(chosen)
-        rules = self._rules if problem.request.pulse else treated(self._rules, treatment)
-        settled = percolate(rules, self._max_levels, self._start_under(treatment))
-        target = problem.target or {node: level for node, level in settled.levels.items() if node in self._untreated}
-        if any(node not in settled.levels or settled.levels[node] != target[node] for node in self._must_settle):
-            return False
-        return not problem.request.temporary or steps_to_release(self._untreated, settled, target) is not None
+        return is_forced(self._problem, self._encoding.treatment(chosen), self._rules)
 
-    def _start_under(self, treatment: Treatment) -> Levels:
-        """As it is credited. That gives temporary pins no head start, which a design by forcing can do without."""
-        problem = self._problem
-        if problem.request.temporary and problem.start:
-            return {**problem.start, **problem.levers_under(treatment)}
-        return problem.start_under(treatment)
+
+def is_forced(problem: Problem, treatment: Treatment, upstream: Rules | None = None) -> bool:
+    """What the program and its conditions ask, for one treatment and without the solver.
+
+    `upstream` are the rules that matter, if they are at hand.
+    """
+    must_settle = _must_settle(problem)
+    rules = upstream or upstream_rules(problem.network, must_settle)
+    rules = rules if problem.request.pulse else treated(rules, treatment)
+    levels, _ = settled = percolate(rules, problem.network.max_levels, _credited_start(problem, treatment))
+    target = problem.target or {node: level for node, level in levels.items() if node in problem.untreated}
+    if any(node not in levels or levels[node] != target[node] for node in must_settle):
+        return False
+    if not problem.request.temporary:
+        return True
+    return steps_to_release(upstream_rules(problem.untreated, must_settle), settled, target) is not None
+
+
+def _must_settle(problem: Problem) -> list[str]:
+    return list(problem.untreated.max_levels if problem.goal.any_state else problem.target)
+
+
+def _credited_start(problem: Problem, treatment: Treatment) -> Levels:
+    """It gives temporary pins no head start, which a design by forcing can do without."""
+    if problem.request.temporary and problem.start:
+        return {**problem.start, **problem.levers_under(treatment)}
+    return problem.start_under(treatment)

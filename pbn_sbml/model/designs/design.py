@@ -51,7 +51,7 @@ class Design:
     that no design within the allowed size has a higher chance, or reaches the wanted one more cheaply.
     `update` is None when the guarantee holds under every update scheme. `steps` bounds the synchronous
     steps to the target. `asked` is the partial target that the method completed, if it did.
-    `proven` is false once an edit of the network has cost the design its guarantee.
+    `proven` is false once an edit of the network has cost the design its guarantee, and in a member where it fails.
 
     Where the target is a formula or an oscillation, `region` holds it, and `target` has the levels that it implies.
     The guarantee covers the states that match `start`. `switch` is the input that turns temporary pins on. A design
@@ -98,8 +98,11 @@ class Design:
         return "\n".join([repr(self)[1:-1], *map(display.shortened, lines)])
 
     def _repr_html_(self) -> str:
+        return display.picture(self) + self._table_html()
+
+    def _table_html(self) -> str:
         caption = f"{repr(self)[1:-1]}. {self.guarantee}"
-        return display.picture(self) + display.table(caption, ("Pin", "Why", "Controller"), self.effect_rows())
+        return display.table(caption, ("Pin", "Why", "Controller"), self.effect_rows())
 
     @property
     def interventions(self) -> Treatment:
@@ -318,7 +321,7 @@ class Design:
     @property
     def guarantee(self) -> str:
         if not self.proven:
-            return "No guarantee: the model was edited after the design, which is not proved for it."
+            return "No guarantee: the design is not proved for this model, which was edited or is one of a cohort."
         if self.measurement:
             return measurement_text(self.measurement.after, self.update, self.measurement.stochastics.noise, self.at)
         return guarantee(self.update, bool(self.start), self.release)

@@ -1,6 +1,7 @@
 """How often a design holds its target, where nothing is certain."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -35,6 +36,23 @@ class Chance(NamedTuple):
             return f"unknown ({self.value:.2f} so far, but the runs have not mixed)"
         low, high = math.floor(self.interval[0] * 1000) / 1000, math.ceil(self.interval[1] * 1000) / 1000
         return f"{self.value:.3f} (95% interval {low:.3f} to {high:.3f})"
+
+
+def mean_chance(chances: Sequence[Chance], weights: Sequence[float]) -> Chance:
+    """Of independent figures, with weights that sum to 1.
+
+    The distances to the ends of their intervals add up as standard errors do (Zou and Donner 2008).
+    """
+    weighted = list(zip(chances, weights, strict=True))
+    mean = sum(chance.value * weight for chance, weight in weighted)
+    if all(chance.exact for chance in chances):
+        return Chance.exactly(mean)
+    if not all(chance.mixed for chance in chances):
+        return Chance(round(mean, 6), (0.0, 1.0))
+    below, above = (
+        math.hypot(*((chance.interval[end] - chance.value) * weight for chance, weight in weighted)) for end in (0, 1)
+    )
+    return Chance(round(mean, 6), (round(max(mean - below, 0), 6), round(min(mean + above, 1), 6)))
 
 
 class Best(NamedTuple):

@@ -4,19 +4,20 @@ import glob
 import os
 import re
 import zipfile
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache, partial
+from itertools import chain
 from pathlib import Path, PurePosixPath
 
-from pbn_sbml.errors import InputError
+from pbn_sbml.errors import InputError, NotAModelError
 from pbn_sbml.files import PathLike, read_bytes
 from pbn_sbml.formats import archive, sets
 from pbn_sbml.formats.catalogue import FORMATS, HEAD, OLD_OFFICE, call, recognise
 from pbn_sbml.formats.decoding import decode, whole_characters
 
 _SUFFIXES = {suffix for entry in FORMATS.values() for suffix in entry.suffixes}
-MODEL_SUFFIXES = tuple(_SUFFIXES - {".xml", ".txt", ".json", ".csv", ".xlsx", ".xls"})  # these hold other things too
+_MODEL_SUFFIXES = tuple(_SUFFIXES - {".xml", ".txt", ".json", ".csv", ".xlsx", ".xls"})  # these hold other things too
 _PROSE_AND_SCRIPTS = (".md", ".py", ".r", ".m", ".html", ".sh")  # these may quote rules, but are no models
 _NAME_BYTES = 200  # file systems allow 255, and the outputs add their suffixes
 
@@ -30,17 +31,22 @@ class Input:
 
 
 class Discovery:
-    """Iterates over the models in a fixed order, and counts the other files."""
+    """Iterates over the models in a fixed order, and counts the other files. Nothing in `output` is a model.
 
-    def __init__(self, paths: Sequence[PathLike], output: Path, cfg: Sequence[PathLike] = ()) -> None:
+    With `each_cfg`, a .bnd that has several .cfg files is one model for each of them, which goes by its name.
+    """
+
+    def __init__(
+        self, paths: Sequence[PathLike], output: Path | None, cfg: Sequence[PathLike] = (), each_cfg: bool = False
+    ) -> None:
         self.passed_over = 0
-        self._output, self._cfg = output, cfg
+        self._output, self._cfg, self._each_cfg = output, cfg, each_cfg and not cfg
         self._starts = [start for path in paths for start in _expanded(os.fspath(path))]
         if not self._starts:
             raise InputError("no path was given", "Name folders, files, globs or zip archives.")
         self._root = Path(os.path.commonpath([base for base, _ in self._starts]))
         for _, path in self._starts:
-            if path.resolve().is_relative_to(output):
+            if self._is_output(path):
                 raise InputError(
                     "an input lies inside the output folder", "Choose another output folder.", place=str(path)
                 )
@@ -49,15 +55,39 @@ class Discovery:
         taken: set[str] = set()
         files = dict.fromkeys(file for _, path in self._starts for file in self._files(path))
         folders = {file.parent for file in files if sets.part_of(file.as_posix())}
-        set_of = _by_file(sets.sets_in(name for folder in folders for name in sets.listed(folder.as_posix())))
-        for names in dict.fromkeys(set_of.get(file.as_posix(), (file.as_posix(),)) for file in files):
-            for found in self._inputs(names, names[0] in set_of):
-                name, number = found.name, 1
-                while name.casefold() in taken:  # some file systems ignore case
-                    number += 1
-                    name = f"{found.name}~{number}"
-                taken.add(name.casefold())
-                yield Input(name, found.read)
+        beside = [name for folder in folders for name in sets.listed(folder.as_posix())]
+        set_of = _by_file(sets.sets_in(beside))
+        model_of, left = self._split_by_cfg(beside, [file.as_posix() for file in files])
+        with_cfgs = (
+            Input(self._name_of(Path(cfg)), partial(sets.bundle_with_cfg, model, cfg, read_bytes))
+            for cfg, model in model_of.items()
+        )
+        file_sets = dict.fromkeys(set_of.get(file, (file,)) for file in left)
+        for found in chain(with_cfgs, *(self._inputs(names, names[0] in set_of) for names in file_sets)):
+            name, number = found.name, 1
+            while name.casefold() in taken:  # some file systems ignore case
+                number += 1
+                name = f"{found.name}~{number}"
+            taken.add(name.casefold())
+            yield Input(name, found.read)
+
+    def _split_by_cfg(self, present: Iterable[str], named: list[str]) -> tuple[dict[str, str], list[str]]:
+        """The .bnd of each .cfg that is a model of its own, and the other files that were named.
+
+        A .bnd that is named without any of its .cfg files stands for them all.
+        """
+        shared, is_named = sets.shared_models(present) if self._each_cfg else {}, set(named)
+        model_of: dict[str, str] = {}
+        for model, cfgs in shared.items():
+            chosen = [cfg for cfg in cfgs if cfg in is_named] or (cfgs if model in is_named else [])
+            model_of |= dict.fromkeys(chosen, model)
+        return model_of, [file for file in named if file not in shared and file not in model_of]
+
+    def _name_of(self, file: Path) -> str:
+        return safe_path(file.relative_to(self._root).as_posix())
+
+    def _is_output(self, path: Path) -> bool:
+        return self._output is not None and path.resolve().is_relative_to(self._output)
 
     def path_of(self, model: Input) -> str:
         return (self._root / model.name).as_posix()
@@ -72,7 +102,7 @@ class Discovery:
 
     def _inputs(self, names: Sequence[str], is_set: bool) -> Iterator[Input]:
         file = Path(names[0])
-        name = _safe(file.relative_to(self._root).as_posix())
+        name = self._name_of(file)
         if is_set and file.is_file():
             yield Input(name, partial(sets.bundle, names, read_bytes, self._cfg))
         elif file.is_file() and file.suffix.lower() == ".zip":
@@ -83,7 +113,7 @@ class Discovery:
             self.passed_over += 1
 
     def _is_model_file(self, file: Path, name: str) -> bool:
-        if not file.is_file() or file.resolve().is_relative_to(self._output):
+        if not file.is_file() or self._is_output(file):
             return False
         return _is_model(name, partial(_head, file))
 
@@ -97,16 +127,27 @@ class Discovery:
             return
         by_name = {member.filename: member for member in members}
         set_of = _by_file(sets.sets_in(by_name))
-        for member in sorted(members, key=lambda member: member.filename):
+        model_of, left = self._split_by_cfg(by_name, list(by_name))
+        for cfg, model in model_of.items():
+            read = partial(sets.bundle_with_cfg, model, cfg, lambda part: _member(file, by_name[part]))
+            yield Input(f"{name}/{safe_path(cfg)}", read)
+        is_left = set(left)
+        for member in sorted((one for one in members if one.filename in is_left), key=lambda member: member.filename):
             read = partial(_member, file, member)
             if names := set_of.get(member.filename):
                 if names[0] == member.filename:
                     read = partial(sets.bundle, names, lambda part: _member(file, by_name[part]), self._cfg)
-                    yield Input(name if len(names) == len(members) else f"{name}/{_safe(names[0])}", read)
-            elif _is_model(_safe(member.filename), read):
-                yield Input(f"{name}/{_safe(member.filename)}", read)
+                    yield Input(name if len(names) == len(members) else f"{name}/{safe_path(names[0])}", read)
+            elif _is_model(safe_path(member.filename), read):
+                yield Input(f"{name}/{safe_path(member.filename)}", read)
             else:
                 self.passed_over += 1
+
+
+def is_no_model(name: str, error: InputError) -> bool:
+    """Whether a file that failed to load is something else that lay among the models, and not a damaged one."""
+    is_meant_as_model = name.lower().endswith((*_MODEL_SUFFIXES, ".zip")) and error.code != "not-qual"
+    return isinstance(error, NotAModelError) and not is_meant_as_model
 
 
 def _by_file(found: dict[str, list[str]]) -> dict[str, tuple[str, ...]]:
@@ -126,7 +167,7 @@ def _expanded(text: str) -> list[tuple[Path, Path]]:
     return [(base, Path(os.path.abspath(match))) for match in matches]
 
 
-def _safe(name: str) -> str:
+def safe_path(name: str) -> str:
     """A relative path that stays below any folder, on any system."""
     parts = (re.sub(r'[\x00-\x1f:*?"<>|\ud800-\udfff]', "_", part) for part in re.split(r"[/\\]", name))
     kept = (part.encode()[-_NAME_BYTES:].decode(errors="ignore") for part in parts if part.strip(". "))
@@ -156,7 +197,7 @@ def _is_model(name: str, read: Callable[[], bytes]) -> bool:
     path = PurePosixPath(name)
     if path.name.startswith("."):  # such as the ._ twins that macOS adds
         return False
-    if path.suffix.lower() in MODEL_SUFFIXES:
+    if path.suffix.lower() in _MODEL_SUFFIXES:
         return True
     try:
         head = read()[:HEAD]

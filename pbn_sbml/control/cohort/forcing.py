@@ -1,0 +1,199 @@
+"""The cheapest treatments that force the target in enough members.
+
+The members' Horn programs are joined into one, in which they share their choices. Most members ask nothing that a few
+others do not, so they join only once an answer has failed in them. A program that leaves members out counts them as
+won. Its lower bound therefore holds for the cohort, and its cheapest answer is the cohort's as soon as it works there.
+The number of members in it at most doubles each time, so all the programs together are at most twice the last one.
+"""
+
+from collections.abc import Collection, Iterator, Mapping, Sequence
+
+import clingo
+
+from pbn_sbml.analysis.budget import Budget
+from pbn_sbml.analysis.listing import Answers, each
+from pbn_sbml.control.choice import Choice, report_progress
+from pbn_sbml.control.cohort.problem import CohortProblem, Kind
+from pbn_sbml.control.forcing_search import forcing_choices
+from pbn_sbml.control.search.encoding import Encoding, program_of_choices
+from pbn_sbml.control.search.optimise import Search, take_turns
+from pbn_sbml.control.search.program import Program
+from pbn_sbml.control.search.solver import allow_failures
+from pbn_sbml.control.search.trap_conditions import TrapConditions, is_forced
+from pbn_sbml.errors import NoDesignError, SearchTimeoutError, counted, listing
+from pbn_sbml.model.designs.intervention import Treatment, total_cost
+
+# Shares of the time that is left.
+_TURN_SHARE = 0.5  # for one program, whose answer may yet fail in other members
+_FALLBACK_SHARE = 0.3
+
+
+def choices(problem: CohortProblem, budget: Budget, hint: str = "") -> Answers[Choice]:
+    """As `forcing_choices`."""
+    if len(problem.kinds) == 1:  # which has faster ways
+        [kind] = problem.kinds
+        found = forcing_choices(kind.problem, budget, hint=hint)
+        return (
+            yield from each(
+                lambda one: Choice(kind.shared_treatment(one.treatment), one.lower_bound, one.optimal), found
+            )
+        )
+    search = _GrowingSearch(problem, budget)
+    treatment = search.cheapest()
+    if treatment is None:
+        raise search.why_none(hint)
+    lower_bound = search.lower_bound
+    while treatment is not None:
+        yield Choice.with_bound(treatment, lower_bound)
+        search.exclude(treatment)
+        treatment = search.cheapest()
+    return search.is_over
+
+
+def forces(kind: Kind, treatment: Treatment) -> bool:
+    here = kind.matching.treatment(treatment)
+    return is_forced(kind.question.offering_only(here), here)
+
+
+class _JointProgram:
+    """Its first atoms are the interventions of the shared menu. Each member's atoms follow, moved by an offset.
+
+    It is its own `Extension`, which asks that enough members reach their goals.
+    """
+
+    def __init__(self, problem: CohortProblem, encodings: Mapping[Kind, Encoding]) -> None:
+        self._problem, self._encodings = problem, encodings
+        self.offers = problem.shared.menu.interventions
+        self.atom_of = {offer: atom for atom, offer in enumerate(self.offers)}
+        self.program: Program = program_of_choices(problem.shared, self.offers, problem.shared.request.max_pins)
+        self.program.extension = self
+        self._offsets = {kind: self._join(kind, encoding) for kind, encoding in encodings.items()}
+
+    def _join(self, kind: Kind, encoding: Encoding) -> int:
+        """What the member's program could choose now follows from the shared choice, which takes over its rivals."""
+        program, part, offset = self.program, encoding.program, len(self.program)
+        program.bodies += ([tuple(atom + offset for atom in body) for body in bodies] for bodies in part.bodies)
+        program.costs += [None] * len(part)
+        for atom, rivals in part.rivals.items():
+            program.rivals[atom + offset] = [rival + offset for rival in rivals]
+        for atom, choice in self._choices(kind).items():
+            program.bodies[atom + offset] = [*program.bodies[atom + offset], (choice,)]
+            for rival in part.rivals.get(atom, ()):
+                program.rivals.setdefault(choice, []).append(rival + offset)
+                program.rivals[rival + offset].append(choice)
+        return offset
+
+    def _choices(self, kind: Kind) -> dict[int, int]:
+        """For each atom that the member's program could choose, the shared one."""
+        return {atom: self.atom_of[kind.shared_offer[offer]] for atom, offer in self._encodings[kind].offered.items()}
+
+    def treatment(self, chosen: Collection[int]) -> Treatment:
+        return tuple(self.offers[atom] for atom in sorted(chosen))
+
+    def constrain(self, backend: clingo.Backend, is_true: Sequence[int], is_chosen: Mapping[int, int]) -> None:
+        failures = allow_failures(backend, [kind.votes for kind in self._encodings], self._problem.votes_to_spare)
+        for (kind, encoding), fails in zip(self._encodings.items(), failures, strict=True):
+            offset = self._offsets[kind]
+            is_true_here = is_true[offset : offset + len(encoding.program)]
+            for goal in encoding.program.goals:
+                backend.add_rule([], [-is_true_here[goal], -fails])
+            is_chosen_here = {atom: is_chosen[choice] for atom, choice in self._choices(kind).items()}
+            TrapConditions(kind.problem, encoding).constrain(backend, is_true_here, is_chosen_here, unless=fails)
+
+    def solved_by(self, chosen: Collection[int]) -> bool:
+        treatment = self.treatment(chosen)
+        return self._problem.can_spare(kind for kind in self._encodings if not forces(kind, treatment))
+
+
+class _GrowingSearch:
+    """`is_over` says that the last answer is proven: the cheapest that is left or, if there is none, that none is."""
+
+    def __init__(self, problem: CohortProblem, budget: Budget) -> None:
+        self._problem, self._budget = problem, budget
+        self._encodings: dict[Kind, Encoding] = {}
+        self._excluded: list[Treatment] = []
+        self._best: Treatment | None = None
+        self.lower_bound, self.is_over = 0, False
+        self._start_afresh()
+
+    def _start_afresh(self) -> None:
+        self._joint = joint = _JointProgram(self._problem, self._encodings)
+        self._search = Search(joint.program, self._budget, None, self.lower_bound)
+        for treatment in self._excluded:
+            self._search.exclude([joint.atom_of[offer] for offer in treatment])
+
+    def exclude(self, treatment: Treatment) -> None:
+        self._excluded.append(treatment)
+        self._search.exclude([self._joint.atom_of[offer] for offer in treatment])
+        self._best, self.is_over = None, False
+
+    def cheapest(self) -> Treatment | None:
+        budget = self._budget
+        while not self.is_over and not budget.spent():
+            with budget.share(_TURN_SHARE):
+                take_turns([self._search], budget, self._report)
+            answer = self._search.answer
+            self.lower_bound, self.is_over = answer.lower_bound, answer.proven
+            if answer.chosen is not None:
+                self._try(self._joint.treatment(answer.chosen))
+            if not answer.proven:
+                self._fall_back()
+        self._fall_back()
+        return self._best
+
+    def _report(self) -> None:
+        if self._best is not None:
+            report_progress(self._problem.shared, self._budget, total_cost(self._best), self.lower_bound)
+
+    def _try(self, treatment: Treatment) -> None:
+        """Keep it if it works. If not, some of the members in which it fails join the program."""
+        failing, newcomers, votes = self._failing(treatment), [], 0
+        for kind in failing:
+            votes += kind.votes
+            newcomers += [] if kind in self._encodings else [kind]
+            if votes > self._problem.votes_to_spare and len(newcomers) >= max(len(self._encodings), 1):
+                break
+        if votes <= self._problem.votes_to_spare:
+            if self._best is None or total_cost(treatment) <= total_cost(self._best):
+                self._best = treatment
+            return
+        for kind in newcomers[: max(len(self._encodings), 1)]:
+            self._encodings[kind] = Encoding(kind.problem)
+        self.is_over = False
+        self._start_afresh()
+
+    def _failing(self, treatment: Treatment) -> Iterator[Kind]:
+        return (kind for kind in self._problem.kinds if not forces(kind, treatment))
+
+    def _works(self, treatment: Treatment) -> bool:
+        votes = 0
+        return all((votes := votes + kind.votes) <= self._problem.votes_to_spare for kind in self._failing(treatment))
+
+    def _fall_back(self) -> None:
+        """For when the solver is slow: pins on the target's own nodes, less those that are needless."""
+        shared = self._problem.shared
+        if self._best is not None or self._excluded or self.is_over:
+            return
+        pins = tuple(filter(None, (shared.menu.pin(node, level) for node, level in shared.target.items())))
+        if not self._works(pins):
+            return
+        with self._budget.share(_FALLBACK_SHARE):
+            for dropped in pins:
+                fewer = tuple(pin for pin in pins if pin != dropped)
+                pins = fewer if not self._budget.spent() and self._works(fewer) else pins
+        self._best = pins if shared.admits(pins) else None
+
+    def why_none(self, hint: str) -> NoDesignError:
+        problem = self._problem
+        if not self.is_over:
+            return SearchTimeoutError("No design was found in the time allowed. One may exist: raise the time limit.")
+        most = problem.shared.request.max_pins
+        size = "" if most is None else f" of up to {counted(most, problem.shared.menu.noun)}"
+        text = f"No design{size} forces the target in {problem.scope} under these constraints."
+        if not problem.votes_to_spare:
+            witnesses = listing(kind.name for kind in self._encodings)
+            together = "together they rule" if len(self._encodings) > 1 else "it rules"
+            text += (
+                f" Look at {witnesses}: {together} out every design. --share Q asks for only a share of the members."
+            )
+        return NoDesignError(f"{text} {hint}".rstrip())
