@@ -7,6 +7,7 @@ from .analysis.steady.states import steady_states as steady_states
 from .analysis.steady.trap_spaces import trap_spaces as trap_spaces
 from .batch.results import read_results as read_results
 from .batch.run import run_batch as run_batch
+from .batch.screens import screen as screen
 from .control.designer import all_designs as all_designs
 from .control.designer import design as design
 from .control.fas.method import first_stage as first_stage
@@ -36,6 +37,5 @@ from .report.explain import explain as explain
 from .report.network_figure import write_figure as write_figure
 from .report.page import write_report as write_report
 from .report.screen import write_screen as write_screen
-from .screening.screen import screen as screen
 
 __version__: str

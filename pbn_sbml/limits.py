@@ -16,6 +16,7 @@ DIAGRAM_NODES = 200_000
 FORMULA_SYMBOLS = 2_000_000  # of a formula that we expand, not of one that an author wrote
 PRIMES = 20_000  # of one rule
 SCREEN_ROWS = 100_000  # with those of the grid of doses
+COHORT_VALUES = 3_000_000  # of a screen: rows times read-outs times members
 MATRIX_COLUMNS = 2**16
 TRANSITIONS = 2**24  # non-zero entries of a transition matrix
 STATES = 2**20  # of a transition matrix

@@ -6,7 +6,7 @@ import posixpath
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from pbn_sbml.batch.results import ADDED_LATER, RESULTS_VERSION, Row
 from pbn_sbml.control.request import Request
@@ -14,6 +14,9 @@ from pbn_sbml.formats.catalogue import Program, Variants
 from pbn_sbml.report.html import template
 from pbn_sbml.screening.request import ScreenRequest
 from pbn_sbml.version import VERSION
+
+if TYPE_CHECKING:
+    from pbn_sbml.screening.member import MemberScreen
 
 Task = Literal["control", "screen", "check", "convert"]
 Status = Literal["ok", "no-design", "invalid", "timeout", "crashed"]
@@ -35,7 +38,10 @@ class Options:
 
 @dataclass(frozen=True)
 class Job:
-    """`number` counts the targets of one model, from 1. It may sample on so many `threads`."""
+    """`number` counts the targets of one model, from 1. It may sample on so many `threads`.
+
+    For the screen of a cohort, the `member` takes the place of a file.
+    """
 
     name: str
     data: bytes
@@ -43,6 +49,7 @@ class Job:
     number: int
     options: Options
     threads: int = 1
+    member: "MemberScreen | None" = None
 
     @cached_property
     def sha256(self) -> str:

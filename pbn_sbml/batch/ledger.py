@@ -99,6 +99,11 @@ class Ledger:
         entry = job.name, job.number, job.fingerprint, json.dumps(row), json.dumps(files)
         self._execute("INSERT OR REPLACE INTO jobs VALUES (?, ?, ?, ?, ?)", entry)
 
+    def row_of(self, job: Job) -> Row | None:
+        """None unless this very job has ended."""
+        fingerprint, row, _ = self._entry(job)
+        return row if fingerprint == job.fingerprint else None
+
     def rows(self) -> Iterator[Row | None]:
         """This run's rows by name; None for a file that proved to be no model."""
         query = "SELECT row FROM wanted CROSS JOIN jobs USING (name, number) ORDER BY name, number"

@@ -53,11 +53,15 @@ def perform(job: Job) -> Outcome:
         except Exception as error:  # a bug of ours must cost one row, not the run
             status, message = "crashed", f"{type(error).__name__}: {error}"
     facts["warnings"] = [str(warning.message) for warning in caught if warning.category is ModelWarning]
-    return with_page(job.row(status, message, time.monotonic() - started, **facts), shown, output)
+    row = job.row(status, message, time.monotonic() - started, **facts)
+    return Outcome(row) if job.member else with_page(row, shown, output)
 
 
 def _work(job: Job, facts: dict[str, Any]) -> tuple[dict[str, Any] | None, dict[str, bytes]]:
     """Fill in `facts` step by step, so that a failure keeps those before it."""
+    if job.member:
+        facts["member"] = job.member.result()
+        return None, {}
     options = job.options
     loaded = load(job.data, with_faults=True, name=job.name)
     network, shown = loaded.network, None

@@ -1,5 +1,6 @@
 import os
 import shlex
+import shutil
 import sys
 from typing import Any
 
@@ -7,50 +8,74 @@ import click
 
 import pbn_sbml
 from pbn_sbml.cli import shared
-from pbn_sbml.files import write_atomically
+from pbn_sbml.files import STREAM, write_atomically
 from pbn_sbml.screening.request import HELP, SHARED_OPTIONS
 
 _MOST_PRINTED_BESIDE_A_FILE = 200  # rows
 
 
 @click.command("screen")
-@click.argument("model")
+@shared.model_or_cohort
 @shared.screen_options
 @shared.request_flags(SHARED_OPTIONS, HELP)
-@click.option("--output", "-o", metavar="OUT", help="Write the table as .csv, .xlsx or .json.")
+@click.option(
+    "--output", "-o", metavar="OUT", help="Write the table as .csv, .xlsx or .json. A cohort can have a folder."
+)
 @click.option("--csv", metavar="FILE", help="Write the table as CSV.")
 @click.option("--report", metavar="HTML", help="Write a page with a heat map, the synergies and dose curves.")
 @shared.jobs
+@click.option("--scheduler", metavar="ADDRESS", help="Run the members of a cohort on this Dask scheduler.")
 @shared.as_json
 @shared.cfg
-def command(model: str, output: str | None, csv: str | None, report: str | None, as_json: bool, **options: Any) -> None:
+def command(
+    models: tuple[str, ...], output: str | None, csv: str | None, report: str | None, as_json: bool, **options: Any
+) -> None:
     """Tabulate read-outs of MODEL under each drug and each combination."""
     from pbn_sbml.report import screen as views
 
-    shared.check_outputs([output, csv, report], [model, options["drugs"], options["score"]])
+    shared.check_outputs([output, csv, report], [*models, options["drugs"], options["score"], options["weights"]])
     shared.check_suffix(csv, ".csv", ".txt")
     shared.check_suffix(report, ".html", ".htm")
-    if output:
+    is_cohort, written = options["cohort"], list(filter(None, [output, csv, report]))
+    folder = output if is_cohort and output and _names_a_folder(output) else None
+    if output and not folder:
         views.checked_suffix(output)
+    unfinished = _beside(written) if is_cohort and not folder else None
     options |= shared.request_options(options)
-    network = shared.read(model)
+    model = shared.read_model_or_cohort(models, options, folder)
     with shared.progress_line(bar=True) as show:
 
         def progress(done: int, total: int) -> None:
-            show(description="rows; Ctrl-C keeps those that are done", completed=done, total=total)
+            what = "different members" if is_cohort else "rows"
+            show(description=f"{what}; Ctrl-C keeps those that are done", completed=done, total=total)
 
-        found = pbn_sbml.screen(network, progress=progress, **options)
-    page = {"title": network.name or os.path.basename(model), "command": shlex.join(["pbn-sbml", *sys.argv[1:]])}
-    if output:
+        found = pbn_sbml.screen(model, progress=progress, folder=folder or unfinished, **options)
+    title = shared.nodes_of(model).name or os.path.basename(os.path.normpath(models[0]))
+    page = {"title": title, "command": shlex.join(["pbn-sbml", *sys.argv[1:]])}
+    if folder:
+        views.write_cohort_folder(found, folder, **page)
+    elif output:
         pbn_sbml.write_screen(found, output, **page)
     if csv:
         write_atomically(csv, views.screen_csv(found))
     if report:
         write_atomically(report, views.screen_page(found, **page))
-    written = list(filter(None, [output, csv, report]))
+    if unfinished and found.complete:
+        shutil.rmtree(unfinished, ignore_errors=True)
     if as_json:
         shared.print_json(views.screen_json(found))
         return
     click.echo(views.screen_text(found, with_table=not written or len(found.rows) <= _MOST_PRINTED_BESIDE_A_FILE))
     if written:
         click.echo(f"Wrote {', '.join(written)}", err=True)
+
+
+def _names_a_folder(path: str) -> bool:
+    return os.path.isdir(path) or (path != STREAM and not os.path.splitext(path)[1] and not os.path.exists(path))
+
+
+def _beside(outputs: list[str]) -> str | None:
+    """A hidden folder beside the first output that is a file. It keeps the finished members until all are."""
+    files = (path for path in outputs if path != STREAM and (os.path.isfile(path) or not os.path.exists(path)))
+    folder, name = os.path.split(next(files, ""))
+    return os.path.join(folder, f".{name}.unfinished") if name else None

@@ -6,12 +6,13 @@ from collections.abc import Iterator, Mapping
 from pathlib import PurePath
 from typing import Any
 
-from pbn_sbml.errors import InputError, counted
+from pbn_sbml.errors import InputError, counted, listing
 from pbn_sbml.files import STREAM, PathLike, write_atomically
 from pbn_sbml.model.networks.effects import effect_text
+from pbn_sbml.report.cohort_screen import best_drug_lines, cohort_cells, cohort_json, member_maps
 from pbn_sbml.report.data import Json, csv_line, interventions_json
 from pbn_sbml.report.text import table
-from pbn_sbml.screening.table import Figure, Row, Screen
+from pbn_sbml.screening.table import Figure, Figures, Row, Screen
 
 SUFFIXES = (".csv", ".xlsx", ".json", ".html", ".htm", ".txt")
 _MOST_PRINTED_PAIRS = 10  # for each read-out
@@ -35,6 +36,13 @@ def write_screen(screen: Screen, path: PathLike, *, title: str = "", command: st
     write_atomically(path, content)
 
 
+def write_cohort_folder(screen: Screen, folder: PathLike, title: str, command: str) -> None:
+    """Every form of a cohort's screen."""
+    for name in ("screen.csv", "screen.json", "index.html"):
+        write_screen(screen, PurePath(folder, name), title=title, command=command)
+    write_atomically(PurePath(folder, "members.csv"), _as_csv(screen.member_cells()))
+
+
 def checked_suffix(path: PathLike) -> str:
     suffix = ".csv" if path == STREAM else PurePath(path).suffix.lower()
     if suffix not in SUFFIXES:
@@ -45,12 +53,20 @@ def checked_suffix(path: PathLike) -> str:
 
 
 def screen_json(screen: Screen) -> Json:
+    def by_readout(values: Figures) -> Json:
+        return {name: figure._asdict() for name, figure in values.items()}
+
     def figures(row: Row) -> Json:
         kinds = {"values": row.values, "bliss": row.bliss, "hsa": row.hsa}
-        return {kind: {name: figure._asdict() for name, figure in by_name.items()} for kind, by_name in kinds.items()}
+        kinds |= {"spread": row.spread} if screen.members else {}
+        members = (
+            {"members": {name: by_readout(values) for name, values in row.members.items()}} if screen.members else {}
+        )
+        return {kind: by_readout(values) for kind, values in kinds.items()} | members
 
     def row_json(row: Row) -> Json:
         counted_states = {"steady_states": row.steady_states} if screen.update is None else {}
+        counted_states |= {} if row.with_steady_state is None else {"with_steady_state": row.with_steady_state}
         grid = {"grid": [{"doses": point.doses} | figures(point) for point in row.grid]} if screen.doses else {}
         return {"drugs": row.drugs} | figures(row) | counted_states | grid
 
@@ -59,11 +75,16 @@ def screen_json(screen: Screen) -> Json:
         "rows": list(map(row_json, screen.rows)),
         "interventions": interventions_json(screen.interventions),
         **{name: getattr(screen, name) for name in facts},
+        **(cohort_json(screen) if screen.members else {}),
     }
 
 
 def screen_csv(screen: Screen) -> bytes:
-    return "".join(map(csv_line, screen.cells())).encode(errors="replace")
+    return _as_csv(screen.cells())
+
+
+def _as_csv(cells: Iterator[list[Any]]) -> bytes:
+    return "".join(map(csv_line, cells)).encode(errors="replace")
 
 
 def _workbook(screen: Screen) -> bytes:
@@ -72,6 +93,7 @@ def _workbook(screen: Screen) -> bytes:
     drugs = [[one.name, one.cost, ", ".join(map(effect_text, one.effects))] for one in screen.interventions]
     sheets: dict[str, Any] = {"Screen": list(screen.cells(with_doses=False))}
     sheets |= {"Doses": list(screen.cells())} if screen.doses else {}
+    sheets |= {"Members": list(screen.member_cells())} if screen.members else {}
     sheets["Interventions"] = [["name", "cost", "effects"], *drugs]
     sheets["Method"] = [["How to read it"], *([line] for line in _legend(screen, in_text=False))]
     return to_workbook(sheets)
@@ -81,11 +103,14 @@ def screen_text(screen: Screen, with_table: bool = True) -> str:
     with_doses = list(screen.with_doses())
     rows = with_doses if len(with_doses) <= _MOST_PRINTED_WITH_DOSES else screen.rows
     lines = []
-    if with_table:
+    if with_table and screen.members:
+        lines += [*table(cohort_cells(screen, rows), indent=""), ""]
+    elif with_table:
         cells = [(row.title, *map(str, row.values.values())) for row in rows]
         lines += [*table([("Treatment", *screen.readouts), *cells], indent=""), ""]
     for name in screen.readouts if screen.pairs else ():
         lines += _synergy_lines(screen, name)
+    lines += best_drug_lines(screen)
     lines += _legend(screen, in_text=True)
     if len(rows) < len(with_doses):
         lines.append(f"The {len(with_doses) - len(rows):,} rows at other doses are in --csv, --json and -o.")
@@ -125,8 +150,12 @@ def _legend(screen: Screen, in_text: bool) -> Iterator[str]:
         yield "A sampled value has a 95% interval. An exact one has an interval of one point."
     if any(figure.is_unmixed for figure in figures):
         yield f"{'A value with ?' if in_text else 'An interval from 0 to 1'} comes from runs that have not mixed."
+    if screen.members:
+        yield "sd is the standard deviation between the members."
+    if screen.left_out:
+        yield f"These members are left out: {listing(screen.left_out)}."
     if not screen.complete:
-        yield "The screen was stopped, and lacks its later rows."
+        yield f"The screen was stopped, and lacks {'some members' if screen.members else 'its later rows'}."
 
 
 def screen_page(screen: Screen, title: str = "", command: str = "") -> bytes:
@@ -140,6 +169,7 @@ def screen_page(screen: Screen, title: str = "", command: str = "") -> bytes:
         panel=[(one.name, ", ".join(map(effect_text, one.effects))) for one in screen.interventions if one.is_drug],
         data=_for_the_matrix(screen),
         command=command,
+        maps=member_maps(screen),
     )
     return page.encode(errors="replace")
 

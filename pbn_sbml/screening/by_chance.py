@@ -44,7 +44,7 @@ class _Runs(NamedTuple):
 
 
 class ByChance:
-    """`runs` overrides the usual number, and has everything sampled."""
+    """`runs` overrides the usual number, and has everything sampled. `usual_runs` does only the first."""
 
     def __init__(
         self,
@@ -53,12 +53,13 @@ class ByChance:
         treatments: Sequence[Treatment],
         seed: int,
         runs: int | None,
+        usual_runs: int | None,
         budget: Budget,
     ) -> None:
         offers = dict.fromkeys(intervention for treatment in treatments for intervention in treatment)
         self._experiment = Experiment(scenario, readouts.indicators, offers, seed, budget, self._pilot_must_stop)
         self._readouts, self._treatments, self._budget, self._asked_runs = readouts, treatments, budget, runs
-        self._runs = runs or min(max(_RUNS_IN_ALL // len(treatments), _USUAL_RUNS[0]), _USUAL_RUNS[-1])
+        self._runs = runs or usual_runs or min(max(_RUNS_IN_ALL // len(treatments), _USUAL_RUNS[0]), _USUAL_RUNS[-1])
         self._pilot_budget = Budget(_PILOT_SECONDS)
         process, indicators = self._experiment.process, self._experiment.indicators
         self._exact = [ExactChances(process.upstream(indicator.regulators), indicator) for indicator in indicators]

@@ -38,20 +38,37 @@ class Measured(NamedTuple):
     steady_states: int | None = None
 
 
-class Combination:
-    """The `parts` of a treatment of k drugs are its 2^k subsets, in the order of `subsets`."""
+class Moments(NamedTuple):
+    """All that the figures need of some measurements, which are called its parts."""
 
-    def __init__(self, parts: Sequence[Measured]) -> None:
-        self._runs = runs = min((len(part.by_run) for part in parts if not part.is_exact.all()), default=1)
+    means: Numbers  # by part and read-out; NaN where there is no value
+    covariances: Numbers  # of single runs: by read-out, part and part
+    is_sampled: NDArray[np.bool_]  # by part and read-out
+    is_unmixed: NDArray[np.bool_]  # by part and read-out
+    runs: int
+
+    @staticmethod
+    def of(parts: Sequence[Measured]) -> "Moments":
+        runs = min((len(part.by_run) for part in parts if not part.is_exact.all()), default=1)
         readouts = len(parts[0].is_exact)
-        means = np.array([part.by_run.mean(axis=0, dtype=np.float64) for part in parts])
-        # These four are by part and read-out.
-        self._is_missing, self._means = np.isnan(means), np.nan_to_num(means)
-        self._is_sampled = ~np.array([part.is_exact for part in parts])
-        self._is_unmixed = ~np.array([part.has_mixed for part in parts])
         by_run = np.array([np.broadcast_to(part.by_run[:runs], (runs, readouts)) for part in parts], np.float64)
         deviations = np.nan_to_num(by_run - by_run.mean(axis=1, keepdims=True)).transpose(2, 0, 1)
-        self._covariances = deviations @ deviations.transpose(0, 2, 1) / runs  # by read-out, part and part
+        return Moments(
+            np.array([part.by_run.mean(axis=0, dtype=np.float64) for part in parts]),
+            deviations @ deviations.transpose(0, 2, 1) / runs,
+            ~np.array([part.is_exact for part in parts]),
+            ~np.array([part.has_mixed for part in parts]),
+            runs,
+        )
+
+
+class Combination:
+    """The parts of a treatment of k drugs are its 2^k subsets, in the order of `subsets`."""
+
+    def __init__(self, parts: Moments) -> None:
+        means, self._covariances, self._is_sampled, self._is_unmixed, self._runs = parts
+        self._is_missing = np.isnan(means)
+        self._means = np.where(self._is_missing, 0, means)
 
     def values(self, grid: Sequence[Doses]) -> list[list[Figure]]:
         """By doses and read-out."""

@@ -2,7 +2,7 @@
 
 import math
 import numbers
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Container, Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -35,8 +35,11 @@ class Readouts(NamedTuple):
         return np.asarray((by_indicator[:, None] | (self.weights == 0)).all(axis=0))
 
 
-def readouts_of(network: PBN, conditioned: PBN, request: ScreenRequest) -> Readouts:
-    """A read-out is spelt as a target is, so `steady:1` counts the states of the `conditioned` network."""
+def readouts_of(network: PBN, conditioned: PBN, request: ScreenRequest, outputs: Iterable[str]) -> Readouts:
+    """Those of the request, and the `outputs`, which are labels.
+
+    A read-out is spelt as a target is, so `steady:1` counts the states of the `conditioned` network.
+    """
     columns: dict[str, Terms] = {}
     with located("--readout"):
         for text in _one_for_each_column(network, request.readout):
@@ -44,9 +47,8 @@ def readouts_of(network: PBN, conditioned: PBN, request: ScreenRequest) -> Reado
             if goal.any_state:
                 raise InputError("`any` is no read-out", "Name a node or a formula.")
             columns[text] = {goal.indicator(network.max_levels): 1}
-    if not columns:
-        for node in _outputs(network, may_be_none=request.score is not None):
-            columns[network.label(node)] = {_indicator(network, Atom(node)): 1}
+    for label in outputs:
+        columns[label] = {_indicator(network, Atom(network.names.resolve(label))): 1}
     _warn_of_levels(network, columns)
     if request.score is not None:
         if SCORE in columns:
@@ -68,17 +70,20 @@ def _one_for_each_column(network: PBN, texts: Iterable[str]) -> Iterator[str]:
         yield from parts if is_list else [text.strip()]
 
 
-def _outputs(network: PBN, may_be_none: bool) -> list[str]:
-    """The nodes that a MaBoSS file reports, or else those that regulate no other."""
-    if reported := [node for node in network.stochastics.outputs if node in network]:
-        return reported
+def outputs_of(network: PBN, request: ScreenRequest, among: Container[str] | None = None) -> list[str]:
+    """The labels of the nodes that a MaBoSS file reports, or else of those that regulate no other."""
     model = network.uncontrolled()
-    regulating = {regulator for node in model.max_levels for regulator in model.regulators(node) if regulator != node}
-    outputs = [node for node in model.max_levels if node not in regulating and not model.is_input(node)]
-    if outputs or may_be_none:
-        return outputs
-    warn(["the model has no outputs, so every node is a read-out; --readout names fewer"])
-    return list(model.max_levels)
+    nodes = [node for node in model.max_levels if among is None or node in among]
+    outputs = [node for node in network.stochastics.outputs if node in network and (among is None or node in among)]
+    if not outputs:
+        regulating = {
+            regulator for node in model.max_levels for regulator in model.regulators(node) if regulator != node
+        }
+        outputs = [node for node in nodes if node not in regulating and not model.is_input(node)]
+    if not outputs and request.score is None:
+        warn(["the model has no outputs, so every node is a read-out; --readout names fewer"])
+        outputs = nodes
+    return list(map(network.label, outputs))
 
 
 def _warn_of_levels(network: PBN, columns: Mapping[str, Terms]) -> None:

@@ -41,6 +41,15 @@ class Figure(NamedTuple):
         return f"{self.value:.3f} ±{max(*(abs(end - self.value) for end in self.interval), 0.001):.3f}"
 
 
+class _Standing(NamedTuple):
+    """A treatment's figure, turned so that less is better."""
+
+    value: float
+    low: float
+    high: float
+    name: str
+
+
 UNDEFINED = Figure(None, None)
 Figures = Mapping[str, Figure]  # by read-out
 
@@ -51,6 +60,9 @@ class Row:
 
     A row of the screen has every dose at 1, and its `grid` has the same drugs at the doses that were asked for.
     `steady_states` counts those over which the values are a mean, if they are.
+
+    For a cohort, the `values` are the weighted mean of those of the `members`, and `spread` is their standard
+    deviation. A mean over steady states has only the members that are counted in `with_steady_state`.
     """
 
     drugs: tuple[str, ...]
@@ -60,6 +72,9 @@ class Row:
     hsa: Figures = field(default_factory=dict)
     grid: tuple["Row", ...] = field(default=(), repr=False)
     steady_states: int | None = None
+    spread: Figures = field(default_factory=dict)
+    members: Mapping[str, Figures] = field(default_factory=dict, repr=False)
+    with_steady_state: int | None = None
 
     @property
     def title(self) -> str:
@@ -74,6 +89,7 @@ class Screen:
     """`rows` are the untreated network, each of the `interventions`, and their combinations.
 
     The values are chances `at` a time, or else as `over` says. It is `complete` unless it was stopped.
+    For a cohort, `members` has the weight of each, and `left_out` says why others have no values.
     """
 
     readouts: tuple[str, ...]
@@ -87,9 +103,12 @@ class Screen:
     noise: float
     seed: int
     complete: bool
+    members: Mapping[str, float] = field(default_factory=dict)
+    left_out: Mapping[str, str] = field(default_factory=dict)
 
     def __repr__(self) -> str:
         size = f"{counted(len(self.rows), 'row')} by {counted(len(self.readouts), 'read-out')}"
+        size += f" in {counted(len(self.members), 'member')}" if self.members else ""
         return f"<Screen of {size}{'' if self.complete else ', not complete'}>"
 
     def _repr_html_(self) -> str:
@@ -99,15 +118,46 @@ class Screen:
     @property
     def measure(self) -> str:
         """What the values are, in one sentence."""
+        mean = "weighted mean" if len(set(self.members.values())) > 1 else "mean"
+        over_members = f"{mean} over {counted(len(self.members), 'member')}"
+        if self.over == STEADY and self.members:
+            of_the_cohort = f"The cohort's is the {over_members}, less those that have none."
+            return f"A member's value is the mean over its steady states. {of_the_cohort}"
         if self.over == STEADY:
             return "Each value is the mean over the steady states."
         what = "share of the long run" if self.at is None else f"probability at time {self.at:g}"
         noise = f"noise {self.noise:g}" if self.noise else "no noise"
-        return f"Each value is the {what}, under {self.update} updates with {noise}."
+        return f"Each value is the {what}, under {self.update} updates with {noise}." + (
+            f" The cohort's is the {over_members}." if self.members else ""
+        )
 
     @property
     def pairs(self) -> list[Row]:
         return [row for row in self.rows if row.bliss]
+
+    def best_drugs(self, readout: str, rising: bool | None = None) -> dict[str, tuple[str, ...]]:
+        """For each member: the single drug that moves a read-out furthest, and then those that cannot be told from it.
+
+        There are none where no drug can be told from no treatment. `rising` overrides the read-out's direction.
+        """
+        sign = -1 if (readout in self.rising if rising is None else rising) else 1
+
+        def turned(row: Row, member: str) -> _Standing | None:
+            value, interval, _ = figure = row.members[member][readout]
+            if value is None or interval is None or figure.is_unmixed:
+                return None
+            return _Standing(
+                sign * value, min(sign * end for end in interval), max(sign * end for end in interval), row.title
+            )
+
+        singles, found = [row for row in self.rows if len(row.drugs) == 1], {}
+        for member in self.members:
+            untreated, drugs = turned(self.rows[0], member), filter(None, (turned(row, member) for row in singles))
+            helping = sorted(
+                (drug for drug in drugs if untreated and drug.high < untreated.low), key=lambda drug: drug.value
+            )
+            found[member] = tuple(drug.name for drug in helping if drug.low <= helping[0].high)
+        return found
 
     def with_doses(self) -> Iterator[Row]:
         """Each row, followed by the rest of its grid."""
@@ -120,11 +170,13 @@ class Screen:
         size, has_doses = len(self.rows[-1].drugs) if self.rows else 0, with_doses and bool(self.doses)
         kinds = {"values": "", "bliss": " bliss", "hsa": " hsa"} if size >= 2 else {"values": ""}
         of_each_drug = ("drug", "dose") if has_doses else ("drug",)
+        kinds |= {"spread": " sd"} if self.members else {}
         figures = [
             f"{name}{kind}{end}" for kind in kinds.values() for name in self.readouts for end in ("", " low", " high")
         ]
         before = ["drugs", *(f"{word}{number}" for number in range(1, size + 1) for word in of_each_drug)]
         after = ["exact", "steady_states"] if self.over == STEADY else ["exact"]
+        after += ["with_steady_state"] if self.over == STEADY and self.members else []
         yield [*(unused(name, figures) for name in before), *figures, *(unused(name, figures) for name in after)]
         for row in self.with_doses() if has_doses else self.rows:
             cells: list[Any] = [" + ".join(row.drugs) or UNTREATED]
@@ -132,9 +184,19 @@ class Screen:
                 cells += drug_and_dose[: len(of_each_drug)]
             for figure in (getattr(row, kind).get(name, UNDEFINED) for kind in kinds for name in self.readouts):
                 cells += (figure.value, *(figure.interval or (None, None)))
-            yield [*cells, *(all(figure.exact for figure in row.values.values()), row.steady_states)[: len(after)]]
+            is_exact = all(figure.exact for figure in row.values.values())
+            yield [*cells, *(is_exact, row.steady_states, row.with_steady_state)[: len(after)]]
 
-    def to_frame(self) -> Any:
+    def member_cells(self) -> Iterator[list[Any]]:
+        """As `cells`, with a row for each member of a cohort under each treatment."""
+        figures = [f"{name}{end}" for name in self.readouts for end in ("", " low", " high")]
+        yield [*(unused(name, figures) for name in ("member", "weight", "treatment")), *figures]
+        for member, weight in self.members.items():
+            for row in self.with_doses():
+                ends = ((figure.value, *(figure.interval or (None, None))) for figure in row.members[member].values())
+                yield [member, weight, row.title, *(end for three in ends for end in three)]
+
+    def to_frame(self, by_member: bool = False) -> Any:
         """A pandas table with a row for each treatment, and for each point of its grid of doses."""
-        header, *rows = self.cells()
+        header, *rows = self.member_cells() if by_member else self.cells()
         return display.frame(rows, header)

@@ -223,8 +223,8 @@ def test_workers_share_the_cores(saved, tmp_path, monkeypatch, files, jobs, thre
         given.add(job.threads)
         return Outcome(job.row("ok"))
 
-    monkeypatch.setattr("pbn_sbml.batch.run.cores", lambda: 8)
-    monkeypatch.setattr("pbn_sbml.batch.run.run_isolated", note_threads)
+    monkeypatch.setattr("pbn_sbml.batch.running.cores", lambda: 8)
+    monkeypatch.setattr("pbn_sbml.batch.running.run_isolated", note_threads)
     pbn_sbml.run_batch([saved("a, !a", f"in/{number}.bnet") for number in range(files)], tmp_path / "out", jobs=jobs)
     assert given == {threads}
 
