@@ -166,13 +166,13 @@ def _drug_screen(source):
     return len(found.rows), len(found.readouts), max(abs(end - value) for value, ends, _ in figures for end in ends)
 
 
-def _mutants_by_maboss(source, treatments, folder):
+def mutants_by_maboss(source, treatments, folder, runs=SCREEN_RUNS):
     """Only its runs are timed. A drug takes its target's rates and start to 0."""
     seconds, path, network = 0, folder / "mutant.bnd", pbn_sbml.read(source)
     for held in treatments:
         pbn_sbml.write(network.holding(held).changed(stochastics=network.stochastics.starting_at(held)), path)
         cfg = path.with_suffix(".cfg")
-        cfg.write_text(f"{cfg.read_text()}\nsample_count = {SCREEN_RUNS};\nthread_count = {cores()};\n")
+        cfg.write_text(f"{cfg.read_text()}\nsample_count = {runs};\nthread_count = {cores()};\n")
         started = time.perf_counter()
         by_maboss(path, len(network))
         seconds += time.perf_counter() - started
@@ -185,7 +185,7 @@ def drugs(settings):
     targets = [line.split(",")[2] for line in source.with_name("panel.csv").read_text().split()[1:]]
     treatments = [dict.fromkeys(held, 0) for size in range(3) for held in combinations(targets, size)]
     ours = settings.repeated(_drug_screen, source, prepare=prepare)
-    repeats = (measured(_mutants_by_maboss, source, treatments, settings.out) for _ in range(settings.repeats))
+    repeats = (measured(mutants_by_maboss, source, treatments, settings.out) for _ in range(settings.repeats))
     theirs, (rows, readouts, half_width) = Timed([run["value"] for run in repeats]), ours.value
     header = ["Rows", "Read-outs", "Widest interval", "Our seconds", "MB", "MaBoSS's seconds", "Ratio"]
     row = [rows, readouts, f"±{half_width:.4f}", ours, ours.mb, theirs, theirs.over(ours)]

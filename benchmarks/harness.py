@@ -19,6 +19,7 @@ class Settings:
     out: Path
     repeats: int
     every: int
+    druglogics: str
 
     def lines(self, name):
         return list(map(json.loads, (self.corpus / name).read_text().splitlines()))

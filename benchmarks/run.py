@@ -13,6 +13,7 @@ ROOT = Path(__file__).parent.parent
 HOMES = {
     **dict.fromkeys(("steady", "phenotype", "lists", "attractors"), "peers"),
     **dict.fromkeys(("simulation", "rates", "growth", "screen", "drugs", "coverage"), "chance"),
+    **dict.fromkeys(("patients", "cascade", "members"), "cohorts"),
     **dict.fromkeys(("scale", "cost"), "scale"),
     **dict.fromkeys(("sbml", "batch", "start"), "throughput"),
 }
@@ -23,6 +24,7 @@ parser.add_argument("--corpus", type=Path, default=ROOT.parent / "shared" / "cor
 parser.add_argument("--out", type=Path, default=ROOT / "out" / "benchmarks")
 parser.add_argument("--repeats", type=int, default=3)
 parser.add_argument("--every", type=int, default=4, metavar="N", help="give the peers every N-th steady task")
+parser.add_argument("--druglogics", default=sys.executable, metavar="PYTHON", help="a Python that has pydruglogics")
 arguments = parser.parse_args()
 if set(arguments.names) - set(HOMES):
     parser.error(f"the benchmarks are {', '.join(HOMES)}")
@@ -31,7 +33,7 @@ if len(arguments.names) == 1:
     arguments.out.mkdir(parents=True, exist_ok=True)
     [name] = arguments.names
     getattr(importlib.import_module(HOMES[name]), name)(
-        Settings(arguments.corpus, arguments.out, arguments.repeats, arguments.every)
+        Settings(arguments.corpus, arguments.out, arguments.repeats, arguments.every, arguments.druglogics)
     )
 else:
     print(f"{platform.platform()}, Python {platform.python_version()}", flush=True)

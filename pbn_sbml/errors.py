@@ -1,7 +1,7 @@
 """What can go wrong, and what is worth a warning."""
 
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 
@@ -85,6 +85,14 @@ def located(place: str) -> Iterator[None]:
         raise
 
 
+@contextmanager
+def recorded_warnings() -> Iterator[Callable[[], list[str]]]:
+    """Those inside the block are not shown. It gives a function that lists them so far."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", ModelWarning)
+        yield lambda: [str(warning.message) for warning in caught if warning.category is ModelWarning]
+
+
 class GatheredWarnings:
     """The warnings about many models. Each is given once, with the models that it concerns."""
 
@@ -94,10 +102,9 @@ class GatheredWarnings:
     @contextmanager
     def about(self, model: str, locate: bool = True) -> Iterator[None]:
         """With `locate`, an input error that is raised inside names the model too."""
-        with warnings.catch_warnings(record=True) as caught, located(model) if locate else nullcontext():
-            warnings.simplefilter("always", ModelWarning)
+        with recorded_warnings() as messages, located(model) if locate else nullcontext():
             yield
-        self.add(model, (str(warning.message) for warning in caught if warning.category is ModelWarning))
+        self.add(model, messages())
 
     def add(self, model: str, messages: Iterable[str]) -> None:
         for message in dict.fromkeys(messages):

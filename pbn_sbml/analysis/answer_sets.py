@@ -17,6 +17,7 @@ from pbn_sbml.model.rules.diagram import Diagram, MaxLevels
 LevelAtoms = Mapping[str, Sequence[int]]  # for each node, an atom for each level
 Excuses = Mapping[str, Sequence[int]]  # for a node, atoms of which each frees it from its rule, as a pin does
 _POLL_SECONDS = 0.02
+_FEW_CONFLICTS = 200
 
 
 def quiet_solver(*options: str) -> clingo.Control:
@@ -69,6 +70,17 @@ def levels_in(model: clingo.Model, state: LevelAtoms) -> dict[str, int]:
         node: int(is_true(atoms[1])) if len(atoms) == 2 else list(map(is_true, atoms)).index(True)
         for node, atoms in state.items()
     }
+
+
+def solve_at_once(control: clingo.Control, **callbacks: Any) -> bool:
+    """As `solve`, for a few conflicts only. It needs no thread, which would cost more than they do."""
+    settings: Any = control.configuration.solve
+    settings.solve_limit = str(_FEW_CONFLICTS)
+    try:
+        result: Any = control.solve(**callbacks)
+    finally:
+        settings.solve_limit = "umax"
+    return bool(result.exhausted)
 
 
 def solve(control: clingo.Control, give_up: GiveUp, **callbacks: Any) -> bool:

@@ -11,7 +11,6 @@ from typing import TYPE_CHECKING, Any, Literal
 from pbn_sbml.batch.results import ADDED_LATER, RESULTS_VERSION, Row
 from pbn_sbml.control.request import Request
 from pbn_sbml.formats.catalogue import Program, Variants
-from pbn_sbml.report.html import template
 from pbn_sbml.screening.request import ScreenRequest
 from pbn_sbml.version import VERSION
 
@@ -100,6 +99,8 @@ class Outcome:
 
 
 def with_page(row: Row, design: Mapping[str, Any] | None = None, files: Mapping[str, bytes] | None = None) -> Outcome:
+    from pbn_sbml.report.html import template  # jinja2 is slow to import
+
     page = template("job.html").render(
         title=row["input"],
         row=row,

@@ -3,16 +3,17 @@
 import hashlib
 import math
 from collections.abc import Iterator
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
 from pbn_sbml.analysis.budget import Budget
-from pbn_sbml.batch.jobs import Job, Options
+from pbn_sbml.batch.jobs import Job, Options, Outcome
 from pbn_sbml.batch.running import Runner, runner
 from pbn_sbml.control.request import Request
-from pbn_sbml.errors import GatheredWarnings, InputError, TimeLimitError, warn
+from pbn_sbml.errors import GatheredWarnings, InputError, TimeLimitError, recorded_warnings, warn
 from pbn_sbml.files import PathLike
 from pbn_sbml.formats.discovery import safe_path
 from pbn_sbml.model.cohorts.cohort import Cohort
@@ -22,6 +23,7 @@ from pbn_sbml.screening.screen import Progress, budget_for
 from pbn_sbml.screening.table import Screen
 
 _MEMORY_MB = 4096  # for one member
+_SECONDS_WITHOUT_WORKERS = 1  # about as long as they take to start
 _OPTIONS = Options("screen", "", "annotation", Request(), math.inf, _MEMORY_MB)
 
 
@@ -53,17 +55,28 @@ def screened_cohort(
 def _run_all(kinds: list[Kind], run: Runner, budget: Budget, progress: Progress) -> list[tuple[Kind, Job]]:
     started: list[tuple[Kind, Job]] = []
     run.on_change = lambda: progress(len(started) - len(run.running), len(kinds))
+    without_workers = Budget(min(_SECONDS_WITHOUT_WORKERS, budget.remaining))
     for kind in kinds:
         if budget.spent():
             break
         # A job's bytes only tell the ledger whether it is still the same.
         digest, name = hashlib.sha256(kind.screen.description()).digest(), safe_path(kind.members[0].name)
         job = Job(name, digest, None, 1, _OPTIONS, run.threads_for(len(kinds)), kind.screen)
-        run.start(job)
+        run.start(job, partial(_counted_here, without_workers))
         started.append((kind, job))
         run.on_change()
     run.finish()
     return started
+
+
+def _counted_here(budget: Budget, job: Job) -> Outcome | None:
+    """The steady states of a small cohort are counted before workers would have started. Runs never are."""
+    if job.member is None or job.member.sampling or budget.spent():
+        return None
+    with suppress(InputError), recorded_warnings() as messages:  # a worker tries again, and reports the error
+        result = job.member.result(budget)
+        return Outcome(job.row("ok", member=result, warnings=messages()))
+    return None
 
 
 class _Results:

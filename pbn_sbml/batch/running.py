@@ -34,9 +34,13 @@ class Runner:
         """Slots that no job will take become threads of the others. A cluster's slots are on other machines."""
         return max(min(self._slots, cores()) // max(jobs, 1), 1) if self._is_local else 1
 
-    def start(self, job: Job) -> None:
+    def start(self, job: Job, shortcut: Callable[[Job], Outcome | None] = lambda _: None) -> None:
+        """On this machine the `shortcut` is tried first, and a worker gets the job only if that gives nothing."""
         if not self.ledger.want(job):
             self.reused += 1
+            return
+        if self._is_local and (outcome := shortcut(job)):
+            self.ledger.record(job, outcome)
             return
         self._collect(_JOBS_PER_SLOT * self._slots)
         if not self._give_up():

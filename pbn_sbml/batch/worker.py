@@ -1,12 +1,12 @@
 """The process that runs jobs, one after the other: `python -m pbn_sbml.batch.worker`."""
 
 import importlib
+import math
 import os
 import pickle
 import queue
 import threading
 import time
-import warnings
 from dataclasses import asdict
 from typing import Any
 
@@ -16,7 +16,7 @@ from pbn_sbml.analysis.budget import Budget
 from pbn_sbml.batch.jobs import Job, Outcome, Status, with_page
 from pbn_sbml.control.designer import answer
 from pbn_sbml.curation.findings import findings_of
-from pbn_sbml.errors import InputError, ModelWarning, NoDesignError, SearchTimeoutError, warn
+from pbn_sbml.errors import InputError, NoDesignError, SearchTimeoutError, recorded_warnings, warn
 from pbn_sbml.export.guarantee import CHECK_SECONDS, file_guarantee
 from pbn_sbml.formats.catalogue import format_for
 from pbn_sbml.formats.discovery import is_no_model
@@ -38,8 +38,7 @@ def perform(job: Job) -> Outcome:
     status: Status = "ok"
     message, shown = "", None
     output: dict[str, bytes] = {}
-    with warnings.catch_warnings(record=True) as caught, thread_limit(job.threads):
-        warnings.simplefilter("always", ModelWarning)
+    with recorded_warnings() as messages, thread_limit(job.threads):
         try:
             shown, output = _work(job, facts)
             if facts.get("complete") is False and job.options.screen:
@@ -52,7 +51,7 @@ def perform(job: Job) -> Outcome:
             status, message = "timeout" if isinstance(error, SearchTimeoutError) else "no-design", str(error)
         except Exception as error:  # a bug of ours must cost one row, not the run
             status, message = "crashed", f"{type(error).__name__}: {error}"
-    facts["warnings"] = [str(warning.message) for warning in caught if warning.category is ModelWarning]
+    facts["warnings"] = messages()
     row = job.row(status, message, time.monotonic() - started, **facts)
     return Outcome(row) if job.member else with_page(row, shown, output)
 
@@ -60,7 +59,7 @@ def perform(job: Job) -> Outcome:
 def _work(job: Job, facts: dict[str, Any]) -> tuple[dict[str, Any] | None, dict[str, bytes]]:
     """Fill in `facts` step by step, so that a failure keeps those before it."""
     if job.member:
-        facts["member"] = job.member.result()
+        facts["member"] = job.member.result(Budget(math.inf))
         return None, {}
     options = job.options
     loaded = load(job.data, with_faults=True, name=job.name)

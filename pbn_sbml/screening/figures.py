@@ -49,17 +49,17 @@ class Moments(NamedTuple):
 
     @staticmethod
     def of(parts: Sequence[Measured]) -> "Moments":
+        is_sampled = ~np.array([part.is_exact for part in parts])
+        is_unmixed = ~np.array([part.has_mixed for part in parts])
+        readouts = is_sampled.shape[1]
+        if all(len(part.by_run) == 1 for part in parts):
+            values = np.concatenate([part.by_run for part in parts], dtype=np.float64)
+            return Moments(values, np.zeros((readouts, len(parts), len(parts))), is_sampled, is_unmixed, 1)
         runs = min((len(part.by_run) for part in parts if not part.is_exact.all()), default=1)
-        readouts = len(parts[0].is_exact)
         by_run = np.array([np.broadcast_to(part.by_run[:runs], (runs, readouts)) for part in parts], np.float64)
         deviations = np.nan_to_num(by_run - by_run.mean(axis=1, keepdims=True)).transpose(2, 0, 1)
-        return Moments(
-            np.array([part.by_run.mean(axis=0, dtype=np.float64) for part in parts]),
-            deviations @ deviations.transpose(0, 2, 1) / runs,
-            ~np.array([part.is_exact for part in parts]),
-            ~np.array([part.has_mixed for part in parts]),
-            runs,
-        )
+        means = np.array([part.by_run.mean(axis=0, dtype=np.float64) for part in parts])
+        return Moments(means, deviations @ deviations.transpose(0, 2, 1) / runs, is_sampled, is_unmixed, runs)
 
 
 class Combination:

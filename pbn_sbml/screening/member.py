@@ -1,6 +1,5 @@
 """The screen of one member of a cohort, as it goes to a worker, and its result as it is kept for a later run."""
 
-import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -33,12 +32,12 @@ class MemberScreen(NamedTuple):
         table = list(offers), len(self.treatments), indicators, weights, self.sampling, self.has_doses
         return repr((behaviour(self.scenario, with_chances=True), table)).encode(errors="backslashreplace")
 
-    def result(self) -> list[Any]:
+    def result(self, budget: Budget) -> list[Any]:
         """The evidence for each row, as JSON can hold it."""
         matching = Matching(self.scenario.network)
         here = {treatment: matching.treatment(treatment) for treatment in self.treatments}
         distinct = list(dict.fromkeys(here.values()))
-        found = measurements(self.scenario, self.readouts, distinct, self.sampling, Budget(math.inf))
+        found = measurements(self.scenario, self.readouts, distinct, self.sampling, budget)
         measured_here = dict(zip(distinct, found, strict=True))
         measured = {treatment: measured_here[acting] for treatment, acting in here.items()}
         every = (evidence_for(treatment, measured, self.has_doses) for treatment in self.treatments)

@@ -24,8 +24,9 @@ class Pool:
         self._total = self._squares_per_run = 0.0
 
     def add(self, moments: Moments, weight: float) -> None:
-        self._sums += weight * np.nan_to_num(moments.means)
-        self._weights += weight * ~np.isnan(moments.means)
+        has_value = ~np.isnan(moments.means)
+        self._sums += np.where(has_value, weight * moments.means, 0)
+        self._weights += weight * has_value
         self._total += weight
         if moments.is_sampled.any():
             self._covariances += weight**2 * moments.covariances / moments.runs

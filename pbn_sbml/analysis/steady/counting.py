@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import clingo
 
-from pbn_sbml.analysis.answer_sets import levels_in, one_state, quiet_solver, require_trap_space, solve
+from pbn_sbml.analysis.answer_sets import levels_in, one_state, quiet_solver, require_trap_space, solve, solve_at_once
 from pbn_sbml.analysis.attractors.state_sets import StateSpace, state_space
 from pbn_sbml.analysis.budget import GiveUp, Limit, UndecidedError
 from pbn_sbml.analysis.forcing import percolate
@@ -68,7 +68,10 @@ class SteadyStateCounter:
 
         assumptions = [atom if held.get(node) == level else -atom for (node, level), atom in self._is_held.items()]
         if not self._give_up():
-            has_ended = solve(self._control, self._give_up, on_model=keep, assumptions=assumptions)
+            has_ended = solve_at_once(self._control, on_model=keep, assumptions=assumptions)
+            if not has_ended and len(found) <= most:
+                found.clear()
+                has_ended = solve(self._control, self._give_up, on_model=keep, assumptions=assumptions)
             if len(found) > most:
                 return None
             if has_ended:

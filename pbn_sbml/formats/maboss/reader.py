@@ -5,6 +5,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import replace
 from fractions import Fraction
+from functools import lru_cache
 from itertools import count, takewhile
 
 from pbn_sbml.errors import InputError, Notice, listing, located
@@ -69,7 +70,8 @@ class _Attributes:
 
 
 def read(text: str, members: Mapping[str, bytes], notices: list[Notice]) -> PBN:
-    blocks = blocks_of(text, notices)
+    blocks, about_the_text = _parsed(text)
+    notices += about_the_text
     if not blocks:
         raise InputError("the .bnd has no nodes", "Check that this is the right file.")
     settings, configuration = _configured(blocks, members, notices)
@@ -92,6 +94,13 @@ def read(text: str, members: Mapping[str, bytes], notices: list[Notice]) -> PBN:
         outputs=settings.outputs,
     )
     return with_own_ids(PBN(tuple(nodes.values()), source=source, stochastics=stochastics), text)
+
+
+@lru_cache(maxsize=1)
+def _parsed(text: str) -> tuple[Mapping[str, Block], list[Notice]]:
+    """The patients of a study often have one .bnd between them."""
+    notices: list[Notice] = []
+    return blocks_of(text, notices), notices
 
 
 def _configured(

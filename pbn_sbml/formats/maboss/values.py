@@ -3,7 +3,7 @@
 import math
 import operator
 from collections.abc import Callable, Mapping
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from pbn_sbml import limits
 from pbn_sbml.errors import InputError, LimitError
@@ -11,12 +11,14 @@ from pbn_sbml.formats.maboss.grammar import Expression, Step
 from pbn_sbml.model.networks.rates import Rate, rate_table
 from pbn_sbml.model.rules import compiler
 from pbn_sbml.model.rules import formula as fm
+from pbn_sbml.model.rules.diagram import Diagram
 from pbn_sbml.model.rules.formula import Formula, Operator
 from pbn_sbml.model.rules.rule import Rule
 
 Program = list[float | Rule | Step]  # arithmetic in postfix order, on numbers and on conditions as 0 or 1
 Value = float | Formula | Program
 
+_MOST_KEPT_TESTS = 1_024  # sets of them, whose diagrams serve the next model too
 _LOGIC: Mapping[str, fm.Kind] = {"&": "and", "|": "or", "^": "xor", "!": "not"}
 _ARITHMETIC: Mapping[tuple[str, int], Callable[..., float]] = {
     ("+", 1): operator.pos,
@@ -100,17 +102,25 @@ def condition(value: Value) -> Formula:
     return value if isinstance(value, tuple) else Cases(value).nonzero
 
 
+@lru_cache(maxsize=_MOST_KEPT_TESTS)
+def _cases_of(tests: tuple[Rule, ...]) -> tuple[Diagram, list[list[int]]]:
+    """The ways in which the tests can come out, and a diagram of where each does. A cohort has the same many times."""
+    index: dict[tuple[int, ...], int] = {}
+    max_levels = {node: 1 for test in tests for node in test.mentioned}
+    diagram = compiler.joint_diagram(tests, max_levels, lambda truths: index.setdefault(tuple(truths), len(index)))
+    return diagram, list(map(list, index))
+
+
 class Cases:
     """The `numbers` that a value takes, and a diagram of where it takes each."""
 
     def __init__(self, value: Value) -> None:
         self._program = _program(value)
         self._tests = list(dict.fromkeys(item for item in self._program if isinstance(item, Rule)))
-        self._max_levels = {node: 1 for test in self._tests for node in test.mentioned}
+        by_truths, cases = _cases_of(tuple(self._tests))
         index: dict[float, int] = {}
-        self._diagram = compiler.joint_diagram(
-            self._tests, self._max_levels, lambda truths: index.setdefault(self._number(truths), len(index))
-        )
+        leaves = [index.setdefault(self._number(truths), len(index)) for truths in cases]
+        self._diagram = by_truths if len(index) == len(cases) else by_truths.relabelled(leaves)
         self.numbers = list(index)
 
     def _number(self, truths: list[int]) -> float:

@@ -86,6 +86,7 @@ class Matching:
     def __init__(self, member: PBN) -> None:
         self._member = member
         self._ids = {member.label(node): node for node in member.max_levels}
+        self._matched: dict[Intervention, Intervention] = {}
 
     def effects(self, effects: Iterable[Effect]) -> tuple[Effect, ...]:
         """In the member's ids and levels. Those on a node or an edge that it lacks do nothing, and are left out."""
@@ -93,7 +94,9 @@ class Matching:
         return tuple(dict.fromkeys(filter(None, map(self._fitted, renamed_effects(present, self._ids)))))
 
     def intervention(self, intervention: Intervention) -> Intervention:
-        return intervention._replace(effects=self.effects(intervention.effects))
+        if intervention not in self._matched:
+            self._matched[intervention] = intervention._replace(effects=self.effects(intervention.effects))
+        return self._matched[intervention]
 
     def treatment(self, treatment: Iterable[Intervention]) -> tuple[Intervention, ...]:
         """Those that do anything in the member."""

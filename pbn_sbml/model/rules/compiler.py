@@ -7,7 +7,7 @@ Variables are numbered afresh for each question, so the order is local to a node
 import operator
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from functools import cache, reduce
+from functools import cache, lru_cache, reduce
 from typing import TypeVar
 
 from oxidd.bdd import BDDFunction, BDDManager
@@ -30,6 +30,7 @@ _LOCK = threading.RLock()
 _SHAPES: dict[object, tuple[list[int], Diagram]] = {}
 _SHAPE_REGULATORS = 5  # wider functions seldom recur
 _MOST_SHAPES = 20_000  # bounds the memory that they take
+_SHORT_RULE, _MOST_KEPT_RULES = 100, 2_048  # symbols, and how many such rules keep their diagrams
 _MANAGER_NODES = 8 * limits.DIAGRAM_NODES  # room for the intermediate results of the largest diagram
 _MANAGER_CACHE_ENTRIES = 1 << 16
 # Every order is tried at one size before any is tried at the next, so a bad order costs little more than a good one.
@@ -228,6 +229,18 @@ def joint_diagram(rules: Sequence[Rule], max_levels: MaxLevels, leaf: Callable[[
 
 
 def diagram_of(rule: Rule, max_levels: MaxLevels) -> Diagram:
+    if sum(len(when) for _, when in rule.terms) > _SHORT_RULE:
+        return _compiled(rule, max_levels)
+    return _compiled_once(rule, tuple((node, max_levels[node]) for node in rule.mentioned))
+
+
+@lru_cache(maxsize=_MOST_KEPT_RULES)
+def _compiled_once(rule: Rule, max_levels: tuple[tuple[str, int], ...]) -> Diagram:
+    """The members of a cohort mostly have the same rules."""
+    return _compiled(rule, dict(max_levels))
+
+
+def _compiled(rule: Rule, max_levels: MaxLevels) -> Diagram:
     def flatten(encoding: _Encoding, functions: list[BDDFunction]) -> Diagram:
         key = *functions, *(level for level, _ in rule.terms), rule.default, tuple(encoding.owner)
         if key in _SHAPES:

@@ -86,6 +86,13 @@ class Diagram:
 
         return builder.finish(self.fold(lambda level: ~level, branch), self.regulators)
 
+    def relabelled(self, levels: Sequence[int]) -> "Diagram":
+        """It gives `levels[k]` wherever this one gives k."""
+        builder = Builder()
+        position = {regulator: index for index, regulator in enumerate(self.regulators)}
+        root = self.fold(lambda leaf: ~levels[leaf], lambda node, below: builder.branch(position[node], tuple(below)))
+        return builder.finish(root, self.regulators)
+
     def condition(self, levels: Iterable[int]) -> Formula:
         """A formula for "the diagram gives one of `levels`"."""
         wanted = set(levels)
