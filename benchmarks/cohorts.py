@@ -118,17 +118,25 @@ def _made_up_ensemble(study, folder, size, changed_rules):
 
 def members(settings):
     study, folder, rows = settings.corpus.parent / "studies" / "cascade", settings.out / "ensemble", []
-    target = ("-t", "MYC=0,RSK_f=0,CASP9=1", "--indirect")
+    target, drugs = ("-t", "MYC=0,RSK_f=0,CASP9=1", "--indirect"), ("-t", "MYC=0", "--drugs", study / "drugpanel")
     commands = [
         ("screen", folder, *_cascade_screen(study)),
         ("control", folder, *target),
-        ("control", folder, *target, "--share", 0.8),
-        ("control", folder, *target, "--method", "exact"),
+        ("control", folder, *drugs, "--share", 0.5),
+        ("control", folder, *drugs, "--share", 0.5, "--method", "exact"),
     ]
     for size, changed_rules in (*((size, CHANGED_RULES) for size in SIZES), (SIZES[-1], 0)):
         _made_up_ensemble(study, folder, size, changed_rules)
         timed = [_ours(settings, *command) for command in commands]
         is_proven = all(one.value["optimal"] for one in timed[1:])
         rows.append([f"{size:,}{'' if changed_rules else ', all equal'}", *timed, timed[0].mb, is_proven])
-    header = ["Members", "`screen`", "`control`", "`--share 0.8`", "`--method exact`", "MB of `screen`", "All proven"]
+    header = [
+        "Members",
+        "`screen`",
+        "`control`",
+        "Drugs for a half",
+        "The same by `exact`",
+        "MB of `screen`",
+        "All proven",
+    ]
     table(f"Seconds for ensembles that are made up from CASCADE's, on {cores()} cores", header, rows)

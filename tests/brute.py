@@ -52,6 +52,20 @@ def random_network(seed, size=None, multi_valued=None, planted=None):
     return PBN(tuple(nodes)), state
 
 
+def random_cohort(seed):
+    """Four or five networks that each redraw one or two rules of the first, and a state that is steady in the first."""
+    draw = random.Random(seed)
+    first, state = random_network(seed, size=4 if seed % 3 else 3, planted=True)
+    tops = dict(first.max_levels)
+
+    def redrawn(node):
+        rule = rule_from_table(draw.sample(list(tops), 2), tops, lambda _: draw.randint(0, node.max_level))
+        return node.with_variants([Variant(rule)])
+
+    others = (first.changed(map(redrawn, draw.sample(first.nodes, draw.randint(1, 2)))) for _ in range(3 + seed % 2))
+    return [first, *others], state
+
+
 def random_formula(network, seed):
     """Text that is neither constant nor a list of levels, and the test that it stands for."""
     draw = random.Random(seed)

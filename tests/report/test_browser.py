@@ -186,6 +186,27 @@ def test_the_page_of_a_screen(browser, model, tmp_path):
     assert (browser.get_log("browser"), browser.title) == ([], "Screen")
 
 
+def test_the_page_of_a_cohort(browser, model, tmp_path):
+    networks = {MARKUP: model("A, A\nB, B\nGrow, A"), "other": model("A, A\nB, B\nGrow, B & !A")}
+    found = pbn_sbml.screen(networks, drugs={MARKUP: "A=0", "b": "B=0"}, readout="Grow", over="steady")
+    pbn_sbml.write_screen(found, tmp_path / "screen.html")
+    browser.get((tmp_path / "screen.html").as_uri())
+    assert texts(browser, ".members tbody th") == [MARKUP, "other"]
+    assert texts(browser, ".members tbody td") == [
+        "0.50",
+        "0.00",
+        "0.50",
+        MARKUP,
+        "none",
+        "0.25",
+        "0.50",
+        "0.00",
+        "b",
+        MARKUP,
+    ]
+    assert (browser.get_log("browser"), browser.title) == ([], "Screen")
+
+
 def test_the_page_of_a_design_with_drugs(browser, model, tmp_path):
     design = pbn_sbml.design(model("A, A\nB, B\nOut, A | B"), "Out=0", drugs={MARKUP: "A=0,B:Out%0"})
     opened(browser, design, tmp_path)

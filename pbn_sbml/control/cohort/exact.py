@@ -67,7 +67,7 @@ class _MemberExaminer:
 
     def passes(self, candidate: Treatment) -> bool:
         """Forcing comes first, since it is cheap, and reaches networks whose states cannot be explored."""
-        if forcing.forces(self._kind, candidate):
+        if self._kind.is_forced_by(candidate):
             return True
         if not (self._examiner or self._is_hopeless or self._lacks_basin):
             self._prepare()

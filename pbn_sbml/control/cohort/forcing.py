@@ -4,6 +4,7 @@ The members' Horn programs are joined into one, in which they share their choice
 others do not, so they join only once an answer has failed in them. A program that leaves members out counts them as
 won. Its lower bound therefore holds for the cohort, and its cheapest answer is the cohort's as soon as it works there.
 The number of members in it at most doubles each time, so all the programs together are at most twice the last one.
+For a share, it needs more members than may fail before it can prove anything, and is much slower in a large cohort.
 """
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
@@ -19,13 +20,14 @@ from pbn_sbml.control.search.encoding import Encoding, program_of_choices
 from pbn_sbml.control.search.optimise import Search, take_turns
 from pbn_sbml.control.search.program import Program
 from pbn_sbml.control.search.solver import allow_failures
-from pbn_sbml.control.search.trap_conditions import TrapConditions, is_forced
+from pbn_sbml.control.search.trap_conditions import TrapConditions
 from pbn_sbml.errors import NoDesignError, SearchTimeoutError, counted, listing
 from pbn_sbml.model.designs.intervention import Treatment, total_cost
 
 # Shares of the time that is left.
 _TURN_SHARE = 0.5  # for one program, whose answer may yet fail in other members
-_FALLBACK_SHARE = 0.3
+_FIRST_DESIGN_SHARE = 0.25
+_THINNING_SHARE = 0.3
 
 
 def choices(problem: CohortProblem, budget: Budget, hint: str = "") -> Answers[Choice]:
@@ -38,7 +40,11 @@ def choices(problem: CohortProblem, budget: Budget, hint: str = "") -> Answers[C
                 lambda one: Choice(kind.shared_treatment(one.treatment), one.lower_bound, one.optimal), found
             )
         )
-    search = _GrowingSearch(problem, budget)
+    for_all = None
+    if problem.votes_to_spare:  # a design for all is far quicker to find, and is then the one to beat
+        with budget.share(_FIRST_DESIGN_SHARE):
+            for_all = _GrowingSearch(problem.for_all(), budget, None).cheapest()
+    search = _GrowingSearch(problem, budget, for_all)
     treatment = search.cheapest()
     if treatment is None:
         raise search.why_none(hint)
@@ -48,11 +54,6 @@ def choices(problem: CohortProblem, budget: Budget, hint: str = "") -> Answers[C
         search.exclude(treatment)
         treatment = search.cheapest()
     return search.is_over
-
-
-def forces(kind: Kind, treatment: Treatment) -> bool:
-    here = kind.matching.treatment(treatment)
-    return is_forced(kind.question.offering_only(here), here)
 
 
 class _JointProgram:
@@ -102,23 +103,24 @@ class _JointProgram:
 
     def solved_by(self, chosen: Collection[int]) -> bool:
         treatment = self.treatment(chosen)
-        return self._problem.can_spare(kind for kind in self._encodings if not forces(kind, treatment))
+        return self._problem.can_spare(kind for kind in self._encodings if not kind.is_forced_by(treatment))
 
 
 class _GrowingSearch:
     """`is_over` says that the last answer is proven: the cheapest that is left or, if there is none, that none is."""
 
-    def __init__(self, problem: CohortProblem, budget: Budget) -> None:
+    def __init__(self, problem: CohortProblem, budget: Budget, known: Treatment | None) -> None:
         self._problem, self._budget = problem, budget
         self._encodings: dict[Kind, Encoding] = {}
         self._excluded: list[Treatment] = []
-        self._best: Treatment | None = None
+        self._best = known and self._thinned(known)
         self.lower_bound, self.is_over = 0, False
         self._start_afresh()
 
     def _start_afresh(self) -> None:
         self._joint = joint = _JointProgram(self._problem, self._encodings)
-        self._search = Search(joint.program, self._budget, None, self.lower_bound)
+        known = None if self._best is None else [joint.atom_of[offer] for offer in self._best]
+        self._search = Search(joint.program, self._budget, known, self.lower_bound)
         for treatment in self._excluded:
             self._search.exclude([joint.atom_of[offer] for offer in treatment])
 
@@ -134,8 +136,8 @@ class _GrowingSearch:
                 take_turns([self._search], budget, self._report)
             answer = self._search.answer
             self.lower_bound, self.is_over = answer.lower_bound, answer.proven
-            if answer.chosen is not None:
-                self._try(self._joint.treatment(answer.chosen))
+            if answer.chosen is not None and (treatment := self._joint.treatment(answer.chosen)) != self._best:
+                self._try(treatment)
             if not answer.proven:
                 self._fall_back()
         self._fall_back()
@@ -163,25 +165,27 @@ class _GrowingSearch:
         self._start_afresh()
 
     def _failing(self, treatment: Treatment) -> Iterator[Kind]:
-        return (kind for kind in self._problem.kinds if not forces(kind, treatment))
+        return (kind for kind in self._problem.kinds if not kind.is_forced_by(treatment))
 
     def _works(self, treatment: Treatment) -> bool:
-        votes = 0
-        return all((votes := votes + kind.votes) <= self._problem.votes_to_spare for kind in self._failing(treatment))
+        return self._problem.can_spare(self._failing(treatment))
 
     def _fall_back(self) -> None:
-        """For when the solver is slow: pins on the target's own nodes, less those that are needless."""
+        """For when the solver is slow: pins on the target's own nodes."""
         shared = self._problem.shared
         if self._best is not None or self._excluded or self.is_over:
             return
         pins = tuple(filter(None, (shared.menu.pin(node, level) for node, level in shared.target.items())))
-        if not self._works(pins):
-            return
-        with self._budget.share(_FALLBACK_SHARE):
-            for dropped in pins:
-                fewer = tuple(pin for pin in pins if pin != dropped)
-                pins = fewer if not self._budget.spent() and self._works(fewer) else pins
-        self._best = pins if shared.admits(pins) else None
+        if self._works(pins) and shared.admits(pins := self._thinned(pins)):
+            self._best = pins
+
+    def _thinned(self, treatment: Treatment) -> Treatment:
+        """Without the interventions that it can do without, as far as the time allows."""
+        with self._budget.share(_THINNING_SHARE):
+            for dropped in treatment:
+                fewer = tuple(kept for kept in treatment if kept != dropped)
+                treatment = fewer if not self._budget.spent() and self._works(fewer) else treatment
+        return treatment
 
     def why_none(self, hint: str) -> NoDesignError:
         problem = self._problem

@@ -5,12 +5,15 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import accumulate
 
+from pbn_sbml.analysis.rules import Rules, upstream_rules
 from pbn_sbml.analysis.targets.spelling import Target, is_any
 from pbn_sbml.control.menu import Menu, menu_of
 from pbn_sbml.control.methods import METHODS
 from pbn_sbml.control.problem import Problem, without_menu
 from pbn_sbml.control.request import Request
+from pbn_sbml.control.search.trap_conditions import is_forced
 from pbn_sbml.errors import GatheredWarnings, InputError
 from pbn_sbml.formats.panels import given_effects
 from pbn_sbml.model.cohorts.alike import behaviour, common_goal, common_setting, grouped
@@ -47,6 +50,16 @@ class Kind:
     def problem(self) -> Problem:
         return self.question.offering(Menu(tuple(self.shared_offer), self.shared_menu.unit, self.shared_menu.banned))
 
+    @cached_property
+    def _upstream(self) -> Rules:
+        return upstream_rules(self.question.network, self.question.target)
+
+    def is_forced_by(self, treatment: Treatment) -> bool:
+        """The treatment is from the shared menu."""
+        here = self.matching.treatment(treatment)
+        problem = self.question.offering_only(here)
+        return is_forced(problem, here, None if problem.changes else self._upstream)
+
     def shared_treatment(self, treatment: Treatment) -> Treatment:
         return tuple(map(self.shared_offer.__getitem__, treatment))
 
@@ -59,18 +72,23 @@ class CohortProblem:
     shared: Problem
     kinds: Sequence[Kind]
 
-    @property
+    @cached_property
     def votes_to_spare(self) -> int:
         return self.cohort.votes_to_spare(self.shared.request.share)
 
     def can_spare(self, failing: Iterable[Kind]) -> bool:
-        return sum(kind.votes for kind in failing) <= self.votes_to_spare
+        """It looks no further than it must."""
+        to_spare = self.votes_to_spare
+        return all(votes <= to_spare for votes in accumulate(kind.votes for kind in failing))
 
     @property
     def scope(self) -> str:
         """Where a design must work, for a person."""
         share = self.shared.request.share
         return "every member" if share in (None, 1) else f"a share of {share:g} of the members"
+
+    def for_all(self) -> CohortProblem:
+        return replace(self, shared=replace(self.shared, request=replace(self.shared.request, share=None)))
 
     def with_menu(self, menu: Menu) -> CohortProblem:
         return CohortProblem(

@@ -142,7 +142,8 @@ class Search:
         outcome = self._solvers[core_guided].solve(self._budget, conflicts, ceiling)
         self._raise_bound(outcome.lower_bound)
         if outcome.chosen is not None:
-            self._offer(pruned(self.program, outcome.chosen, self._budget.spent) if outcome.chosen else [])
+            is_minimal = outcome.finished or not outcome.chosen
+            self._offer(outcome.chosen if is_minimal else pruned(self.program, outcome.chosen, self._budget.spent))
         if outcome.finished:
             self.answer.lower_bound, self.answer.proven = max(self.cost, self.answer.lower_bound), True
         return outcome.finished

@@ -109,6 +109,6 @@ class Matching:
         if isinstance(effect, Clamp):
             return kept_in(node.id, min(effect.low, node.max_level), min(effect.high, node.max_level))
         if isinstance(effect, HoldEdge):
-            has_edge = any(effect.regulator in rule.mentioned for rule, _ in node.variants)
+            has_edge = any(effect.regulator in rule.mentioned for rule in node.rules)
             return replace(effect, level=min(effect.level, max_levels[effect.regulator])) if has_edge else None
         return effect if fits(effect, max_levels) else None
