@@ -30,7 +30,7 @@ from pbn_sbml.errors import listing
 from pbn_sbml.model.designs.design import design_of
 from pbn_sbml.model.designs.goal import OBSERVER, Goal
 from pbn_sbml.model.designs.intervention import effects_of, held_levels
-from pbn_sbml.model.designs.promises import RELEASES_BY_DIFFICULTY, Release, guarantee
+from pbn_sbml.model.designs.promises import RELEASES_BY_DIFFICULTY, Release, guarantee, of_completions
 from pbn_sbml.model.graph import reachable
 from pbn_sbml.model.networks.node import Levels
 from pbn_sbml.model.networks.unknown_rules import with_completions
@@ -58,7 +58,7 @@ class Claim:
         self._goal, self._given = goal, scenario.given
         self._start = start_of(scenario, sets_levels_at_once=temporary or pulse)
         self._network, self._target = goal.observed(with_completions(scenario.conditioned_network))
-        self._model_nodes = scenario.network.max_levels
+        self._model = scenario.network
         self._max_levels = {**self._network.max_levels, OBSERVER: 1}
         treated = self._network if pulse else self._network.treated(effects_of(scenario.interventions))
         # An oscillation must be visited whole, so every node matters to it.
@@ -195,10 +195,10 @@ class Claim:
 
     def _verified(self, verdict: Verdict) -> Verdict:
         promise = guarantee(" or ".join(verdict.updates) or None, bool(self._start), verdict.release)
-        return replace(verdict, status="verified", explanation=promise, unsettled=())
+        return replace(verdict, status="verified", explanation=promise + of_completions(self._model), unsettled=())
 
     def _disproved(self, verdict: Verdict, explanation: str, ranges: Ranges) -> Verdict:
-        example = {node: ranges[node] for node in self._model_nodes if node in ranges}
+        example = {node: ranges[node] for node in self._model.max_levels if node in ranges}
         if ranges.keys() - example.keys() - {OBSERVER}:  # the entries of unknown functions
             explanation += " That is so for some completion of the unknown rules."
         return replace(verdict, status="disproved", explanation=explanation, counter_example=example)

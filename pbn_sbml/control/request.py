@@ -48,7 +48,7 @@ class Request:
     method: str = option("minimal", _HOW, tuple(METHODS), None, _SUMMARIES)
     update: Any = option(None, _HOW, UPDATES, None, f"The mode to trust; else {LONG_RUN_UPDATE}.")
     controller: str = option("feedback", _HOW, ("feedback", "constant"), None, "constant gives plain knock-outs.")
-    time_limit: Any = option("auto", _HOW, float, "S", "Seconds to search: 10, or 120 for chance and for --all.")
+    time_limit: Any = option("auto", _HOW, float, "S", "Seconds to search: 10, or 120 for chance, --all and a cohort.")
     max_pins: int | None = option(None, _ASK, int, "K", "At most K pins or drugs. For chance, 2 unless given.")
     alternatives: int = option(0, _ASK, int, "N", "List the N next best designs.")
     all: bool = option(False, _ASK, bool, None, "List every design that contains no smaller one.")

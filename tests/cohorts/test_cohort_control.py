@@ -121,6 +121,11 @@ def test_a_sampled_mean_follows_the_weights():
     assert low - 0.005 < 13 / 24 < high + 0.005 < low + 0.05
 
 
+def test_a_pin_that_one_member_needs_can_break_another(model):
+    networks = [model("A, 1\nB, B\nOut, !A | B"), model("A, 1\nB, B\nOut, A")]
+    assert [pins_of(design) for design in pbn_sbml.all_designs(networks, "Out=1", indirect=True)] == [{"B": 1}]
+
+
 def test_a_member_that_lacks_the_target_is_named(model):
     networks = {"whole": model("A, A\nB, A\nOut, B"), "short": model("A, A\nB, A")}
     for ask in (pbn_sbml.design, pbn_sbml.verify):

@@ -14,7 +14,7 @@ from pbn_sbml.model.networks.network import PBN
 from pbn_sbml.model.networks.node import Node, Variant
 
 from brute import Tables, rule_from_table, subset_minimal, works
-from support import call, caught, pins_of, study, tool
+from support import ROOT, call, caught, pins_of, study, tool
 
 PARTIAL = "Lig -> Grow\nTarn -? Grow\n$Grow: Lig | f(Tarn)\n"
 NODES = ("a", "b", "c", "d")
@@ -218,3 +218,8 @@ def test_the_myeloid_shares():
         start = state[row["source"]] | network.levels(row["pins"])
         verdict = pbn_sbml.verify(network, state[row["target"]], pins=row["pins"], start=start, update="asynchronous")
         assert -1e-6 < float(row["share"]) - verdict.share < 0.002
+
+
+def test_a_released_file_with_a_partly_known_rule(model):
+    design = pbn_sbml.read_design(ROOT / "tests" / "released" / "v3" / "partial.sbml")
+    assert (design.original, pins_of(design), pbn_sbml.verify(design).verified) == (model(PARTIAL), {"Lig": 1}, True)

@@ -71,7 +71,10 @@ class _JointProgram:
         self._offsets = {kind: self._join(kind, encoding) for kind, encoding in encodings.items()}
 
     def _join(self, kind: Kind, encoding: Encoding) -> int:
-        """What the member's program could choose now follows from the shared choice, which takes over its rivals."""
+        """What the member's program could choose now follows from the shared choice.
+
+        A choice that only other members need can still do harm here, so each one keeps its nodes from other levels.
+        """
         program, part, offset = self.program, encoding.program, len(self.program)
         program.bodies += ([tuple(atom + offset for atom in body) for body in bodies] for bodies in part.bodies)
         program.costs += [None] * len(part)
@@ -79,9 +82,9 @@ class _JointProgram:
             program.rivals[atom + offset] = [rival + offset for rival in rivals]
         for atom, choice in self._choices(kind).items():
             program.bodies[atom + offset] = [*program.bodies[atom + offset], (choice,)]
-            for rival in part.rivals.get(atom, ()):
-                program.rivals.setdefault(choice, []).append(rival + offset)
-                program.rivals[rival + offset].append(choice)
+        for here, offer in () if kind.problem.request.pulse else kind.shared_offer.items():
+            rivals = [rival + offset for hold in here.holds for rival in encoding.at_other_levels(*hold)]
+            program.make_rivals(self.atom_of[offer], rivals)
         return offset
 
     def _choices(self, kind: Kind) -> dict[int, int]:
@@ -159,6 +162,8 @@ class _GrowingSearch:
             if self._best is None or total_cost(treatment) <= total_cost(self._best):
                 self._best = treatment
             return
+        if not newcomers:
+            raise RuntimeError("bug: the joint program has an answer that does not force the target")
         for kind in newcomers[: max(len(self._encodings), 1)]:
             self._encodings[kind] = Encoding(kind.problem)
         self.is_over = False

@@ -81,14 +81,14 @@ class Encoding:
             self._settles_atoms[node] = atoms[0] if len(atoms) == 1 else self._new_atom([(atom,) for atom in atoms])
         return self._settles_atoms[node]
 
-    def _at_other_levels(self, node: str, level: int) -> list[int]:
+    def at_other_levels(self, node: str, level: int) -> list[int]:
         others = ((node, other) for other in self._possible_levels(node) if other != level)
         return [self.atom_of[other] for other in others if other in self.atom_of]
 
     def _make_levels_rivals(self) -> None:
         """A pinned node no longer follows its rule, so it must not settle at another level by that."""
         for atom, (node, level) in self.meaning.items():
-            if node not in self._problem.target and (rivals := self._at_other_levels(node, level)):
+            if node not in self._problem.target and (rivals := self.at_other_levels(node, level)):
                 self.program.rivals[atom] = rivals
 
     def _offer_compounds(self) -> None:
@@ -101,21 +101,18 @@ class Encoding:
             atom = self._new_atom((), compound)
             for effect in effects:
                 program.bodies[effect] = [*program.bodies[effect], (atom,)]
-            rivals = [rival for node, level in compound.holds for rival in self._at_other_levels(node, level)]
+            rivals = [rival for node, level in compound.holds for rival in self.at_other_levels(node, level)]
             rivals += (atom_of_offer[other] for other in menu.conflicts(compound) if other in atom_of_offer)
-            self._make_rivals(atom, dict.fromkeys(rivals))
+            program.make_rivals(atom, dict.fromkeys(rivals))
             atom_of_offer[compound] = atom
 
     def _offer_pulses(self) -> None:
         menu, atom_of_offer = self._problem.menu, dict[Intervention, int]()
         for pulse in menu.acting_on(dict.fromkeys(node for node, _ in self.atom_of)):
             atom = atom_of_offer[pulse] = self._new_atom((), pulse)
-            self._make_rivals(atom, [atom_of_offer[other] for other in menu.conflicts(pulse) if other in atom_of_offer])
-
-    def _make_rivals(self, atom: int, rivals: Iterable[int]) -> None:
-        for rival in rivals:
-            self.program.rivals.setdefault(atom, []).append(rival)
-            self.program.rivals.setdefault(rival, []).append(atom)
+            self.program.make_rivals(
+                atom, [atom_of_offer[other] for other in menu.conflicts(pulse) if other in atom_of_offer]
+            )
 
     def _bodies(self, node: str, level: int) -> list[Body]:
         """Every variant must be forced, so their cases are multiplied."""

@@ -44,6 +44,11 @@ class Program:
     def __len__(self) -> int:
         return len(self.bodies)
 
+    def make_rivals(self, atom: int, rivals: Iterable[int]) -> None:
+        for rival in rivals:
+            self.rivals.setdefault(atom, []).append(rival)
+            self.rivals.setdefault(rival, []).append(atom)
+
     def cost(self, chosen: Iterable[int]) -> int:
         return sum(self.costs[atom] or 0 for atom in chosen)
 

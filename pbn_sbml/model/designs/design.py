@@ -14,7 +14,7 @@ from pbn_sbml.model.designs.goal import Goal
 from pbn_sbml.model.designs.intervention import Treatment, effects_of, noun_for, pins_at, treatment_text
 from pbn_sbml.model.designs.measurement import Best, Measurement
 from pbn_sbml.model.designs.pin import REASONS, Pin
-from pbn_sbml.model.designs.promises import Release, guarantee, measurement_text
+from pbn_sbml.model.designs.promises import Release, guarantee, measurement_text, of_completions
 from pbn_sbml.model.frozen import FrozenDict
 from pbn_sbml.model.networks.effects import (
     Change,
@@ -324,7 +324,7 @@ class Design:
             return "No guarantee: the design is not proved for this model, which was edited or is one of a cohort."
         if self.measurement:
             return measurement_text(self.measurement.after, self.update, self.measurement.stochastics.noise, self.at)
-        return guarantee(self.update, bool(self.start), self.release)
+        return guarantee(self.update, bool(self.start), self.release) + of_completions(self.original)
 
 
 def signal_of(switch: str | None) -> fm.Formula:

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from typing import Literal
 
 from pbn_sbml.model.designs.measurement import Chance
+from pbn_sbml.model.networks.network import PBN
 
 # When a treatment ends.
 # - "kept": once the network has settled at the target, which holds during the treatment too.
@@ -33,6 +34,12 @@ def guarantee(update: str | None, from_start: bool = False, release: Release | N
         f"{opening} with probability 1 {stays}, under {update} "
         "updates with variants drawn independently for each node; nothing is claimed for other schemes."
     )
+
+
+def of_completions(network: PBN) -> str:
+    """What follows a promise, where some rules are only partly known."""
+    is_partial = any(node.is_partly_known for node in network)
+    return " That holds for every completion of the partly known rules." if is_partial else ""
 
 
 def measure_name(at: float | None) -> str:
