@@ -127,6 +127,13 @@ def taken_apart(effects):
     return dict(e for e in effects if isinstance(e, Hold)), [e for e in effects if not isinstance(e, Hold)]
 
 
+def treatments(panel, most):
+    """Each consistent choice of names, with the levels that it holds and its other effects."""
+    for names in (names for size in range(most + 1) for names in combinations(panel, size)):
+        if parts := taken_apart([effect for name in names for effect in panel[name]]):
+            yield frozenset(names), *parts
+
+
 class Tables:
     """A network as its truth tables: for each state and node, the probability of heading for each level."""
 

@@ -81,6 +81,10 @@ def pins_of(design):
     return {pin.node: pin.level for pin in design.pins}
 
 
+def names_of(design):
+    return frozenset(intervention.name for intervention in design.interventions)
+
+
 def libsbml_errors(path):
     import libsbml
 

@@ -1,9 +1,9 @@
-"""A cohort from files, and the table of its weights."""
+"""A cohort from files."""
 
 import glob
 import hashlib
 import os
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from itertools import takewhile
 from pathlib import Path, PurePosixPath
@@ -11,16 +11,14 @@ from typing import Any
 
 from pbn_sbml.errors import GatheredWarnings, InputError, listing, located, warn
 from pbn_sbml.files import STREAM, PathLike
-from pbn_sbml.formats.amounts import parse_number
 from pbn_sbml.formats.discovery import Discovery, Input, forget_archives, is_no_model
+from pbn_sbml.formats.member_weights import member_weights
 from pbn_sbml.formats.reading import Cfg, Loaded, cfg_files, content, load
-from pbn_sbml.formats.table_files import as_table_file
 from pbn_sbml.memory import collector_paused
 from pbn_sbml.model.cohorts.cohort import Cohort, Weights, cohort_of
 from pbn_sbml.model.networks.network import PBN
 
 Progress = Callable[[int, int], None]
-_WEIGHTS_LAYOUT = "Give each member a row with its file name and its weight."
 
 
 def read_cohort(source: Any, *, weights: Weights | PathLike | None = None, cfg: Cfg = None) -> Cohort:
@@ -52,7 +50,11 @@ def read_cohort(source: Any, *, weights: Weights | PathLike | None = None, cfg: 
     if isinstance(sources, Mapping) or not sources or not all(isinstance(one, str | os.PathLike) for one in sources):
         cohort = cohort_of(sources)
         networks = {member.name: member.network for member in cohort}
-        return cohort if weights is None else cohort_of(networks, _weights(weights, {name: name for name in networks}))
+        return (
+            cohort
+            if weights is None
+            else cohort_of(networks, member_weights(weights, {name: name for name in networks}))
+        )
     cohort = cohort_in_files(sources, weights, cfg)
     cohort.warn_of_damage()
     return cohort
@@ -99,7 +101,7 @@ def cohort_in_files(
     paths_by_name = {
         name: found.name for found, name in zip(inputs, names, strict=True) if name in networks or name in damaged
     }
-    return cohort_of(networks, _weights(weights, paths_by_name), damaged)
+    return cohort_of(networks, member_weights(weights, paths_by_name), damaged)
 
 
 def _inputs(paths: Sequence[PathLike], cfg: Cfg, output: Path | None) -> list[Input]:
@@ -120,50 +122,3 @@ def _short_names(paths: list[str]) -> list[str]:
     folders = zip(*(path[:-1] for path in parts), strict=False)
     shared = len(list(takewhile(lambda names: len(set(names)) == 1, folders)))
     return ["/".join(path[shared:]) for path in parts]
-
-
-def _weights(weights: Any, paths: Mapping[str, str]) -> Weights | None:
-    """By the names of the members, whose `paths` may also be spelt by their ends, with or without the suffix."""
-    if weights is None:
-        return None
-    is_by_name = isinstance(weights, str | os.PathLike | Mapping) or hasattr(weights, "to_csv")
-    if not is_by_name:
-        return list(weights)
-    members: dict[str, list[str]] = {}
-    for name, path in paths.items():
-        parts = PurePosixPath(path).parts
-        ends = [PurePosixPath(*parts[start:]) for start in range(len(parts))]
-        for spelling in {name, *map(str, ends), *(str(end).removesuffix(end.suffix) for end in ends)}:
-            members.setdefault(spelling, []).append(name)
-    found: dict[str, float] = {}
-    strangers = []
-    for place, spelling, weight in _weight_rows(weights):
-        names = [spelling] if spelling in paths else members.get(spelling.replace("\\", "/"), [])
-        if len(names) > 1:
-            raise InputError(f"{spelling} may be {listing(names)}", "Give the whole name.", place=place)
-        if names and found.setdefault(names[0], weight) != weight:
-            raise InputError(f"{spelling} is given two weights", "Keep one.", place=place)
-        strangers += [] if names else [spelling]
-    if strangers:
-        warn([f"these have a weight, but are no members: {listing(strangers)}"])
-    return found
-
-
-def _weight_rows(weights: Any) -> Iterable[tuple[str, str, float]]:
-    if isinstance(weights, Mapping):
-        return [("weights", str(name), weight) for name, weight in weights.items()]
-    file = as_table_file(weights, "--weights")
-    with located(file.place):
-        table = file.table(bool, "\t;, ")
-    headings = [cell.lower() for cell in table[0][1]] if table else []
-    column = headings.index("weight", 1) if "weight" in headings[1:] else 1
-    has_header = len(headings) > column and parse_number(headings[column]) is None
-    rows = []
-    for line, cells in table[has_header:]:
-        place = f"{file.place}, {line}"
-        if len(headings) > 2 and "weight" not in headings[1:] and any(cells[2:]):
-            raise InputError("it is not clear which column has the weights", "Call it weight.", place=place)
-        if len(cells) <= column or (weight := parse_number(cells[column])) is None or weight <= 0:
-            raise InputError(f"{cells[0]} has no weight above 0", _WEIGHTS_LAYOUT, place=place)
-        rows.append((place, cells[0], float(weight)))
-    return rows

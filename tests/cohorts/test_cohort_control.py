@@ -4,7 +4,6 @@ import json
 import random
 from dataclasses import replace
 from fractions import Fraction
-from itertools import combinations
 
 import pytest
 
@@ -14,9 +13,9 @@ from pbn_sbml.analysis.convergence.check import Convergence
 from pbn_sbml.control import claim
 from pbn_sbml.model.networks.effects import Hold
 
-from brute import Tables, partial, random_cohort, random_effect, random_formula, taken_apart, works
+from brute import Tables, partial, random_cohort, random_effect, random_formula, taken_apart, treatments, works
 from documents import CURATED
-from support import ROOT, call, caught, pins_of, study
+from support import ROOT, call, caught, names_of, pins_of, study
 
 MODES = [("minimal", None), ("exact", "asynchronous"), ("exact", "synchronous")]
 CELL_LINES, INHIBITORS = ROOT / "examples" / "cell_lines", ROOT / "examples" / "inhibitors.csv"
@@ -35,16 +34,6 @@ def menu(seed, networks, state, only_holds):
             if (isinstance(effect, Hold) or not only_holds) and taken_apart([*effects, effect]):
                 effects.append(effect)
     return panel, {"drugs": panel}
-
-
-def treatments(offers, most):
-    for names in (names for size in range(most + 1) for names in combinations(offers, size)):
-        if parts := taken_apart([effect for name in names for effect in offers[name]]):
-            yield frozenset(names), *parts
-
-
-def names_of(design):
-    return frozenset(intervention.name for intervention in design.interventions)
 
 
 @pytest.mark.parametrize(("method", "update"), MODES)

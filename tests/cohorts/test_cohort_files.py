@@ -62,6 +62,7 @@ def test_a_cfg_that_does_not_fit_is_a_damaged_member(saved, tmp_path):
     "table",
     [
         "member,weight\nnormal,1\npten.bnet,2\nraf,3\nras,4\nras_pten,0.5",
+        "Our lines\nweight,member\n1,normal\n2,pten\n3,raf\n4,ras\n0.5,ras_pten",
         "normal 1\npten 2\nraf 3\nras 4\nras_pten 0.5",
         "Line;Tissue;Weight\nras;x;4\nraf;x;3\npten;x;2\nnormal;x;1\nras_pten;x;0,5",
     ],
@@ -74,7 +75,8 @@ def test_weights_from_a_table(saved, table):
     ("table", "message"),
     [
         ("ras,1", "no weight is given for normal.bnet"),
-        ("member,weight\nras,none", "line 2: ras has no weight above 0"),
+        ("member,weight\nras,none", "line 2: the weight of ras is 'none'"),
+        ('ras,"1,200"\nraf,0.5', "the marks are mixed"),
         ("ras,1\nras.bnet,2", "two weights"),
         ("member,age,count\nras,60,2", "which column"),
     ],

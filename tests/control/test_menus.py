@@ -1,7 +1,6 @@
 """Every search on a panel of drugs with shared and conflicting targets, ranges and edges, against enumeration."""
 
 import random
-from itertools import combinations
 
 import pytest
 
@@ -10,8 +9,8 @@ from pbn_sbml.control.problem import posed
 from pbn_sbml.control.request import Request
 from pbn_sbml.model.networks.effects import Hold, HoldEdge, effect_text
 
-from brute import Tables, partial, random_effect, random_formula, random_network, taken_apart, works
-from support import caught
+from brute import Tables, partial, random_effect, random_formula, random_network, taken_apart, treatments, works
+from support import caught, names_of
 
 MODES = [("minimal", None), ("exact", "asynchronous"), ("exact", "synchronous")]
 
@@ -29,17 +28,6 @@ def question(seed, only_holds=False):
             if (isinstance(effect, Hold) or not only_holds) and taken_apart([*effects, effect]):
                 effects.append(effect)
     return network, spec, target, panel
-
-
-def treatments(panel, most):
-    """Each consistent choice of names, with the levels that it holds and its other effects."""
-    for names in (names for size in range(most + 1) for names in combinations(panel, size)):
-        if parts := taken_apart([effect for name in names for effect in panel[name]]):
-            yield frozenset(names), *parts
-
-
-def names_of(design):
-    return frozenset(intervention.name for intervention in design.interventions)
 
 
 @pytest.mark.parametrize(("method", "update"), MODES)

@@ -193,16 +193,16 @@ def test_the_page_of_a_cohort(browser, model, tmp_path):
     browser.get((tmp_path / "screen.html").as_uri())
     assert texts(browser, ".members tbody th") == [MARKUP, "other"]
     assert texts(browser, ".members tbody td") == [
+        MARKUP,
+        "none",
         "0.50",
         "0.00",
         "0.50",
+        "b",
         MARKUP,
-        "none",
         "0.25",
         "0.50",
         "0.00",
-        "b",
-        MARKUP,
     ]
     assert (browser.get_log("browser"), browser.title) == ([], "Screen")
 
