@@ -24,6 +24,7 @@ from pbn_sbml.screening.table import Screen
 
 _MEMORY_MB = 4096  # for one member
 _SECONDS_WITHOUT_WORKERS = 1  # about as long as they take to start
+_JOB_NUMBER = 0  # which no job of a batch has, should the two share a folder
 _OPTIONS = Options("screen", "", "annotation", Request(), math.inf, _MEMORY_MB)
 
 
@@ -61,7 +62,7 @@ def _run_all(kinds: list[Kind], run: Runner, budget: Budget, progress: Progress)
             break
         # A job's bytes only tell the ledger whether it is still the same.
         digest, name = hashlib.sha256(kind.screen.description()).digest(), safe_path(kind.members[0].name)
-        job = Job(name, digest, None, 1, _OPTIONS, run.threads_for(len(kinds)), kind.screen)
+        job = Job(name, digest, None, _JOB_NUMBER, _OPTIONS, run.threads_for(len(kinds)), kind.screen)
         run.start(job, partial(_counted_here, without_workers))
         started.append((kind, job))
         run.on_change()

@@ -76,9 +76,8 @@ def outputs_of(network: PBN, request: ScreenRequest, among: Container[str] | Non
     nodes = [node for node in model.max_levels if among is None or node in among]
     outputs = [node for node in network.stochastics.outputs if node in network and (among is None or node in among)]
     if not outputs:
-        regulating = {
-            regulator for node in model.max_levels for regulator in model.regulators(node) if regulator != node
-        }
+        read = ((node.id, node.mentioned if node.unknown else model.regulators(node.id)) for node in model)
+        regulating = {regulator for node, regulators in read for regulator in regulators if regulator != node}
         outputs = [node for node in nodes if node not in regulating and not model.is_input(node)]
     if not outputs and request.score is None:
         warn(["the model has no outputs, so every node is a read-out; --readout names fewer"])

@@ -198,6 +198,7 @@ def test_each_member_is_written_with_its_own_curation(saved, tmp_path):
 def test_a_member_in_which_it_fails_claims_nothing(tmp_path):
     design = pbn_sbml.design(pbn_sbml.read_cohort(CELL_LINES), "Growth=0", drugs=INHIBITORS, share=0.6)
     pbn_sbml.write(design, tmp_path, format="sbml")
+    assert pbn_sbml.verify(design).failing == design.failing
     assert "No guarantee" in pbn_sbml.read_design(tmp_path / "pten.sbml").guarantee
     assert pbn_sbml.verify(pbn_sbml.read_cohort(tmp_path)).failing == ("pten.sbml", "ras_pten.sbml")
 

@@ -65,8 +65,11 @@ class CohortDesign(Design):
 
     @property
     def controlled(self) -> PBN:
-        remedy = "Take the design of one member from `members`, or give the cohort with these interventions as pins."
+        remedy = "Take the design of one member from its `members`."
         raise InputError("a design for a cohort has no single network", remedy)
+
+    def controlled_cohort(self) -> Cohort:
+        return Cohort(tuple(member._replace(network=self.members[member.name].controlled) for member in self.cohort))
 
     def noted(self, **facts: Any) -> CohortDesign:
         return replace(self, **facts)

@@ -10,7 +10,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol, runtime_checkable
 
 from pbn_sbml.errors import InputError, counted, listing, warn
 from pbn_sbml.model.cohorts.roster import Roster
@@ -134,6 +134,13 @@ class Cohort:
             warn([f"most nodes of {listing(distant, 4)} are missing from the other members. {remedy}"])
 
 
+@runtime_checkable
+class _ForCohort(Protocol):
+    """A design for a cohort, which stands for its controlled members."""
+
+    def controlled_cohort(self) -> Cohort: ...
+
+
 Models = PBN | Design | Cohort | Sequence[PBN | Design] | Mapping[str, PBN | Design]
 
 
@@ -161,6 +168,8 @@ def cohort_of(models: Any, weights: Weights | None = None, damaged: Mapping[str,
 
 def one_or_many(models: Models) -> PBN | Cohort:
     """What the API makes of its first argument."""
+    if isinstance(models, _ForCohort):
+        return models.controlled_cohort()
     if isinstance(models, PBN | Design):
         return network_of(models)
     if isinstance(models, Cohort):

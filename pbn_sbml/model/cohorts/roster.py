@@ -15,6 +15,7 @@ from pbn_sbml.model.networks.network import PBN, rekeyed
 from pbn_sbml.model.networks.node import Levels, Node, Variant
 from pbn_sbml.model.networks.stochastics import Stochastics
 from pbn_sbml.model.rules import formula as fm
+from pbn_sbml.model.rules.partial import Influence, PartialRule
 from pbn_sbml.model.rules.rule import Rule
 
 
@@ -31,27 +32,33 @@ class Roster:
     def network(self) -> PBN:
         """Each node has its highest level in any member, and all its regulators. The rules mean nothing beyond that."""
         versions: dict[str, list[tuple[PBN, Node]]] = {}
-        states: dict[str, Levels] = {}
-        perturbations: dict[str, Perturbation] = {}
+        states: dict[str, list[Levels]] = {}
+        perturbations: dict[str, list[Perturbation]] = {}
         for network in self._networks:
             labels = labels_of(network)
             for node in network:
                 versions.setdefault(labels.get(node.id, node.id), []).append((network, node))
             for name, levels in network.named_states.items():
-                states.setdefault(name, rekeyed(levels, labels))
+                states.setdefault(name, []).append(rekeyed(levels, labels))
             for name, known in network.named_perturbations.items():
-                perturbations.setdefault(name, known._replace(effects=renamed_effects(known.effects, labels)))
+                perturbations.setdefault(name, []).append(
+                    known._replace(effects=renamed_effects(known.effects, labels))
+                )
+        if disputed := [
+            name for name, every in perturbations.items() if len({frozenset(one.effects) for one in every}) > 1
+        ]:
+            warn([f"the members disagree about the perturbations {listing(disputed)}; the first that has one decides"])
         if uneven := [label for label, nodes in versions.items() if len({node.max_level for _, node in nodes}) > 1]:
             rule = "a member that lacks a level of an intervention takes its own highest"
             warn([f"the members disagree about the levels of {listing(uneven)}; {rule}"])
-        first = self._networks[0]
+        member = self._networks[0]
         return PBN(
             tuple(_merged(label, nodes) for label, nodes in versions.items()),
-            named_states=states,
-            named_perturbations=perturbations,
-            stochastics=Stochastics(
-                max_time=first.stochastics.max_time, outputs=tuple(map(first.label, first.stochastics.outputs))
-            ),
+            named_states={
+                name: first for name, (first, *others) in states.items() if all(one == first for one in others)
+            },
+            named_perturbations={name: every[0] for name, every in perturbations.items()},
+            stochastics=Stochastics(outputs=tuple(map(member.label, member.stochastics.outputs))),
         )
 
     @cached_property
@@ -62,22 +69,15 @@ class Roster:
 
 def _merged(label: str, versions: list[tuple[PBN, Node]]) -> Node:
     _, first = versions[0]
-    merged = Node(label, max_level=max(node.max_level for _, node in versions), name=first.name * (first.id == label))
+    name = first.name if first.id == label else ""
+    merged = Node(label, max_level=max(node.max_level for _, node in versions), name=name)
+    read = dict.fromkeys(network.label(regulator) for network, node in versions for regulator in node.mentioned)
     if any(node.unknown for _, node in versions):
-        return replace(merged, unknown=True)
-    # Members mostly repeat each other's rules, and a rule can be long.
-    distinct = {
-        (node.variants, bool(network.names.opaque) and id(network)): (network, node) for network, node in versions
-    }
-    read = dict.fromkeys(
-        network.label(name)
-        for network, node in distinct.values()
-        for rule, _ in node.variants
-        for name in rule.mentioned
-    )
-    if read.keys() <= {label} and all(network.is_input(node.id) for network, node in distinct.values()):
+        return replace(merged, unknown=True, partial=PartialRule.of_regulators(map(Influence, read)))
+    if read.keys() <= {label} and all(network.is_input(node.id) for network, node in versions):
         return merged
-    return merged.with_variants([Variant(Rule.boolean(fm.negate(fm.any_of((fm.Atom(name),) for name in read))))])
+    # Every regulator matters to this rule, and it is not that of an input.
+    return merged.with_variants([Variant(Rule.boolean(fm.negate(fm.any_of((fm.Atom(node),) for node in read))))])
 
 
 class Matching:

@@ -8,7 +8,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from pbn_sbml.errors import counted
+from pbn_sbml.errors import InputError, counted
 from pbn_sbml.model import display
 from pbn_sbml.model.designs.goal import Goal
 from pbn_sbml.model.designs.intervention import Treatment, effects_of, noun_for, pins_at, treatment_text
@@ -344,6 +344,9 @@ def recorded_goal(network: PBN) -> Goal:
 
 def network_of(model: PBN | Design) -> PBN:
     """A design stands for its controlled network wherever the API takes a model."""
+    if not isinstance(model, PBN | Design):
+        remedy = "Read a file with `read`, or take one member of a cohort, as in `cohort[name]`."
+        raise InputError(f"this takes one network, and not a {type(model).__name__}", remedy)
     return model.controlled if isinstance(model, Design) else model
 
 

@@ -65,6 +65,13 @@ class Node:
         return self.unknown and self.partial is not None
 
     @property
+    def mentioned(self) -> list[str]:
+        """The nodes that its rules name, whether or not they have an effect."""
+        if self.unknown and self.partial:
+            return self.partial.regulators
+        return list(dict.fromkeys(node for rule, _ in self.variants for node in rule.mentioned))
+
+    @property
     def choices(self) -> tuple[Variant, ...]:
         """The variants. Where there is no rule, one stands in that keeps the level unless more is known."""
         if self.unknown and self.partial:
