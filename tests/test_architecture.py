@@ -66,7 +66,11 @@ def test_the_verifier_uses_no_module_of_a_search():
         "request",
         "methods",
     }
-    assert {path[3] for path in used if path[:3] == ("pbn_sbml", "control", "cohort") and path[3:]} == {"verdicts"}
+    assert {path[3] for path in used if path[:3] == ("pbn_sbml", "control", "cohort") and path[3:]} == {
+        "design",
+        "target",
+        "verdicts",
+    }
 
 
 def test_help_loads_no_command_and_shows_each_ones_first_line():

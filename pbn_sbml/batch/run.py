@@ -121,14 +121,14 @@ def run_batch(
             for model in inputs:
                 model_targets = table.targets(discovery.path_of(model)) if table else [target]
                 if not model_targets:
-                    discovery.passed_over += 1
+                    discovery.passed_over.append(model.name)
                 _start(run, model, model_targets if task == "control" else [None], settings, threads)
                 started += 1
                 report()
             run.finish()
             for name, model_targets in table.unmatched().items() if table else ():
                 _record_missing(run.ledger, name, model_targets, settings)
-            return _write_tables(run.ledger, run.reused, discovery.passed_over)
+            return _write_tables(run.ledger, run.reused, len(discovery.passed_over))
     finally:
         forget_archives()
 

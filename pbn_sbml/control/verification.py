@@ -10,13 +10,15 @@ from typing import NamedTuple
 from pbn_sbml.analysis.budget import Budget
 from pbn_sbml.analysis.targets.spelling import Target, goal_of, start_levels
 from pbn_sbml.control.claim import Claim
+from pbn_sbml.control.cohort.design import CohortDesign
+from pbn_sbml.control.cohort.target import common_goal
 from pbn_sbml.control.cohort.verdicts import joint_verdict, mean_verdict
 from pbn_sbml.control.completions.share import with_share
 from pbn_sbml.control.request import Request
 from pbn_sbml.control.verdict import Verdict
 from pbn_sbml.errors import GatheredWarnings, InputError, TimeLimitError, located
 from pbn_sbml.formats.panels import Panel, Typed, check_agreement, typed
-from pbn_sbml.model.cohorts.alike import behaviour, common_goal, common_setting, grouped
+from pbn_sbml.model.cohorts.alike import behaviour, common_setting, grouped
 from pbn_sbml.model.cohorts.cohort import Cohort, Member, Models, one_or_many
 from pbn_sbml.model.cohorts.roster import Matching
 from pbn_sbml.model.designs.design import design_of, recorded_goal
@@ -100,13 +102,20 @@ def verify(
     jobs
         The most threads to sample on.
     share
-        For a cohort or a list of networks: the share of the members in which it must be proved. By default all.
+        For a cohort or a list of networks: the share of the members in which it must be proved. By default all, or
+        for the design of a cohort its own share.
     """
     Request(method="chance", update=update, time_limit=time_limit, noise=noise, seed=seed or 0)  # checks the values
     Request(share=share)
     subject = one_or_many(model)
     if share is not None and isinstance(subject, PBN):
         raise InputError("--share belongs to a cohort", "Add --cohort.")
+    if (
+        share is None
+        and isinstance(model, CohortDesign)
+        and not (model.measurement or chance or noise or at is not None)
+    ):
+        share = model.share
     names = subject if isinstance(subject, PBN) else subject.roster.network
     conditions, treatment = typed(names, given, pins, drugs)
     # A drug that lasts overrides a condition, as in a screen.
@@ -164,8 +173,7 @@ def _of_cohort(
     if measures and (share is not None or not all(case.measures for case in cases.values())):
         cause = "--share asks for proofs" if share is not None else "some members have a proof to check"
         raise InputError(f"{cause}, and a chance is a mean", "Leave out --share, or name a --target for all.")
-    if asked.target is not None:
-        common_goal(cohort, [case.goal for case in cases.values()])
+    shared_goal = common_goal(cohort, asked.target, [case.goal for case in cases.values()])
     common_setting(cohort, [case.scenario for case in cases.values()])
     kinds = grouped(((behaviour(cases[one.name].scenario, measures), cases[one.name].goal), one) for one in cohort)
     decided: list[tuple[list[Member], Verdict]] = []
@@ -180,7 +188,11 @@ def _of_cohort(
                 decided.append((members, Claim(scenario, goal, asked.temporary, asked.pulse).verdict(updates, budget)))
             budget.limits_met.clear()  # they are this member's
     gathered.warn()
-    return mean_verdict(cohort, decided, scenario) if measures else joint_verdict(cohort, decided, share)
+    return (
+        mean_verdict(cohort, shared_goal, decided, scenario)
+        if measures
+        else joint_verdict(cohort, shared_goal, decided, share)
+    )
 
 
 def _fresh_seed(network: PBN) -> int:

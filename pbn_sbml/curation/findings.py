@@ -41,7 +41,7 @@ KINDS: Mapping[str, Kind] = {
     "no-output": Kind("warning", "Give the transition its output, or delete it."),
     "equal-shares": Kind("info", "Give each rule its probability, or delete the rule that is too many."),
     "no-rule": Kind("info", "Give it a rule, or mark it as an input, as `check --fix` does."),
-    "unknown-rule": Kind("warning", "Give the transition its terms."),
+    "unknown-rule": Kind("warning", "Give the node its whole rule, if that is known."),
     "no-completion": Kind("warning", "Correct the formula, or the arrows of its regulators."),
     "duplicate-name": Kind("warning", "Give each node its own name."),
     "similar-names": Kind("warning", "Correct the spelling, or give the input a line of its own."),

@@ -4,11 +4,12 @@ import os
 from pathlib import Path, PurePosixPath
 
 from pbn_sbml.control.cohort.design import CohortDesign
-from pbn_sbml.errors import GatheredWarnings, InputError, warn
+from pbn_sbml.errors import GatheredWarnings, InputError, listing, warn
 from pbn_sbml.export.guarantee import CHECK_SECONDS, file_guarantee
 from pbn_sbml.files import STREAM, PathLike
 from pbn_sbml.formats.catalogue import WRITTEN, Format, Program, Variants, format_for
-from pbn_sbml.formats.discovery import safe_path
+from pbn_sbml.formats.discovery import Discovery, forget_archives, safe_path
+from pbn_sbml.formats.sets import part_of
 from pbn_sbml.formats.writing import dump, save
 from pbn_sbml.model.networks.network import PBN
 
@@ -42,6 +43,17 @@ def write_members(
             guarantee = file_guarantee(member.controlled, to, variants, seconds)
             warn(guarantee.notices if guarantee else ())
     gathered.warn()
+    found = [model.name for model in Discovery([folder], None)]
+    forget_archives()
+    stems = {PurePosixPath(name).with_suffix("") for name in taken}
+    if others := [name for name in found if name.casefold() not in taken and not _is_part_of(name, stems)]:
+        warn([f"also holds models that this design did not write: {listing(others)}"], os.fspath(folder))
+
+
+def _is_part_of(name: str, stems: set[PurePosixPath]) -> bool:
+    """A set of tables goes by the name of its main one."""
+    part = part_of(name.casefold())
+    return part is not None and part.format.family == "tables" and PurePosixPath(part.stem.rstrip("_")) in stems
 
 
 def _name_of_its_format(network: PBN, suffix: str) -> str:

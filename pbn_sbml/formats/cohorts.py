@@ -3,6 +3,7 @@
 import glob
 import hashlib
 import os
+import re
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from itertools import takewhile
@@ -19,6 +20,7 @@ from pbn_sbml.model.cohorts.cohort import Cohort, Weights, cohort_of
 from pbn_sbml.model.networks.network import PBN
 
 Progress = Callable[[int, int], None]
+_BACKUP = re.compile(r"(?i)(\.bak|\.orig|\.old|~)$")
 
 
 def read_cohort(source: Any, *, weights: Weights | PathLike | None = None, cfg: Cfg = None) -> Cohort:
@@ -87,7 +89,9 @@ def cohort_in_files(
                     networks[name] = parsed[same_file].network
                     warn(parsed[same_file].notices)
             except InputError as error:
-                if not is_no_model(found.name, error):
+                if is_no_model(found.name, error):
+                    gathered.add(name, [f"is no member, since {error.cause}"])
+                else:
                     damaged[name] = str(error)
     finally:
         forget_archives()
@@ -108,10 +112,19 @@ def _inputs(paths: Sequence[PathLike], cfg: Cfg, output: Path | None) -> list[In
     if STREAM in paths:
         raise InputError("a cohort is read from files, and not from a pipe", "Name a folder, a zip or a glob.")
     cfgs = [file for pattern in map(str, cfg_files(cfg)) for file in sorted(glob.glob(pattern)) or [pattern]]
-    model, *others = map(str, paths)
-    if cfgs and not others and os.path.isfile(model) and model.lower().endswith(".bnd"):
-        return [Input(Path(file).as_posix(), partial(content, model, file)) for file in dict.fromkeys(cfgs)]
-    return list(Discovery(paths, output, cfgs, each_cfg=True))
+    models = list(map(str, paths))
+    if cfgs:  # a shell gives --cfg only the first match of a glob, and makes models of the rest
+        cfgs += (path for path in models if path.lower().endswith(".cfg"))
+        models = [path for path in models if path not in cfgs]
+    if cfgs and len(models) == 1 and os.path.isfile(models[0]) and models[0].lower().endswith(".bnd"):
+        return [Input(Path(file).as_posix(), partial(content, models[0], file)) for file in dict.fromkeys(cfgs)]
+    discovery = Discovery(models, output, cfgs, each_cfg=True)
+    inputs = [found for found in discovery if not _BACKUP.search(found.name)]
+    suffixes = {PurePosixPath(found.name).suffix.lower() for found in inputs} - {"", ".csv"}  # which a panel has too
+    like_members = (path for path in map(PurePosixPath, discovery.passed_over) if path.suffix.lower() in suffixes)
+    if names := listing(path.name for path in like_members if not path.name.startswith(".")):
+        warn([f"these files hold no model, and are not members: {names}"])
+    return inputs
 
 
 def _short_names(paths: list[str]) -> list[str]:

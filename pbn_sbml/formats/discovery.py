@@ -31,7 +31,7 @@ class Input:
 
 
 class Discovery:
-    """Iterates over the models in a fixed order, and counts the other files. Nothing in `output` is a model.
+    """Iterates over the models in a fixed order, and lists the other files. Nothing in `output` is a model.
 
     With `each_cfg`, a .bnd that has several .cfg files is one model for each of them, which goes by its name.
     """
@@ -39,7 +39,7 @@ class Discovery:
     def __init__(
         self, paths: Sequence[PathLike], output: Path | None, cfg: Sequence[PathLike] = (), each_cfg: bool = False
     ) -> None:
-        self.passed_over = 0
+        self.passed_over: list[str] = []
         self._output, self._cfg, self._each_cfg = output, cfg, each_cfg and not cfg
         self._starts = [start for path in paths for start in _expanded(os.fspath(path))]
         if not self._starts:
@@ -110,7 +110,7 @@ class Discovery:
         elif self._is_model_file(file, name):
             yield Input(name, partial(read_bytes, file))
         else:
-            self.passed_over += 1
+            self.passed_over.append(name)
 
     def _is_model_file(self, file: Path, name: str) -> bool:
         if not file.is_file() or self._is_output(file):
@@ -141,7 +141,7 @@ class Discovery:
             elif _is_model(safe_path(member.filename), read):
                 yield Input(f"{name}/{safe_path(member.filename)}", read)
             else:
-                self.passed_over += 1
+                self.passed_over.append(member.filename)
 
 
 def is_no_model(name: str, error: InputError) -> bool:

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from pbn_sbml.errors import InputError, Notice, listing, located, warn
 from pbn_sbml.formats.amounts import Amount, parse_amount, values_of
+from pbn_sbml.formats.sets import part_of
 from pbn_sbml.formats.table_files import Table, TableFile, as_table_file
 from pbn_sbml.formats.table_layouts import is_unit
 from pbn_sbml.model.cohorts.cohort import Weights
@@ -27,13 +28,16 @@ def member_weights(weights: Any, paths: Mapping[str, str]) -> Weights | None:
     """By the names of the members. Their `paths` may be spelt by their ends too, with or without the suffix."""
     if weights is None:
         return None
+    if hasattr(weights, "to_dict") and getattr(weights, "ndim", 0) == 1:  # a pandas series
+        weights = weights.to_dict()
     if not isinstance(weights, str | os.PathLike | Mapping) and not hasattr(weights, "to_csv"):
         return list(weights)
     members: dict[str, list[str]] = {}
     for name, path in paths.items():
         parts = PurePosixPath(path).parts
         ends = [PurePosixPath(*parts[start:]) for start in range(len(parts))]
-        for spelling in {name, *map(str, ends), *(str(end).removesuffix(end.suffix) for end in ends)}:
+        of_a_set = [part.stem.rstrip("_")] if (part := part_of(parts[-1])) else []
+        for spelling in {name, *of_a_set, *map(str, ends), *(str(end).removesuffix(end.suffix) for end in ends)}:
             members.setdefault(spelling, []).append(name)
     found: dict[str, float] = {}
     strangers = []

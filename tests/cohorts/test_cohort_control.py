@@ -140,6 +140,16 @@ def test_members_are_matched_by_name_where_ids_are_serial_numbers(model, again):
     assert [pins_of(member) for member in design.members.values()] == [{"Kin": 0}, {"S_2": 0}, {"S_3": 0}]
 
 
+@pytest.mark.parametrize("method", ["minimal", "exact", "chance"])
+def test_members_may_differ_in_their_levels(model, method):
+    boolean = model("A, A\nT, A")
+    networks = [boolean, boolean.changed([replace(boolean["T"], max_level=2)])]
+    share = {} if method == "chance" else {"share": 0.5}
+    design = pbn_sbml.design(networks, "T=1", method, drugs={"up": "T=max", "off": "A=0"}, given="A=0", **share)
+    assert (names_of(design), design.failing) == ({"up"}, ("2",))
+    assert pbn_sbml.design(networks, "T>=1", method, drugs={"up": "T=max"}).share == 1
+
+
 def test_a_target_must_be_one_state_for_all():
     with pytest.raises(pbn_sbml.InputError, match="another state in"):
         pbn_sbml.design(pbn_sbml.read_cohort(CELL_LINES), "steady:1")
@@ -181,6 +191,7 @@ def test_the_commands_name_the_members_that_fail():
     }
     assert call("verify", *question, "--pins", "RAFi", "--share", 0.6).exit_code == 0
     refused = call("control", *question, "--max-pins", 1)
+    assert "raf.bnet alone rules out" in call("control", *question, "--avoid", "RAFi").stderr
     assert (refused.exit_code, "pten.bnet" in refused.stderr, "--cohort" in refused.stderr) == (1, True, True)
 
 
@@ -198,9 +209,10 @@ def test_each_member_is_written_with_its_own_curation(saved, tmp_path):
 def test_a_member_in_which_it_fails_claims_nothing(tmp_path):
     design = pbn_sbml.design(pbn_sbml.read_cohort(CELL_LINES), "Growth=0", drugs=INHIBITORS, share=0.6)
     pbn_sbml.write(design, tmp_path, format="sbml")
-    assert pbn_sbml.verify(design).failing == design.failing
+    assert (pbn_sbml.verify(design).failing, pbn_sbml.verify(design).verified) == (design.failing, True)
     assert "No guarantee" in pbn_sbml.read_design(tmp_path / "pten.sbml").guarantee
     assert pbn_sbml.verify(pbn_sbml.read_cohort(tmp_path)).failing == ("pten.sbml", "ras_pten.sbml")
+    assert "did not write: normal.sbml" in caught(pbn_sbml.write, design, tmp_path, format="csv")[1]
 
 
 def test_the_cascade_ensemble():

@@ -7,7 +7,7 @@ import pytest
 
 import pbn_sbml
 
-from support import ROOT, call, caught
+from support import ROOT, call, caught, tool
 
 CELL_LINES = ROOT / "examples" / "cell_lines"
 NAMES = ["normal.bnet", "pten.bnet", "raf.bnet", "ras.bnet", "ras_pten.bnet"]
@@ -34,6 +34,20 @@ def test_a_folder_a_zip_a_glob_and_a_list_are_one_cohort(tmp_path):
         assert (names(cohort), cohort["ras.bnet"], warnings) == (NAMES, pbn_sbml.read(folder / "ras.bnet"), "")
 
 
+def test_a_file_that_looks_like_a_member_is_not_passed_over_in_silence(saved, tmp_path):
+    for name, text in (("a.txt", "targets, factors\nA, A"), ("a.txt.bak", "targets, factors\nA, !A"), ("b.txt", "")):
+        saved(text, name)
+    cohort, warnings = caught(pbn_sbml.read_cohort, tmp_path)
+    assert (names(cohort), "a.txt" in cohort, "not members: b.txt" in warnings) == (["a.txt"], True, True)
+
+
+def test_some_members_make_a_cohort_of_their_own():
+    weights = tool("pandas").Series(dict(zip(NAMES, range(1, 6), strict=True)))
+    members = list(pbn_sbml.read_cohort(CELL_LINES, weights=weights))[:2]
+    verdict = pbn_sbml.verify(members, "Growth=0", pins="RAF=0")
+    assert (verdict.failing, verdict.share) == (("pten.bnet",), 1 / 3)
+
+
 def test_members_with_one_file_name_go_by_their_paths(saved, tmp_path):
     for patient in ("p1", "p2"):
         saved("A, A\nB, A", f"study/{patient}/model.bnet")
@@ -48,6 +62,9 @@ def test_one_bnd_has_a_member_for_each_cfg(saved, tmp_path):
         cohort, warnings = caught(pbn_sbml.read_cohort, source, cfg=cfg)
         assert (names(cohort), warnings) == (["ann.cfg", "bo.cfg"], "")
         assert [cohort[cfg.name] for cfg in cfgs] == [pbn_sbml.read(model, cfg=cfg) for cfg in cfgs]
+    assert (
+        "all 2 members" in call("control", model, "--cohort", "--cfg", *cfgs, "-t", "Out=1").stdout
+    )  # as a shell gives it
     assert call("control", model, "--cohort", "-t", "Out=1", "-o", tmp_path / "out").exit_code == 0
     assert sorted(file.name for file in (tmp_path / "out").iterdir()) == ["ann.bnd", "ann.cfg", "bo.bnd", "bo.cfg"]
 

@@ -183,6 +183,16 @@ def test_diff_sees_a_changed_sign(model):
     assert "signs or essential" in str(pbn_sbml.diff(model(PARTIAL), model(PARTIAL.replace("-?", "->"))))
 
 
+def test_a_shared_function_is_not_two(model):
+    shared, apart = (model(f"A -?? T\nA -?? U\n$T: f(A)\n$U: {name}(A)") for name in "fg")
+    assert shared != apart
+    assert [pbn_sbml.verify(network, "!(T ^ U)").verified for network in (shared, apart)] == [True, False]
+
+
+def test_two_arrows_that_disagree_give_no_sign(model):
+    assert model("A -> B\nA -| B") == model("A -? B")
+
+
 def test_signs_that_allow_no_completion_prove_nothing(model):
     network, warnings = caught(model, "A -> B\nC -?? B\n$B: !A & f(C)")
     assert "no completion of B" in warnings

@@ -1,6 +1,8 @@
 """The ways to name a target or a start."""
 
+import numbers
 import re
+from collections.abc import Sequence
 
 from pbn_sbml.analysis.targets.formula import SIGN, formula_goal
 from pbn_sbml.errors import InputError, counted, listing, located, warn
@@ -13,6 +15,7 @@ from pbn_sbml.model.update import Update
 
 Target = LevelSpec | Goal  # a goal as a user may give it
 ANY = "any"
+_REFERENCE = re.compile(r"(?i)initial|(steady|attractor|named):.*")
 _INEQUALITY = re.compile("[<>≤≥≠]")
 _HAS_LEVEL = re.compile(r"=|%[0-9]|\sKO(,|$)")
 _MORE_THAN_LEVELS = re.compile(r"[<>≤≥≠]|[!=]=|(^|,)[^=,]+(,|$)")  # a comparison, or an entry with no level
@@ -20,6 +23,13 @@ _MORE_THAN_LEVELS = re.compile(r"[<>≤≥≠]|[!=]=|(^|,)[^=,]+(,|$)")  # a com
 
 def is_any(target: Target | None) -> bool:
     return isinstance(target, str) and target.strip().lower() == ANY
+
+
+def refers_to_a_state(target: Target) -> bool:
+    """Whether it stands for a state of its network, as `steady:1`, `initial` and levels in node order do."""
+    if isinstance(target, str):
+        return bool(_REFERENCE.fullmatch(target.strip()) or IN_NODE_ORDER.fullmatch(target.strip()))
+    return isinstance(target, Sequence) and all(isinstance(level, numbers.Integral) for level in target)
 
 
 def goal_of(network: PBN, target: Target, update: Update | None = None) -> Goal:

@@ -2,5 +2,5 @@
 
 `problem` poses the question in each member, with one menu for all. `forcing`, `exact` and `chance` extend the methods
 of those names to many members. `designs` has each answer verified member by member, and makes it a `design`.
-`verdicts` sums up what `verify` finds in the members, and uses none of the others.
+`target` reads the target, and `verdicts` sums up what `verify` finds in the members.
 """

@@ -128,11 +128,14 @@ def _measured(kind: Kind, treatment: Treatment, after: Chance, before: Chance, l
 
 
 def _for_cohort(problem: CohortProblem, shared: Design, outcomes: Sequence[Outcome]) -> CohortDesign:
-    """The roster's rules mean nothing, so each pin takes the reason that it has in most members."""
+    """The roster's rules mean nothing, so each pin takes the reason that it has in most members.
+
+    A pin that a member does not need seems to break a loop there, so any other reason comes first.
+    """
     reasons = Counter(
         (outcome.design.original.label(pin.node), pin.reason) for outcome in outcomes for pin in outcome.design.pins
     )
-    usual_reason = dict(node_and_reason for node_and_reason, _ in reversed(reasons.most_common()))
+    usual_reason = dict(sorted(reasons, key=lambda pair: (pair[1] != "breaks-loop", reasons[pair])))
     parts = {one.name: getattr(shared, one.name) for one in fields(Design)}
     parts["pins"] = tuple(replace(pin, reason=usual_reason[pin.node]) for pin in shared.pins)
     return CohortDesign(**parts, cohort=problem.cohort, outcomes=outcomes)

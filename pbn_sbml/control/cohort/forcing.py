@@ -101,6 +101,9 @@ class _JointProgram:
             is_true_here = is_true[offset : offset + len(encoding.program)]
             for goal in encoding.program.goals:
                 backend.add_rule([], [-is_true_here[goal], -fails])
+            for here, offer in () if kind.problem.request.pulse else kind.shared_offer.items():
+                if here.contradicts(kind.problem.target):
+                    backend.add_rule([], [is_chosen[self.atom_of[offer]], -fails])
             is_chosen_here = {atom: is_chosen[choice] for atom, choice in self._choices(kind).items()}
             TrapConditions(kind.problem, encoding).constrain(backend, is_true_here, is_chosen_here, unless=fails)
 
@@ -192,6 +195,19 @@ class _GrowingSearch:
                 treatment = fewer if not self._budget.spent() and self._works(fewer) else treatment
         return treatment
 
+    def _witnesses(self) -> list[Kind]:
+        """Members that have no design in common. Each is needed for that, unless the time is short."""
+        needed = dict(self._encodings)
+        with self._budget.share(_THINNING_SHARE):
+            for kind in self._encodings:
+                fewer = {other: encoding for other, encoding in needed.items() if other is not kind}
+                search = Search(_JointProgram(self._problem, fewer).program, self._budget, None)
+                take_turns([search], self._budget, lambda: None)
+                needed = fewer if search.answer.is_impossible else needed
+                if self._budget.spent():
+                    break
+        return list(needed)
+
     def why_none(self, hint: str) -> NoDesignError:
         problem = self._problem
         if not self.is_over:
@@ -200,9 +216,7 @@ class _GrowingSearch:
         size = "" if most is None else f" of up to {counted(most, problem.shared.menu.noun)}"
         text = f"No design{size} forces the target in {problem.scope} under these constraints."
         if not problem.votes_to_spare:
-            witnesses = listing(kind.name for kind in self._encodings)
-            together = "together they rule" if len(self._encodings) > 1 else "it rules"
-            text += (
-                f" Look at {witnesses}: {together} out every design. --share Q asks for only a share of the members."
-            )
+            witnesses = [kind.name for kind in self._witnesses()]
+            cause = "alone rules" if len(witnesses) == 1 else "together rule"
+            text += f" {listing(witnesses)} {cause} out every design; --share Q asks for only a share of the members."
         return NoDesignError(f"{text} {hint}".rstrip())

@@ -9,6 +9,7 @@ from itertools import accumulate
 
 from pbn_sbml.analysis.rules import Rules, upstream_rules
 from pbn_sbml.analysis.targets.spelling import Target, is_any
+from pbn_sbml.control.cohort.target import common_goal
 from pbn_sbml.control.menu import Menu, menu_of
 from pbn_sbml.control.methods import METHODS
 from pbn_sbml.control.problem import Problem, without_menu
@@ -16,7 +17,7 @@ from pbn_sbml.control.request import Request
 from pbn_sbml.control.search.trap_conditions import is_forced
 from pbn_sbml.errors import GatheredWarnings, InputError
 from pbn_sbml.formats.panels import given_effects
-from pbn_sbml.model.cohorts.alike import behaviour, common_goal, common_setting, grouped
+from pbn_sbml.model.cohorts.alike import behaviour, common_setting, grouped
 from pbn_sbml.model.cohorts.cohort import Cohort, Member
 from pbn_sbml.model.cohorts.roster import Matching, labels_of
 from pbn_sbml.model.designs.intervention import Intervention, Treatment
@@ -111,14 +112,16 @@ def posed_in(cohort: Cohort, target: Target, request: Request) -> CohortProblem:
             given = Matching(member.network).effects(conditions)
             questions.append(without_menu(member.network, target, request, given))
     gathered.warn()
-    goal = common_goal(cohort, [question.goal for question in questions])
-    if goal.attractor:
+    goal = common_goal(cohort, target, [question.goal for question in questions])
+    if any(question.goal.attractor for question in questions):
         raise InputError("the target is an oscillation, which belongs to one model", "Name levels, or give a formula.")
     update, _ = common_setting(cohort, [question.scenario for question in questions])
     starts = [rekeyed(question.start, labels_of(question.original)) for question in questions]
     start = {node: level for node, level in starts[0].items() if all(other.get(node) == level for other in starts)}
     shared = without_menu(roster, goal, request, conditions, start, update)
-    menu = menu_of(shared.scenario, goal, shared.target, request)
+    # Where the members have other levels, what goes against the target in one may serve it in another.
+    to_keep = {node: level for node, level in shared.target.items() if node not in cohort.roster.uneven}
+    menu = menu_of(shared.scenario, goal, to_keep, request)
     with_chances = not METHODS[request.method].proves
     groups = grouped(
         ((behaviour(question.scenario, with_chances), question.goal), (member, question))

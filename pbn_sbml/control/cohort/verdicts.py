@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from pbn_sbml.control.verdict import USUAL_LEAST_CHANCE, Verdict
 from pbn_sbml.model.cohorts.cohort import Cohort, Member
-from pbn_sbml.model.cohorts.roster import labels_of
+from pbn_sbml.model.designs.goal import Goal
 from pbn_sbml.model.designs.measurement import Chance, mean_chance
 from pbn_sbml.model.designs.promises import RELEASES_BY_DIFFICULTY, measurement_text
 from pbn_sbml.model.scenario import Scenario
@@ -14,9 +14,9 @@ from pbn_sbml.model.update import UPDATES
 Decided = Sequence[tuple[Sequence[Member], Verdict]]  # members that behave alike, with their verdict
 
 
-def joint_verdict(cohort: Cohort, decided: Decided, share: float | None) -> Verdict:
+def joint_verdict(cohort: Cohort, goal: Goal, decided: Decided, share: float | None) -> Verdict:
     """Verified if that share is. Disproved if it would not be even with all the members that are undecided."""
-    verdict = _summed_up(cohort, decided, bool)
+    verdict = _summed_up(cohort, goal, decided, bool)
     members, to_spare = verdict.members or {}, cohort.votes_to_spare(share)
     working = [name for name, one in members.items() if one.verified]
     explanation = f"It works in {cohort.coverage(working)}."
@@ -43,9 +43,9 @@ def joint_verdict(cohort: Cohort, decided: Decided, share: float | None) -> Verd
     )
 
 
-def mean_verdict(cohort: Cohort, decided: Decided, scenario: Scenario) -> Verdict:
+def mean_verdict(cohort: Cohort, goal: Goal, decided: Decided, scenario: Scenario) -> Verdict:
     """`scenario` is that of any member."""
-    verdict, chances = _summed_up(cohort, decided, Verdict.is_likely), list[Chance]()
+    verdict, chances = _summed_up(cohort, goal, decided, Verdict.is_likely), list[Chance]()
     for members, one in decided:
         if one.chance is None:
             return replace(verdict, share=None, explanation=f"{members[0].name}: {one.explanation}")
@@ -63,12 +63,10 @@ def mean_verdict(cohort: Cohort, decided: Decided, scenario: Scenario) -> Verdic
     return verdict
 
 
-def _summed_up(cohort: Cohort, decided: Decided, works: Callable[[Verdict], bool]) -> Verdict:
+def _summed_up(cohort: Cohort, goal: Goal, decided: Decided, works: Callable[[Verdict], bool]) -> Verdict:
     """With the members and the share, but as yet undecided."""
     by_name = {member.name: one for members, one in decided for member in members}
     members = {name: by_name[name] for name in cohort.votes}
-    first = cohort.members[0]
-    goal = members[first.name].goal.renamed(labels_of(first.network))
     return replace(
         Verdict.undecided(cohort.roster.network, goal),
         members=members,

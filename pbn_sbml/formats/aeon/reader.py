@@ -2,7 +2,7 @@
 
 import html
 import re
-from collections.abc import Container
+from collections.abc import Container, Iterable
 from dataclasses import replace
 
 from pbn_sbml.errors import InputError, Notice, listing, located
@@ -11,7 +11,7 @@ from pbn_sbml.formats.plausibility import traces
 from pbn_sbml.formats.text.comments import title_lines, with_own_ids
 from pbn_sbml.model.networks.network import PBN, Source
 from pbn_sbml.model.networks.node import Node, Regulation, Remarks, Variant
-from pbn_sbml.model.networks.unknown_rules import bounded
+from pbn_sbml.model.networks.unknown_rules import bounded, partial_rules
 from pbn_sbml.model.rules import formula as fm
 from pbn_sbml.model.rules.formula import Atom, Formula
 from pbn_sbml.model.rules.partial import Call, Influence, PartialRule, called
@@ -75,7 +75,7 @@ def _nodes(
     nodes = {}
     for node in variables:
         text, place = functions.get(node, ("", ""))
-        influences = {influence.regulator: influence for influence in declared.get(node, ())}
+        influences = _by_regulator(declared.get(node, ()))
         links = (
             tuple(Regulation(regulator, sign) for regulator, sign, _ in declared.get(node, ())) if declared else None
         )
@@ -93,9 +93,25 @@ def _nodes(
             nodes[node] = Node(node, (Variant(Rule.boolean(rule.formula)),), declared=links)
     notices += (traces.undeclared(name, place) for name, place in inputs.items())
     if unknown := [node.id for node in nodes.values() if node.unknown]:
-        cause = f"the function of {listing(unknown)} is missing or has parameters"
+        names = listing(
+            dict.fromkeys(
+                call.function for rule in partial_rules(nodes.values()).values() for call in rule.calls if call.function
+            )
+        )
+        cause = f"the function of {listing(unknown)} is missing or has parameters{f' ({names})' if names else ''}"
         notices.append(Notice("unknown-rule", f"{cause}, so a proof must hold for every completion of it"))
     return bounded(nodes, notices) | {name: Node(name) for name in inputs}
+
+
+def _by_regulator(arrows: Iterable[Influence]) -> dict[str, Influence]:
+    """Of two arrows from one regulator, only what both say is known."""
+    known: dict[str, Influence] = {}
+    for regulator, sign, essential in arrows:
+        _, earlier_sign, was_essential = known.get(regulator, (regulator, sign, essential))
+        known[regulator] = Influence(
+            regulator, sign if sign == earlier_sign else "unknown", essential and was_essential
+        )
+    return known
 
 
 def _rule(text: str, variables: Container[str], has_parameters: bool) -> PartialRule:

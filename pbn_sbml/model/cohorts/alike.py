@@ -6,9 +6,7 @@ from typing import TypeVar
 
 from pbn_sbml.errors import InputError
 from pbn_sbml.model.cohorts.cohort import Cohort
-from pbn_sbml.model.cohorts.roster import labels_of
 from pbn_sbml.model.designs.design import history
-from pbn_sbml.model.designs.goal import Goal
 from pbn_sbml.model.networks.network import PBN
 from pbn_sbml.model.scenario import Scenario
 from pbn_sbml.model.update import Update
@@ -36,16 +34,6 @@ def _rules(network: PBN) -> Hashable:
     return tuple(
         (node.id, network.label(node.id), node.max_level, node.variants, node.unknown, node.partial) for node in nodes
     )
-
-
-def common_goal(cohort: Cohort, goals: Sequence[Goal]) -> Goal:
-    """On the roster. A target such as `steady:1` may stand for another state in each member, and is then refused."""
-    first, *others = (goal.renamed(labels_of(member.network)) for member, goal in zip(cohort, goals, strict=True))
-    for member, goal in zip(cohort.members[1:], others, strict=True):
-        if (goal.levels, goal.attractor) != (first.levels, first.attractor):
-            cause = f"the target is another state in {member.name} than in {cohort.members[0].name}"
-            raise InputError(cause, "Name the levels, or give a formula.", place="--target")
-    return first
 
 
 def common_setting(cohort: Cohort, scenarios: Sequence[Scenario]) -> tuple[Update, float | None]:

@@ -22,6 +22,7 @@ from pbn_sbml.model.networks.network import PBN
 Weights = Mapping[str, float] | Sequence[float]
 _MOST_VOTES = 2**30  # in all; the solver's weights are 32-bit
 _SHARE_ROUNDING = 1e-9  # so that 0.1 + 0.2 of ten members is three
+_NEARLY_ALL = 0.999  # so that a share with some failure never prints as 100%
 _LEAST_OVERLAP = 0.5  # of a member's nodes that are in most members, below which it draws a warning
 
 
@@ -62,6 +63,9 @@ class Cohort:
     def __len__(self) -> int:
         return len(self.members)
 
+    def __contains__(self, name: object) -> bool:
+        return name in self.votes
+
     def __getitem__(self, name: str) -> PBN:
         return {member.name: member.network for member in self}[name]
 
@@ -101,7 +105,7 @@ class Cohort:
         if len(working) == len(self):
             return f"all {len(self):,} members" if len(self) > 1 else "its one member"
         weight = " of the weight" if self.is_weighted else ""
-        return f"{len(working):,} of the {len(self):,} members ({self.share_of(working):.1%}{weight})"
+        return f"{len(working):,} of the {len(self):,} members ({min(self.share_of(working), _NEARLY_ALL):.1%}{weight})"
 
     def mean_text(self, likely: Sequence[str], least: float) -> str:
         """What follows a chance. The `likely` members have one of at least `least`."""
@@ -141,11 +145,18 @@ class _ForCohort(Protocol):
     def controlled_cohort(self) -> Cohort: ...
 
 
-Models = PBN | Design | Cohort | Sequence[PBN | Design] | Mapping[str, PBN | Design]
+Models = PBN | Design | Cohort | Sequence[PBN | Design] | Sequence[Member] | Mapping[str, PBN | Design]
 
 
 def cohort_of(models: Any, weights: Weights | None = None, damaged: Mapping[str, str] | None = None) -> Cohort:
-    """From networks by name, or from a list of them. Those go by their own names, or else by their places from 1."""
+    """From networks by name, or from a list of them. Those go by their own names, or else by their places from 1.
+
+    Members of another cohort keep their names and weights.
+    """
+    models = models if isinstance(models, Mapping) else list(models)
+    if models and not isinstance(models, Mapping) and all(isinstance(model, Member) for model in models):
+        weights = [member.weight for member in models] if weights is None else weights
+        models = {member.name: member.network for member in models}
     named = list(models.items()) if isinstance(models, Mapping) else [("", model) for model in models]
     networks: dict[str, PBN] = {}
     for number, (name, model) in enumerate(named, 1):

@@ -48,9 +48,9 @@ class Roster:
             name for name, every in perturbations.items() if len({frozenset(one.effects) for one in every}) > 1
         ]:
             warn([f"the members disagree about the perturbations {listing(disputed)}; the first that has one decides"])
-        if uneven := [label for label, nodes in versions.items() if len({node.max_level for _, node in nodes}) > 1]:
+        if self.uneven:
             rule = "a member that lacks a level of an intervention takes its own highest"
-            warn([f"the members disagree about the levels of {listing(uneven)}; {rule}"])
+            warn([f"the members disagree about the levels of {listing(self.uneven)}; {rule}"])
         member = self._networks[0]
         return PBN(
             tuple(_merged(label, nodes) for label, nodes in versions.items()),
@@ -60,6 +60,15 @@ class Roster:
             named_perturbations={name: every[0] for name, every in perturbations.items()},
             stochastics=Stochastics(outputs=tuple(map(member.label, member.stochastics.outputs))),
         )
+
+    @cached_property
+    def uneven(self) -> list[str]:
+        """The nodes whose highest level is not the same in all the members that have them."""
+        levels: dict[str, set[int]] = {}
+        for network in self._networks:
+            for node, max_level in network.max_levels.items():
+                levels.setdefault(network.label(node), set()).add(max_level)
+        return [label for label, highest in levels.items() if len(highest) > 1]
 
     @cached_property
     def common(self) -> set[str]:

@@ -94,6 +94,8 @@ def _mixed(versions: list[_Version], max_levels: MaxLevels) -> Node:
     if any(other.max_level != node.max_level for other, _ in versions):
         raise InputError(f"the models disagree about the levels of {node.id}", "Give it the same levels in all.")
     if any(other.unknown for other, _ in versions):
+        if any(other.variants or other.partial for other, _ in versions):
+            warn([f"the rule of {node.id} is not fully known in every model, so nothing is assumed of it in the mix"])
         return replace(node, variants=(), unknown=True, partial=None)
     if not any(other.variants for other, _ in versions):
         return node

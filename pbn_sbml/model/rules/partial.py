@@ -128,15 +128,18 @@ class PartialRule:
 
 
 def same_knowledge(left: PartialRule | None, right: PartialRule | None) -> bool:
-    """Whether two unknown rules state the same, but for the names of their functions."""
+    """Whether two unknown rules state the same."""
     if left is None or right is None or left.says_nothing or right.says_nothing:
         return all(rule is None or rule.says_nothing for rule in (left, right))
 
-    def statements(rule: PartialRule) -> object:
-        influences = {one for one in rule.influences if one != Influence(one.regulator)}
-        # The order of the arguments matters only to a function that is called elsewhere too.
-        return influences, [set(arguments) if name == UNNAMED else arguments for name, arguments in rule.calls]
+    def influences(rule: PartialRule) -> set[Influence]:
+        return {one for one in rule.influences if one != Influence(one.regulator)}
 
+    def same_call(one: Call, other: Call) -> bool:
+        """A name says which rules share the function. Without one, the order of the arguments means nothing."""
+        return set(one.arguments) == set(other.arguments) if UNNAMED in (one.function, other.function) else one == other
+
+    same_calls = len(left.calls) == len(right.calls) and all(map(same_call, left.calls, right.calls))
     max_levels = dict.fromkeys(fm.mentioned(left.formula + right.formula), 1)
     formulas = Rule.boolean(left.formula), Rule.boolean(right.formula)
-    return statements(left) == statements(right) and compiler.equivalent(*formulas, max_levels)
+    return same_calls and influences(left) == influences(right) and compiler.equivalent(*formulas, max_levels)
