@@ -1,1 +1,5 @@
-"""Many models in one run: finding them, isolating their jobs, resuming, and the result tables."""
+"""Many models at once.
+
+`run` is a batch, and `members` the screen of a cohort, to which `screens` leads. Both hand `jobs` to `running`, which
+has each done by a `worker` in `isolation`, and records it in the `ledger`.
+"""
