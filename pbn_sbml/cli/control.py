@@ -62,6 +62,7 @@ def command(models: tuple[str, ...], output: str | None, as_json: bool, **option
     shared.check_suffix(options["report"], ".html", ".htm")
     shared.check_suffix(options["csv"], ".csv", ".txt")
     subject = shared.read_model_or_cohort(models, options, output)
+    shared.check_members_stay(subject, models, extras)
     network = shared.nodes_of(subject)
     if output and not is_cohort:
         shared.check_in_place(network, model, output, options["to"], reversible=not options["first_stage"])

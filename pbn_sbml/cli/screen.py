@@ -33,16 +33,20 @@ def command(
     """Tabulate read-outs of MODEL under each drug and each combination."""
     from pbn_sbml.report import screen as views
 
-    shared.check_outputs([output, csv, report], [*models, options["drugs"], options["score"], options["weights"]])
+    inputs = [*models, options["drugs"], options["score"], options["weights"]]
+    shared.check_outputs([output, csv, report], inputs)
     shared.check_suffix(csv, ".csv", ".txt")
     shared.check_suffix(report, ".html", ".htm")
     is_cohort, written = options["cohort"], list(filter(None, [output, csv, report]))
     folder = output if is_cohort and output and _names_a_folder(output) else None
-    if output and not folder:
+    if folder:
+        shared.check_outputs([os.path.join(folder, name) for name in views.COHORT_FILES], inputs)
+    elif output:
         views.checked_suffix(output)
     unfinished = _beside(written) if is_cohort and not folder else None
     options |= shared.request_options(options)
     model = shared.read_model_or_cohort(models, options, folder)
+    shared.check_members_stay(model, models, written)
     with shared.progress_line(bar=True) as show:
 
         def progress(done: int, total: int) -> None:

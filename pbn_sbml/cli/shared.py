@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import glob
 import json
 import os
 import sys
@@ -206,6 +207,16 @@ def check_outputs(outputs: Sequence[str | None], inputs: Sequence[str | None]) -
         twice = os.path.realpath(path) in map(os.path.realpath, written[:index]) and path != os.devnull
         if twice or any(_same_file(path, other) for other in (*inputs, *cfg_files()) if other and other != "-"):
             raise InputError("would overwrite another of the command's files", "Choose another name.", place=path)
+
+
+def check_members_stay(cohort: PBN | Cohort, models: Sequence[str], outputs: Iterable[str | None]) -> None:
+    """No output may land on a member that came from a folder or a glob."""
+    names = set() if isinstance(cohort, pbn_sbml.PBN) else {os.path.basename(member.name) for member in cohort}
+    for path in filter(None, outputs):
+        is_namesake = os.path.basename(path) in names and os.path.isfile(path)
+        places = (Path(match).resolve() for model in models for match in (model, *glob.glob(model, recursive=True)))
+        if is_namesake and any(map(Path(path).resolve().is_relative_to, places)):
+            raise InputError("would overwrite a member of the cohort", "Choose another name.", place=path)
 
 
 def check_in_place(network: PBN, model: str, output: str, to: str | None, reversible: bool = True) -> None:

@@ -116,6 +116,9 @@ def _inputs(paths: Sequence[PathLike], cfg: Cfg, output: Path | None) -> list[In
     if cfgs:  # a shell gives --cfg only the first match of a glob, and makes models of the rest
         cfgs += (path for path in models if path.lower().endswith(".cfg"))
         models = [path for path in models if path not in cfgs]
+    for path in (*models, *cfgs):
+        if output and Path(path).resolve().is_relative_to(output):
+            raise InputError("an input lies inside the output folder", "Choose another output folder.", place=path)
     if cfgs and len(models) == 1 and os.path.isfile(models[0]) and models[0].lower().endswith(".bnd"):
         return [Input(Path(file).as_posix(), partial(content, models[0], file)) for file in dict.fromkeys(cfgs)]
     discovery = Discovery(models, output, cfgs, each_cfg=True)

@@ -15,6 +15,7 @@ from pbn_sbml.report.text import table
 from pbn_sbml.screening.table import Figure, Figures, Row, Screen
 
 SUFFIXES = (".csv", ".xlsx", ".json", ".html", ".htm", ".txt")
+COHORT_FILES = ("members.csv", "screen.csv", "screen.json", "index.html")
 _MOST_PRINTED_PAIRS = 10  # for each read-out
 _MOST_PRINTED_WITH_DOSES = 200  # rows
 _MOST_ROWS_ON_A_PAGE = 2_000
@@ -38,9 +39,10 @@ def write_screen(screen: Screen, path: PathLike, *, title: str = "", command: st
 
 def write_cohort_folder(screen: Screen, folder: PathLike, title: str, command: str) -> None:
     """Every form of a cohort's screen."""
-    for name in ("screen.csv", "screen.json", "index.html"):
+    of_members, *of_cohort = COHORT_FILES
+    for name in of_cohort:
         write_screen(screen, PurePath(folder, name), title=title, command=command)
-    write_atomically(PurePath(folder, "members.csv"), _as_csv(screen.member_cells()))
+    write_atomically(PurePath(folder, of_members), _as_csv(screen.member_cells()))
 
 
 def checked_suffix(path: PathLike) -> str:

@@ -146,6 +146,20 @@ def test_flags_that_do_not_fit(arguments, message):
     assert (done.exit_code, message in done.stderr) == (2, True)
 
 
+def test_no_output_lands_on_an_input(saved):
+    model, cfg = saved(BND, "model.bnd"), saved("$up = 1;", "patients/a.cfg")
+    member, weights = saved("targets, factors\nA, A", "fits/a.txt"), saved("a,1", "out/members.csv")
+    commands = [
+        ("control", model, "--cfg", cfg, "-t", "Out=1", "-o", cfg.parent),
+        ("control", member.parent, "-t", "A=1", "--csv", member),
+        ("screen", member.parent, "--csv", member),
+        ("screen", member.parent, "--weights", weights, "-o", weights.parent),
+    ]
+    before = [file.read_text() for file in (cfg, member, weights)]
+    assert [call(*command, "--cohort").exit_code for command in commands] == [2] * len(commands)
+    assert [file.read_text() for file in (cfg, member, weights)] == before
+
+
 def test_one_warning_serves_all_members(saved, tmp_path):
     for number in range(9):
         saved("Lig -> Grow\n$Grow: Lig | p", f"m{number}.aeon")

@@ -66,6 +66,18 @@ def test_corpus_models_come_back_from_ginsim(ginsim, tmp_path, file):
         check_trip(ginsim, design, route, tmp_path)
 
 
+PARTLY_KNOWN = "Lig -> Grow\nTarn -? Grow\n$Grow: Lig | f(Tarn)\nGrow -> Out\nTarn -| Out\nOut -? Open"
+
+
+def test_partly_known_rules_come_back_from_ginsim(ginsim, model, tmp_path):
+    for route in ROUTES:
+        check_trip(ginsim, pbn_sbml.design(model(PARTLY_KNOWN), "Out=1", indirect=True), route, tmp_path)
+
+
+def test_partly_known_rules_come_back_from_boolnet(boolnet, model, tmp_path):
+    check_trip(boolnet, pbn_sbml.design(model(PARTLY_KNOWN), "Out=1", indirect=True), "sbml sbml", tmp_path)
+
+
 def test_corpus_models_come_back_from_boolnet(boolnet, tmp_path):
     corpus_files("bnet/*")
     designs = [own for file in models(90) if (own := controlled(file, 2**8)) and own.original.is_boolean]
