@@ -8,7 +8,7 @@ from pbn_sbml.errors import GatheredWarnings, InputError, listing, warn
 from pbn_sbml.export.guarantee import CHECK_SECONDS, file_guarantee
 from pbn_sbml.files import STREAM, PathLike
 from pbn_sbml.formats.catalogue import WRITTEN, Format, Program, Variants, format_for
-from pbn_sbml.formats.discovery import Discovery, forget_archives, safe_path
+from pbn_sbml.formats.discovery import Discovery, forget_archives, safe_path, take_file_name
 from pbn_sbml.formats.sets import part_of
 from pbn_sbml.formats.writing import dump, save
 from pbn_sbml.model.networks.network import PBN
@@ -66,12 +66,6 @@ def _name_of_its_format(network: PBN, suffix: str) -> str:
 
 
 def _file_name(path: PurePosixPath, to: Format, network: PBN, taken: set[str]) -> str:
-    """Some file systems ignore case."""
     suffix = path.suffix if path.suffix.lower() in to.suffixes else to.suffixes[0]
     stem = str(path).removesuffix(path.suffix) if network.source and path.suffix[1:].isalpha() else str(path)
-    name, number = f"{stem}{suffix}", 1
-    while name.casefold() in taken:
-        number += 1
-        name = f"{stem}~{number}{suffix}"
-    taken.add(name.casefold())
-    return name
+    return take_file_name(stem, taken, suffix)

@@ -64,12 +64,7 @@ class Discovery:
         )
         file_sets = dict.fromkeys(set_of.get(file, (file,)) for file in left)
         for found in chain(with_cfgs, *(self._inputs(names, names[0] in set_of) for names in file_sets)):
-            name, number = found.name, 1
-            while name.casefold() in taken:  # some file systems ignore case
-                number += 1
-                name = f"{found.name}~{number}"
-            taken.add(name.casefold())
-            yield Input(name, found.read)
+            yield Input(take_file_name(found.name, taken), found.read)
 
     def _split_by_cfg(self, present: Iterable[str], named: list[str]) -> tuple[dict[str, str], list[str]]:
         """The .bnd of each .cfg that is a model of its own, and the other files that were named.
@@ -212,3 +207,13 @@ def _is_model(name: str, read: Callable[[], bytes]) -> bool:
         return recognise("xml", *re.findall(r"<(?:\w+:)?(\w+)[\s>]", text)) is not None
     found = None if path.suffix.lower() in _PROSE_AND_SCRIPTS else recognise("text", text)
     return found is not None and bool(found.reader) and (not found.confirm or call(found.confirm, text))
+
+
+def take_file_name(stem: str, taken: set[str], suffix: str = "") -> str:
+    """A name that is not yet in `taken`, to which it is added. Case is ignored, as on some file systems."""
+    name, number = f"{stem}{suffix}", 1
+    while name.casefold() in taken:
+        number += 1
+        name = f"{stem}~{number}{suffix}"
+    taken.add(name.casefold())
+    return name

@@ -1,7 +1,7 @@
 """The designs for a cohort. A method chooses the treatment, and it is then verified or measured in every member."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import fields, replace
 
 from pbn_sbml.analysis.budget import Budget
@@ -23,6 +23,9 @@ from pbn_sbml.model.update import LONG_RUN_UPDATE
 _FIRST_SECONDS = 1  # to verify one member. They grow for as long as too few members are proved.
 _GROWTH = 4
 _RESERVED_SHARE = 0.15  # of the time, for verifying the last design
+# These keep the times finite if there is no time limit.
+_LONGEST_RESERVED_FROM = 10**3  # seconds
+_LONGEST_VERIFICATION = 10**6
 
 
 def designs(problem: CohortProblem, budget: Budget) -> Answers[Design]:
@@ -30,7 +33,7 @@ def designs(problem: CohortProblem, budget: Budget) -> Answers[Design]:
     method = problem.shared.request.method
     if method == "chance":
         return (yield from _by_chance(problem, budget))
-    budget.reserved = _RESERVED_SHARE * min(budget.remaining, problem.shared.request.seconds, 10**3)
+    budget.reserved = _RESERVED_SHARE * min(budget.remaining, problem.shared.request.seconds, _LONGEST_RESERVED_FROM)
     if method == "exact":
         from pbn_sbml.control.cohort import exact
 
@@ -50,20 +53,26 @@ def _in_member(kind: Kind, treatment: Treatment) -> Design:
     return replace(design, update=None if design.method == "minimal" else problem.scenario.update)
 
 
-def _proved(problem: CohortProblem, choice: Choice, budget: Budget) -> Design:
-    """Nothing that the search found is trusted: each member's controlled rules go to the verifier."""
-    in_member = {kind: _in_member(kind, choice.treatment) for kind in problem.kinds}
+def _verdicts(problem: CohortProblem, in_member: Mapping[Kind, Design], budget: Budget) -> dict[Kind, Verdict]:
+    """Enough of them are proofs. Undecided members get more time until that is so."""
     seconds = float(_FIRST_SECONDS)
     verdicts = {kind: _verdict(design, 0 if budget.spent() else seconds) for kind, design in in_member.items()}
     while not problem.can_spare(failing := [kind for kind, verdict in verdicts.items() if not verdict]):
         undecided = [kind for kind in failing if verdicts[kind].status == "not proved"]
         if not problem.can_spare(set(failing).difference(undecided)):
             raise RuntimeError(f"bug: a design for a cohort failed verification in {failing[0].name}")
-        if seconds > _GROWTH * max(problem.shared.request.seconds, _FIRST_SECONDS) or seconds > 10**6:
+        if seconds > _GROWTH * max(problem.shared.request.seconds, _FIRST_SECONDS) or seconds > _LONGEST_VERIFICATION:
             cause = f"{undecided[0].name}: {verdicts[undecided[0]].explanation}"
             raise SearchTimeoutError(f"A design was found, but could not be verified in {cause}")
         seconds *= _GROWTH
         verdicts |= {kind: _verdict(in_member[kind], seconds) for kind in undecided}
+    return verdicts
+
+
+def _proved(problem: CohortProblem, choice: Choice, budget: Budget) -> Design:
+    """Nothing that the search found is trusted: each member's controlled rules go to the verifier."""
+    in_member = {kind: _in_member(kind, choice.treatment) for kind in problem.kinds}
+    verdicts = _verdicts(problem, in_member, budget)
     outcomes = [
         Outcome(kind.members, _as_proved(in_member[kind], verdict), verdict, verdict.verified)
         for kind, verdict in verdicts.items()

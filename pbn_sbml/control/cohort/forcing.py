@@ -1,10 +1,13 @@
 """The cheapest treatments that force the target in enough members.
 
-The members' Horn programs are joined into one, in which they share their choices. Most members ask nothing that a few
-others do not, so they join only once an answer has failed in them. A program that leaves members out counts them as
-won. Its lower bound therefore holds for the cohort, and its cheapest answer is the cohort's as soon as it works there.
-The number of members in it at most doubles each time, so all the programs together are at most twice the last one.
-For a share, it needs more members than may fail before it can prove anything, and is much slower in a large cohort.
+The members' Horn programs are joined into one, in which they share their choices. The search starts with no members
+in it, and repeats two steps: it solves the joint program, and tries the answer in the whole cohort. If the answer fails
+too often, some of the members in which it fails join the program.
+
+The program assumes that an answer works in every member that has not joined. That can only make the answer cheaper, so
+its lower bound holds for the cohort, and its cheapest answer is the cohort's as soon as it works there.
+
+For a share, nothing is ruled out until more members have joined than may fail, so a large cohort is much slower.
 """
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
@@ -155,19 +158,22 @@ class _GrowingSearch:
 
     def _try(self, treatment: Treatment) -> None:
         """Keep it if it works. If not, some of the members in which it fails join the program."""
-        failing, newcomers, votes = self._failing(treatment), [], 0
-        for kind in failing:
-            votes += kind.votes
-            newcomers += [] if kind in self._encodings else [kind]
-            if votes > self._problem.votes_to_spare and len(newcomers) >= max(len(self._encodings), 1):
-                break
-        if votes <= self._problem.votes_to_spare:
+        room = max(len(self._encodings), 1)  # the program may double, so that it is seldom rebuilt
+        newcomers: list[Kind] = []
+        failing_votes = 0
+        for kind in self._failing(treatment):
+            failing_votes += kind.votes
+            if kind not in self._encodings:
+                newcomers.append(kind)
+            if failing_votes > self._problem.votes_to_spare and len(newcomers) >= room:
+                break  # the other members would change nothing
+        if failing_votes <= self._problem.votes_to_spare:
             if self._best is None or total_cost(treatment) <= total_cost(self._best):
                 self._best = treatment
             return
         if not newcomers:
             raise RuntimeError("bug: the joint program has an answer that does not force the target")
-        for kind in newcomers[: max(len(self._encodings), 1)]:
+        for kind in newcomers[:room]:
             self._encodings[kind] = Encoding(kind.problem)
         self.is_over = False
         self._start_afresh()

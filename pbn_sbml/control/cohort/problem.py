@@ -115,7 +115,7 @@ def posed_in(cohort: Cohort, target: Target, request: Request) -> CohortProblem:
     goal = common_goal(cohort, target, [question.goal for question in questions])
     if any(question.goal.attractor for question in questions):
         raise InputError("the target is an oscillation, which belongs to one model", "Name levels, or give a formula.")
-    update, _ = common_setting(cohort, [question.scenario for question in questions])
+    update = common_setting(cohort, [question.scenario for question in questions])
     starts = [rekeyed(question.start, labels_of(question.original)) for question in questions]
     start = {node: level for node, level in starts[0].items() if all(other.get(node) == level for other in starts)}
     shared = without_menu(roster, goal, request, conditions, start, update)

@@ -107,13 +107,16 @@ class TrapConditions:
             backend.add_rule([], [*where, *(-fixed for fixed in ways if fixed is not None)])
 
     def solved_by(self, chosen: Collection[int]) -> bool:
-        return is_forced(self._problem, self._encoding.treatment(chosen), self._rules)
+        return is_forced(self._problem, self._encoding.treatment(chosen), self._rules, self._untreated)
 
 
-def is_forced(problem: Problem, treatment: Treatment, upstream: Rules | None = None) -> bool:
+def is_forced(
+    problem: Problem, treatment: Treatment, upstream: Rules | None = None, untreated: Rules | None = None
+) -> bool:
     """What the program and its conditions ask, for one treatment and without the solver.
 
-    `upstream` are the rules that matter, if they are at hand.
+    A caller that asks often passes the rules that matter: `upstream` from the problem's network, and `untreated` from
+    the model without any drug.
     """
     must_settle = _must_settle(problem)
     rules = upstream or upstream_rules(problem.network, must_settle)
@@ -124,7 +127,7 @@ def is_forced(problem: Problem, treatment: Treatment, upstream: Rules | None = N
         return False
     if not problem.request.temporary:
         return True
-    return steps_to_release(upstream_rules(problem.untreated, must_settle), settled, target) is not None
+    return steps_to_release(untreated or upstream_rules(problem.untreated, must_settle), settled, target) is not None
 
 
 def _must_settle(problem: Problem) -> list[str]:

@@ -36,8 +36,8 @@ def _rules(network: PBN) -> Hashable:
     )
 
 
-def common_setting(cohort: Cohort, scenarios: Sequence[Scenario]) -> tuple[Update, float | None]:
-    """The update mode and the time of the members' scenarios. A mean over different ones would mean nothing."""
+def common_setting(cohort: Cohort, scenarios: Sequence[Scenario]) -> Update:
+    """The members' one update mode. It raises if their modes or times differ, since a mean would then say nothing."""
     first = scenarios[0]
     for member, scenario in zip(cohort, scenarios, strict=True):
         pair = f"{cohort.members[0].name} and {member.name}"
@@ -45,7 +45,7 @@ def common_setting(cohort: Cohort, scenarios: Sequence[Scenario]) -> tuple[Updat
             raise InputError(f"{pair} are meant for different update modes", "Choose one for all with --update.")
         if scenario.at != first.at:
             raise InputError(f"{pair} are meant for different times", "Choose one with --at T, or --over long-run.")
-    return first.update, first.at
+    return first.update
 
 
 def grouped(keyed: Iterable[tuple[Hashable, T]]) -> list[list[T]]:

@@ -41,7 +41,7 @@ class Chance(NamedTuple):
 def mean_chance(chances: Sequence[Chance], weights: Sequence[float]) -> Chance:
     """Of independent figures, with weights that sum to 1.
 
-    The distances to the ends of their intervals add up as standard errors do (Zou and Donner 2008).
+    The distances to the ends of their intervals add up as standard errors do, which is an approximation.
     """
     weighted = list(zip(chances, weights, strict=True))
     mean = sum(chance.value * weight for chance, weight in weighted)

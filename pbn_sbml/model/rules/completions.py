@@ -63,7 +63,8 @@ def with_bounds(rules: Mapping[str, PartialRule]) -> tuple[dict[str, PartialRule
             bounds = _exact_bounds(completions.rules[node], rule) if completions else _loose_bounds(rule)
             lower, upper = (_tidied(bound) for bound in bounds)
             bounded[node] = replace(rule, bounds=(lower, upper))
-        contradictory += [node for node, _ in group] if completions and completions.contradictory else []
+        if completions and completions.contradictory:
+            contradictory += [node for node, _ in group]
     return bounded, contradictory
 
 
@@ -81,6 +82,7 @@ def completions_of(group: Group) -> Completions | None:
         if len(entries) > _MOST_ENTRIES:
             return None
         demands = (demand for node, rule in group for demand in _demands(formulas[node], rule))
+        # These are always true. A diagram tests entries in the order in which they are first mentioned, which they set.
         in_table_order = (fm.any_of([(Atom(entry),), (Atom(entry), fm.NOT)]) for entry in entries)
         is_completion = fm.all_of([*in_table_order, *demands])
         some = compiler.diagram_of(Rule.boolean(is_completion), dict.fromkeys(entries, 1)).path_to(1)
