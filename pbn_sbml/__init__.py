@@ -5,7 +5,7 @@
 
 import lazy_loader
 
-from pbn_sbml.model import painting as _painting
+from pbn_sbml.model import views as _views
 from pbn_sbml.version import VERSION
 
 __version__ = VERSION
@@ -19,4 +19,12 @@ def _paint(subject: object) -> bytes:
     return picture(subject)  # type: ignore[arg-type]
 
 
-_painting.painters.append(_paint)
+def _report(design: object) -> bytes:
+    """A COMBINE archive holds the report of its design, and is lent this way to make it."""
+    from pbn_sbml.report.page import report_page
+
+    return report_page(design)  # type: ignore[arg-type]
+
+
+_views.painters.append(_paint)
+_views.reporters.append(_report)

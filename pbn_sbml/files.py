@@ -13,6 +13,7 @@ from pbn_sbml.errors import InputError, LimitError
 
 PathLike = str | os.PathLike[str]
 STREAM = "-"  # standard input or output
+_CHUNK_BYTES = 2**20
 _kept_output: list[TextIO] = []
 
 
@@ -37,6 +38,12 @@ def read_bytes(path: PathLike) -> bytes:
         raise InputError(f"cannot be read ({error.strerror})", "Check the path.") from error
     check_size(len(data))
     return data
+
+
+def chunks_of(path: PathLike) -> Iterator[bytes]:
+    """For a copy, which has no limit on its size."""
+    with open(path, "rb") as file:
+        yield from iter(lambda: file.read(_CHUNK_BYTES), b"")
 
 
 @contextmanager

@@ -87,7 +87,7 @@ def test_the_declared_dependencies_are_the_imported_ones():
     config.read(ROOT / "setup.cfg")
     declared = (
         config["options"]["install_requires"]
-        + "".join(config["options.extras_require"][name] for name in ("cluster", "notebook"))
+        + "".join(config["options.extras_require"][name] for name in ("cluster", "links", "notebook"))
     ).split()
     modules = {path[0] for _, path in imports()} - set(sys.stdlib_module_names) - {"pbn_sbml"}
     modules.add("pyboolnet")  # its models are read without importing it

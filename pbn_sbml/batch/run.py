@@ -19,7 +19,7 @@ from pbn_sbml.errors import InputError, counted
 from pbn_sbml.files import STREAM, PathLike
 from pbn_sbml.formats.catalogue import Program, Variants, format_for
 from pbn_sbml.formats.discovery import Discovery, Input, forget_archives
-from pbn_sbml.formats.reading import Cfg, cfg_files
+from pbn_sbml.formats.model_files import Cfg, cfg_files
 from pbn_sbml.report.html import template
 from pbn_sbml.screening.request import SCREEN_OPTIONS, ScreenRequest
 

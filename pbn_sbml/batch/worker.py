@@ -19,8 +19,9 @@ from pbn_sbml.curation.findings import findings_of
 from pbn_sbml.errors import InputError, NoDesignError, SearchTimeoutError, recorded_warnings, warn
 from pbn_sbml.export.guarantee import CHECK_SECONDS, file_guarantee
 from pbn_sbml.formats.catalogue import format_for
-from pbn_sbml.formats.discovery import is_no_model
+from pbn_sbml.formats.model_files import ModelFile
 from pbn_sbml.formats.reading import load
+from pbn_sbml.formats.sniffing import is_no_model
 from pbn_sbml.formats.writing import dump
 from pbn_sbml.model.designs.design import Design
 from pbn_sbml.model.networks.network import PBN
@@ -62,11 +63,11 @@ def _work(job: Job, facts: dict[str, Any]) -> tuple[dict[str, Any] | None, dict[
         facts["member"] = job.member.result(Budget(math.inf))
         return None, {}
     options = job.options
-    loaded = load(job.data, with_faults=True, name=job.name)
+    loaded = load(ModelFile(job.data, job.name), with_faults=True)
     network, shown = loaded.network, None
     facts["nodes"] = len(network)
     if options.task != "convert":
-        facts["findings"] = [asdict(finding) for finding in findings_of(job.data, loaded)]
+        facts["findings"] = [asdict(finding) for finding in findings_of(loaded)]
     loaded.refuse_faults()
     if options.task == "check":
         return None, {}

@@ -84,7 +84,8 @@ class _Commands(click.Group):
 def main() -> None:
     """Design and prove pinning controllers for logical models and probabilistic Boolean networks.
 
-    A MODEL is one of: {formats}. It may also be pyboolnet:NAME. As a model or an output, - is a pipe.
+    A MODEL is one of: {formats}. It may also be an http(s) link, biomodels:ID, bbm:ID, cellcollective:ID or
+    pyboolnet:NAME. As a model or an output, - is a pipe.
 
     Exit codes: 0 done, 1 a clean "no", 2 bad input or usage.
     """

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 @click.option("--limit", type=click.IntRange(min=0), default=1000, metavar="N", help="List at most N; 0 lists all.")
 @click.option("--time-limit", type=shared.SECONDS, default=60, metavar="S", help="Seconds to search.")
 @shared.as_json
-@shared.cfg
+@shared.reads_models
 def command(model: str, update: Any, limit: int, time_limit: float, as_json: bool, **held: Any) -> None:
     """List the attractors of MODEL: its steady states, then its oscillations."""
     from pbn_sbml.formats.panels import check_agreement, typed

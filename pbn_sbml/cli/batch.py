@@ -29,7 +29,7 @@ from pbn_sbml.errors import InputError
     "--memory", "memory_mb", type=click.IntRange(min=1), default=4096, metavar="MB", help="A job's memory cap."
 )
 @click.option("--scheduler", metavar="ADDRESS", help="Run the jobs on this Dask scheduler.")
-@shared.cfg
+@shared.reads_models
 def command(paths: tuple[str, ...], output: str, target: str | None, **options: Any) -> None:
     """Check and control all models in folders, globs and zips.
 

@@ -15,7 +15,7 @@ from pbn_sbml.errors import InputError, counted
 @shared.output_format
 @shared.for_program
 @shared.as_json
-@shared.cfg
+@shared.reads_models
 def command(model: str, fix: bool, output: str | None, to: str | None, for_program: Any, as_json: bool) -> None:
     """List what a curator would fix in MODEL. Exit 1 if an error remains."""
     if fix != (output is not None):

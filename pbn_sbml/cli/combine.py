@@ -16,7 +16,7 @@ from pbn_sbml.errors import InputError
 @shared.output_format
 @shared.for_program
 @shared.variants
-@shared.cfg
+@shared.reads_models
 def command(
     models: tuple[str, ...], mutation: tuple[str, ...], output: str, to: str | None, variants: Any, for_program: Any
 ) -> None:

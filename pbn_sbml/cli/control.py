@@ -41,7 +41,7 @@ if TYPE_CHECKING:
 @shared.for_program
 @shared.variants
 @shared.as_json
-@shared.cfg
+@shared.reads_models
 def command(models: tuple[str, ...], output: str | None, as_json: bool, **options: Any) -> None:
     """Design and verify the fewest pins that drive MODEL to a target."""
     from pbn_sbml.analysis.targets.spelling import ANY, choices, is_any

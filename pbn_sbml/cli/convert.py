@@ -14,7 +14,7 @@ from pbn_sbml.errors import warn
 @shared.output_format
 @shared.for_program
 @shared.variants
-@shared.cfg
+@shared.reads_models
 def command(model: str, output: str, uncontrolled: bool, to: str | None, variants: Any, for_program: Any) -> None:
     """Write a model in another format, and say what that drops."""
     from pbn_sbml.model.designs.design import design_of

@@ -7,7 +7,7 @@ from pbn_sbml.cli import shared
 @click.command("diff")
 @click.argument("first", metavar="A")
 @click.argument("second", metavar="B")
-@shared.cfg
+@shared.reads_models
 @shared.as_json
 def command(first: str, second: str, as_json: bool) -> None:
     """Compare two models by meaning. Exit 1 if their dynamics differ."""

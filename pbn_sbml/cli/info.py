@@ -7,7 +7,7 @@ from pbn_sbml.cli import shared
 @click.argument("model")
 @click.option("--rules", is_flag=True, help="Print every node's rules too.")
 @shared.as_json
-@shared.cfg
+@shared.reads_models
 def command(model: str, rules: bool, as_json: bool) -> None:
     """Show the nodes, wiring, stability and controllers of MODEL."""
     from pbn_sbml.report import summary, text

@@ -14,7 +14,7 @@ from pbn_sbml.cli import shared
 @shared.for_program
 @shared.variants
 @click.option("--time-limit", type=shared.SECONDS, default=60, metavar="S", help="Seconds to verify the design.")
-@shared.cfg
+@shared.reads_models
 @shared.as_json
 def command(
     back: str, sent: str, output: str, to: str | None, variants: Any, for_program: Any, time_limit: float, as_json: bool

@@ -26,7 +26,7 @@ _MOST_PRINTED_BESIDE_A_FILE = 200  # rows
 @shared.jobs
 @click.option("--scheduler", metavar="ADDRESS", help="Run the members of a cohort on this Dask scheduler.")
 @shared.as_json
-@shared.cfg
+@shared.reads_models
 def command(
     models: tuple[str, ...], output: str | None, csv: str | None, report: str | None, as_json: bool, **options: Any
 ) -> None:

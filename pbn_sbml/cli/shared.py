@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import glob
 import json
 import os
@@ -21,6 +22,8 @@ from pbn_sbml.model import update
 from pbn_sbml.screening.request import MEASURES, SCREEN_OPTIONS
 
 if TYPE_CHECKING:
+    from rich.progress import Progress
+
     from pbn_sbml.model.cohorts.cohort import Cohort
     from pbn_sbml.model.networks.network import PBN
 
@@ -28,6 +31,7 @@ Command = Callable[..., None]
 UPDATES = click.Choice(update.UPDATES)
 FORMATS = click.Choice(list(catalogue.WRITTEN))
 SECONDS = click.FloatRange(min=0)
+_displays: list[Progress] = []  # the one that is on the terminal now, if any
 
 as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 target = click.option(
@@ -75,6 +79,35 @@ cfg = click.option(
     callback=lambda context, _, paths: context.meta.update(cfg=paths),
     help="A MaBoSS model's .cfg, if not the one beside it.",
 )
+
+
+refresh = click.option(
+    "--refresh",
+    is_flag=True,
+    expose_value=False,
+    callback=lambda context, _, is_asked: context.meta.update(refresh=is_asked),
+    help="Download links and accessions again.",
+)
+
+
+def reads_models(command: Command) -> Command:
+    """The options of every command that reads a model. Its downloads are shown as they go."""
+
+    @functools.wraps(command)
+    def with_downloads(**options: Any) -> None:
+        from pbn_sbml.formats.remote.cache import refreshing, showing_downloads
+
+        with refreshing(click.get_current_context().meta["refresh"]), showing_downloads(_download_line):
+            command(**options)
+
+    return cfg(refresh(with_downloads))
+
+
+@contextmanager
+def _download_line(reference: str) -> Iterator[Callable[[int, int | None], None]]:
+    click.echo(f"Downloading {reference}", err=True)
+    with progress_line(bar=True) as show:
+        yield lambda done, total: show(description="kB", completed=done // 1000, total=total and total // 1000)
 
 
 def cfg_files() -> tuple[str, ...]:
@@ -258,6 +291,13 @@ def progress_line(bar: bool, hidden: bool = False) -> Iterator[Callable[..., Non
     if hidden or not sys.stderr.isatty():
         yield lambda **_: None
         return
+    if _displays:  # a terminal has room for only one, so this line joins it
+        task = _displays[0].add_task("working", total=None)
+        try:
+            yield lambda **fields: _displays[0].update(task, **fields)
+        finally:
+            _displays[0].remove_task(task)
+        return
     from rich import progress
     from rich.console import Console
 
@@ -267,4 +307,8 @@ def progress_line(bar: bool, hidden: bool = False) -> Iterator[Callable[..., Non
     console = Console(stderr=True)
     with progress.Progress(*columns, progress.TimeElapsedColumn(), console=console, transient=True) as display:
         task = display.add_task("working", total=None)
-        yield lambda **fields: display.update(task, **fields)
+        _displays.append(display)
+        try:
+            yield lambda **fields: display.update(task, **fields)
+        finally:
+            _displays.clear()

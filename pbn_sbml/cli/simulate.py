@@ -45,7 +45,7 @@ _DECIMALS = 9
 @click.option("--plot", metavar="FILE", help="Plot the share of runs at the target, as .svg, .png or .pdf.")
 @click.option("--exact", is_flag=True, help="Solve the Markov chain of a small network instead.")
 @shared.as_json
-@shared.cfg
+@shared.reads_models
 def command(model: str, as_json: bool, **options: Any) -> None:
     """Simulate MODEL, and print a CSV table with a row for each step, or by time.
 

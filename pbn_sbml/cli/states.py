@@ -15,7 +15,7 @@ from pbn_sbml.errors import counted, located
 @click.option("--trap-spaces", is_flag=True, help="List the minimal trap spaces instead.")
 @shared.given
 @shared.as_json
-@shared.cfg
+@shared.reads_models
 def command(model: str, given: tuple[str, ...], limit: int, trap_spaces: bool, as_json: bool) -> None:
     """List the steady states of MODEL, which no variant leaves."""
     from pbn_sbml.formats.panels import given_effects

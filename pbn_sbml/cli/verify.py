@@ -27,7 +27,7 @@ _AS_THEY_ARE = ("update", "time_limit", "temporary", "pulse", "drugs", "chance",
 @click.option("--seed", type=int, metavar="N", help="For a chance that is sampled.")
 @shared.jobs
 @shared.as_json
-@shared.cfg
+@shared.reads_models
 def command(models: tuple[str, ...], as_json: bool, **options: Any) -> None:
     """Prove or refute that MODEL reaches a target and stays there.
 

@@ -6,9 +6,10 @@ from dataclasses import astuple, dataclass, fields
 from typing import Any, Literal, NamedTuple
 
 from pbn_sbml.curation.matching import written_id
-from pbn_sbml.errors import Fault, Notice, listing, located
+from pbn_sbml.errors import Fault, Notice, listing
 from pbn_sbml.formats.decoding import decode
-from pbn_sbml.formats.reading import Cfg, Loaded, Model, content, load, name_of
+from pbn_sbml.formats.model_files import Cfg, Model
+from pbn_sbml.formats.reading import Loaded, opened
 from pbn_sbml.formats.text.lines import departures
 from pbn_sbml.formats.text.writer import RESERVED
 from pbn_sbml.model import display
@@ -63,6 +64,7 @@ KINDS: Mapping[str, Kind] = {
     "letter-case": Kind("warning", "Spell it as the format does."),
     "ranks-ignored": Kind("info", "Model the ranks as delays if they matter."),
     "named-states-unreadable": Kind("warning", "Save the model again in GINsim."),
+    "member-missing": Kind("warning", "Add the file to the archive, or take it out of the manifest."),
     "annotation-stale": Kind("warning", "Control the original model again."),
     "annotation-damaged": Kind("warning", f"Write the annotation again. {_BY_FIX}"),
     "annotation-lost": Kind("warning", "Go back to the file as pbn-sbml wrote it."),
@@ -90,18 +92,17 @@ class Findings(list[Finding]):
         return display.frame(list(map(astuple, self)), [column.name for column in fields(Finding)])
 
 
-def check(path: Model, *, cfg: Cfg = None) -> Findings:
+def check(path: Model, *, cfg: Cfg = None, refresh: bool = False) -> Findings:
     """List what a curator would fix in a model file, errors first.
 
     Raises `InputError` if the file cannot be read as a model at all.
     """
-    data = content(path, cfg)
-    with located(name_of(path)):
-        return Findings(findings_of(data, load(data, with_faults=True, name=name_of(path))))
+    with opened(path, cfg, refresh, with_faults=True) as loaded:
+        return Findings(findings_of(loaded))
 
 
-def findings_of(data: bytes, loaded: Loaded) -> list[Finding]:
-    network, source = loaded.network, loaded.network.source
+def findings_of(loaded: Loaded) -> list[Finding]:
+    network, source, data = loaded.network, loaded.network.source, loaded.document
     family = source.format if source else ""
     # Regulators and signs are declared for the rule that the document shows.
     shown = PBN(tuple(source.nodes.values())) if source and source.nodes else network

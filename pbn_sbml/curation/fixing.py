@@ -8,7 +8,8 @@ from pbn_sbml.errors import InputError, located, warn
 from pbn_sbml.files import PathLike
 from pbn_sbml.formats import archive
 from pbn_sbml.formats.catalogue import Program, format_for
-from pbn_sbml.formats.reading import Cfg, Model, content, load, name_of
+from pbn_sbml.formats.model_files import Cfg, Model, ModelFile
+from pbn_sbml.formats.reading import load, opened
 from pbn_sbml.formats.writing import dump, save
 from pbn_sbml.model.designs.design import history
 from pbn_sbml.model.networks.network import PBN
@@ -45,17 +46,16 @@ def fix(
     Nothing is written unless the output, read back, has the same functions and probabilities at every node.
     `format` and `for_program` are as for `write`.
     """
-    to, data = format_for(output, format, for_program), content(path, cfg)
-    with located(name_of(path)):
-        loaded = load(data, name=name_of(path))
-        before = findings_of(data, loaded)
+    to = format_for(output, format, for_program)
+    with opened(path, cfg, False) as loaded:
+        before = findings_of(loaded)
     with located(os.fspath(output)):
         written = dump(_repaired(loaded.network, before), to)
         whole = archive.pack(written.files(f"model{to.suffixes[0]}")) if written.beside else written.data
-        again = load(whole)
+        again = load(ModelFile(whole))
         if again.network != loaded.network:
             raise InputError(f"{to.title} cannot hold these dynamics, so nothing was written", "Write SBML or GINsim.")
-        after = findings_of(whole, again)
+        after = findings_of(again)
     dropped = [notice for notice in written.notices if notice.code in ("dropped", "renamed")]
     warn(dropped + save(written, output), os.fspath(output))
     left = {(finding.code, finding.node, finding.message) for finding in after}

@@ -44,6 +44,8 @@ def with_curation(back: PBN, sent: PBN) -> PBN:
         named_states=_states(back, sent),
         named_perturbations={**_usable(sent, back), **_new_perturbations(back, sent)},
         stochastics=sent.stochastics if lost_stochastics else back.stochastics,
+        origin=sent.origin or back.origin,
+        archive=sent.archive or back.archive,
     )
 
 

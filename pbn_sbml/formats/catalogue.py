@@ -11,8 +11,9 @@ from pbn_sbml.files import STREAM
 from pbn_sbml.model.update import Update
 
 Feature = Literal[
-    "levels", "variants", "design", "unknown", "names", "curation", "layout", "states", "initial", "rates", "noise"
-]
+    "levels", "variants", "design", "unknown", "names", "curation", "layout", "states", "initial", "rates", "noise",
+    "origin",
+]  # fmt: skip
 Variants = Literal["annotation", "selectors"]
 # What a design may rest on. A chance also rests on its rates, and on each node being one node whatever its levels.
 # `completions` are all that is known of the partly known rules.
@@ -34,10 +35,14 @@ class Written:
     ending: str = ""
 
     def files(self, path: str) -> dict[str, bytes]:
-        """Each file by its path, the main one first."""
-        stem = path.removesuffix(self.ending) if path.endswith(self.ending or "/") else os.path.splitext(path)[0]
-        main = {stem + self.ending if self.ending else path: self.data}
-        return main | {stem + ending: data for ending, data in self.beside.items()}
+        """Each file by its path, the main one first. If that ends in .gz, all are packed."""
+        from pbn_sbml.formats import archive
+
+        plain = archive.without_gz(path)
+        stem = plain.removesuffix(self.ending) if plain.endswith(self.ending or "/") else os.path.splitext(plain)[0]
+        files = {stem + self.ending if self.ending else plain: self.data}
+        files |= {stem + ending: data for ending, data in self.beside.items()}
+        return {name + path.removeprefix(plain): archive.as_named(path, data) for name, data in files.items()}
 
 
 class Format(NamedTuple):
@@ -46,7 +51,8 @@ class Format(NamedTuple):
     `parts` are patterns for how the names of a model's several files end, the main one first.
 
     `holds` is what a file keeps of a model, and `conditions` what it keeps of those that a design rests on. `update` is
-    the one mode in which the format's own program runs it, if the user has no choice there.
+    the one mode in which the format's own program runs it, if the user has no choice there. `comment` starts the
+    line in which a text says where it was downloaded from.
     """
 
     title: str
@@ -62,6 +68,7 @@ class Format(NamedTuple):
     advice: str = ""
     conditions: frozenset[Condition] = frozenset()
     update: Update | None = None
+    comment: str = ""
 
     def refusal(self, code: str = "not-read") -> InputError:
         return NotAModelError(f"this is {self.title}", self.advice, code=code)
@@ -73,7 +80,7 @@ def _named(title: str, container: Container, marks: str, advice: str) -> Format:
 
 
 _ALL: frozenset[Feature] = frozenset(get_args(Feature)) - {"rates", "noise"}
-_TABLES: frozenset[Feature] = frozenset(["levels", "variants", "names", "curation", "initial"])
+_TABLES: frozenset[Feature] = frozenset(["levels", "variants", "names", "curation", "initial", "origin"])
 _RECORDED: frozenset[Condition] = frozenset(get_args(Condition))  # in the annotation
 _WITH_START: frozenset[Condition] = frozenset(["variants", "start", "switch"])
 _SHEETS = ("Transitions", "Species", "Interactions", "Model")
@@ -96,10 +103,12 @@ _FROM_BMA = "AEON (biodivine_aeon) converts it: BooleanNetwork.from_file, then t
 _FROM_MAP = "Import it into CellDesigner or Minerva; CaSQ converts their map to SBML-qual."
 _RULES = Format("BoolNet text", "text", (".bn", ".txt", ".boolnet"), "text", r"\S", "text.reader:read",
                 "text.writer:write_boolnet", frozenset(["variants", "names"]), "text.lines:has_rules",
-                conditions=frozenset(["variants"]))  # fmt: skip
+                conditions=frozenset(["variants"]), comment="#")  # fmt: skip
 FORMATS = {
     "sbml": Format("SBML-qual", "sbml", (".sbml", ".xml"), "xml", "sbml",
                    "sbml.reader:read_document", "sbml.writer:write", _ALL, conditions=_RECORDED),
+    "omex": Format("COMBINE archive", "sbml", (".omex",), "zip", r"(\./)?manifest\.xml",
+                   "omex:refuse_nested", "omex:write", _ALL, conditions=_RECORDED),
     "zginml": Format("GINsim archive", "ginsim", (".zginml",), "zip", r"(GINsim-data/)?(regulatoryGraph\.)?ginml",
                      "ginsim.reader:read_archive", "ginsim.writer:write_archive", _ALL, conditions=_RECORDED),
     "ginml": Format("GINML", "ginsim", (".ginml",), "xml", "gxl",
@@ -107,7 +116,8 @@ FORMATS = {
                     conditions=_RECORDED),
     "maboss": Format("MaBoSS", "maboss", (".bnd",), "text", r"(?im)^[ \t]*node\s+\w+\s*(//.*\s*)?\{",
                      "maboss.reader:read", "maboss.writer:write", frozenset(["variants", "names", "initial", "rates"]),
-                     parts=(r"\.bnd", r"(\.bnd)?\.cfg"), conditions=_WITH_START | {"rates"}, update="asynchronous"),
+                     parts=(r"\.bnd", r"(\.bnd)?\.cfg"), conditions=_WITH_START | {"rates"}, update="asynchronous",
+                     comment="//"),
     "xlsx": Format("a workbook", "tables", (".xlsx",), "zip", r"xl/workbook\.xml",
                    "tables.reader:read_workbook", "tables.writer:write_workbook", _TABLES, conditions=_WITH_START),
     "xls": Format("an old Excel workbook", "tables", (".xls",), "office", _NEVER, "tables.reader:read_workbook"),
@@ -117,10 +127,10 @@ FORMATS = {
     "boolsim": Format("BoolSim", "boolsim", (".boolsim",), "text", _BOOLSIM, "text.boolsim:read"),
     "aeon": Format("AEON", "aeon", (".aeon",), "text", _AEON,
                    "aeon.reader:read", "aeon.writer:write", frozenset(["unknown", "names", "layout"]),
-                   conditions=frozenset(["completions"]), update="asynchronous"),
+                   conditions=frozenset(["completions"]), update="asynchronous", comment="#"),
     "assa": Format("ASSA-PBN", "assa", (".assa", ".pbn"), "text", r"(?im)^[ \t]*(end)?nodeNames[ \t]*$",
                    "assa:read", "assa:write", frozenset(["variants", "names", "noise"]),
-                   conditions=frozenset(["variants", "noise"]), update="synchronous"),
+                   conditions=frozenset(["variants", "noise"]), update="synchronous", comment="//"),
     "cell-collective": Format("Cell Collective's expressions", "cell-collective", (), "text", _NEVER,
                               "cell_collective:read",
                               parts=(r"expressions\.ALL\.txt", r"external_components\.ALL\.txt")),
@@ -142,6 +152,8 @@ FORMATS = {
     "sif": _named("a SIF file, which lists interactions and has no rules", "text", _SIF, _NO_RULES),
     "edges": _named("an edge list, which has no rules", "text", _EDGES, _NO_RULES),
     "ods": _named("an OpenDocument file, which is not read", "zip", r"content\.xml", "Save it as .xlsx."),
+    "tar": _named("a tar archive, which is not read", "zip", "", "Unpack it, or make a zip of it."),
+    "html": _named("an HTML page, and no model", "xml", "", "Save the file itself, by a link such as Raw or Download."),
     "sbgn": _named("an SBGN map, which has no rules", "xml", "sbgn", _FROM_MAP),
     "celldesigner": _named("a CellDesigner map: SBML without the qual package, so no logical model", "xml", "",
                            "CaSQ converts it to SBML-qual."),
@@ -156,6 +168,8 @@ FORMATS = {
 }  # fmt: skip
 
 WRITTEN = {name: entry for name, entry in FORMATS.items() if entry.writer}
+SUFFIXES = {suffix for entry in FORMATS.values() for suffix in entry.suffixes}
+MODEL_SUFFIXES = tuple(SUFFIXES - {".xml", ".txt", ".json", ".csv", ".xlsx", ".xls"})  # these hold other things too
 
 
 def call(function: str, *arguments: Any) -> Any:
@@ -168,6 +182,18 @@ def recognise(container: Container, *clues: str) -> Format | None:
     return next((f for f in FORMATS.values() for c in clues if f.container == container and fits(f.marks, c)), None)
 
 
+def is_combine_archive(data: bytes, name: str) -> bool:
+    """One that has lost its manifest is still known by its suffix."""
+    from pbn_sbml.formats import archive
+
+    if not archive.is_zip(data):
+        return False
+    names = archive.names(data)
+    if any(recognise("zip", member) is FORMATS["omex"] for member in names):
+        return True
+    return name.lower().endswith(".omex") and recognise("zip", *names) is None
+
+
 def format_for(path: str | os.PathLike[str], name: str | None = None, program: Program | None = None) -> Format:
     """The named format, or else the one that the suffix of `path` picks; as `program` needs it, if one is named."""
     entry = _chosen(path, name)
@@ -175,7 +201,7 @@ def format_for(path: str | os.PathLike[str], name: str | None = None, program: P
         return entry
     if program != "boolnet":
         raise InputError(f"there is no program {program!r} to write for", "Use boolnet.")
-    if entry.family != "sbml":
+    if entry is not FORMATS["sbml"]:
         raise InputError(f"BoolNet does not read {entry.title}", "Write .sbml or .bn.", place=str(path))
     return entry._replace(writer="sbml.writer:write_for_boolnet")
 
@@ -188,6 +214,6 @@ def _chosen(path: str | os.PathLike[str], name: str | None) -> Format:
     by_suffix = {suffix: entry for entry in WRITTEN.values() for suffix in entry.suffixes}
     if path == STREAM:
         return FORMATS["sbml"]
-    if (suffix := os.path.splitext(path)[1].lower()) not in by_suffix:
+    if (suffix := os.path.splitext(os.fspath(path).lower().removesuffix(".gz"))[1]) not in by_suffix:
         raise InputError("the suffix names no format", f"Use one of {', '.join(by_suffix)}.", place=str(path))
     return by_suffix[suffix]

@@ -12,9 +12,12 @@ from typing import Any
 
 from pbn_sbml.errors import GatheredWarnings, InputError, listing, located, warn
 from pbn_sbml.files import STREAM, PathLike
-from pbn_sbml.formats.discovery import Discovery, Input, forget_archives, is_no_model
+from pbn_sbml.formats.discovery import Discovery, Input, forget_archives
 from pbn_sbml.formats.member_weights import member_weights
-from pbn_sbml.formats.reading import Cfg, Loaded, cfg_files, content, load
+from pbn_sbml.formats.model_files import Cfg, cfg_files, model_file
+from pbn_sbml.formats.reading import Loaded, load
+from pbn_sbml.formats.remote.cache import refreshing
+from pbn_sbml.formats.sniffing import is_no_model
 from pbn_sbml.memory import collector_paused
 from pbn_sbml.model.cohorts.cohort import Cohort, Weights, cohort_of
 from pbn_sbml.model.networks.network import PBN
@@ -23,7 +26,9 @@ Progress = Callable[[int, int], None]
 _BACKUP = re.compile(r"(?i)(\.bak|\.orig|\.old|~)$")
 
 
-def read_cohort(source: Any, *, weights: Weights | PathLike | None = None, cfg: Cfg = None) -> Cohort:
+def read_cohort(
+    source: Any, *, weights: Weights | PathLike | None = None, cfg: Cfg = None, refresh: bool = False
+) -> Cohort:
     """Read many models as the members of a cohort, which `design`, `all_designs`, `verify` and `screen` take.
 
     A member goes by its file name, or by its path where two have the same. A file that cannot be read draws a warning,
@@ -32,12 +37,14 @@ def read_cohort(source: Any, *, weights: Weights | PathLike | None = None, cfg: 
     Parameters
     ----------
     source
-        A folder, a zip, a glob or a list of those. One .bnd with several .cfg files has a member for each .cfg. It may
-        also be a list of networks, or networks by name.
+        A folder, an archive, a glob, a reference or a list of those. One .bnd with several .cfg files has a member for
+        each .cfg. It may also be a list of networks, or networks by name.
     weights
         A number for each member: by name, in order, or in a table with the columns `member` and `weight`.
     cfg
         The .cfg files of a single .bnd. Beside several models, they are those of every MaBoSS model.
+    refresh
+        Download the references again.
 
     Examples
     --------
@@ -57,7 +64,8 @@ def read_cohort(source: Any, *, weights: Weights | PathLike | None = None, cfg: 
             if weights is None
             else cohort_of(networks, member_weights(weights, {name: name for name in networks}))
         )
-    cohort = cohort_in_files(sources, weights, cfg)
+    with refreshing(refresh):
+        cohort = cohort_in_files(sources, weights, cfg)
     cohort.warn_of_damage()
     return cohort
 
@@ -73,7 +81,7 @@ def cohort_in_files(
     """As `read_cohort`, without the warning of damage. Nothing is read from the `output` folder."""
     networks: dict[str, PBN] = {}
     damaged: dict[str, str] = {}
-    parsed: dict[tuple[bytes, str], Loaded] = {}
+    parsed: dict[object, Loaded] = {}
     gathered = GatheredWarnings()
     try:
         inputs = _inputs(paths, cfg, output)
@@ -82,14 +90,14 @@ def cohort_in_files(
             progress(done, len(inputs))
             try:
                 with gathered.about(name, locate=False):
-                    data = found.read()
-                    same_file = hashlib.sha256(data).digest(), PurePosixPath(name).suffix
+                    file = found.file()
+                    same_file = hashlib.sha256(file.data).digest(), PurePosixPath(name).suffix, file.member, file.origin
                     if same_file not in parsed:
-                        parsed[same_file] = load(data, name=name)
+                        parsed[same_file] = load(file)
                     networks[name] = parsed[same_file].network
                     warn(parsed[same_file].notices)
             except InputError as error:
-                if is_no_model(found.name, error):
+                if is_no_model(found.name, error) and not found.reference:
                     gathered.add(name, [f"is no member, since {error.cause}"])
                 else:
                     damaged[name] = str(error)
@@ -120,7 +128,7 @@ def _inputs(paths: Sequence[PathLike], cfg: Cfg, output: Path | None) -> list[In
         if output and Path(path).resolve().is_relative_to(output):
             raise InputError("an input lies inside the output folder", "Choose another output folder.", place=path)
     if cfgs and len(models) == 1 and os.path.isfile(models[0]) and models[0].lower().endswith(".bnd"):
-        return [Input(Path(file).as_posix(), partial(content, models[0], file)) for file in dict.fromkeys(cfgs)]
+        return [Input(Path(file).as_posix(), partial(_with_cfg, models[0], file)) for file in dict.fromkeys(cfgs)]
     discovery = Discovery(models, output, cfgs, each_cfg=True)
     inputs = [found for found in discovery if not _BACKUP.search(found.name)]
     suffixes = {PurePosixPath(found.name).suffix.lower() for found in inputs} - {"", ".csv"}  # which a panel has too
@@ -128,6 +136,10 @@ def _inputs(paths: Sequence[PathLike], cfg: Cfg, output: Path | None) -> list[In
     if names := listing(path.name for path in like_members if not path.name.startswith(".")):
         warn([f"these files hold no model, and are not members: {names}"])
     return inputs
+
+
+def _with_cfg(model: str, cfg: str) -> bytes:
+    return model_file(model, cfg).data
 
 
 def _short_names(paths: list[str]) -> list[str]:

@@ -1,70 +1,123 @@
-"""From folders, globs and zip archives to the files that look like models."""
+"""From folders, globs, archives and references to the files that look like models."""
 
 import glob
 import os
 import re
 import zipfile
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 from itertools import chain
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 
-from pbn_sbml.errors import InputError, NotAModelError
-from pbn_sbml.files import PathLike, read_bytes
+from pbn_sbml.errors import InputError, located
+from pbn_sbml.files import PathLike, chunks_of, read_bytes
 from pbn_sbml.formats import archive, sets
-from pbn_sbml.formats.catalogue import FORMATS, HEAD, OLD_OFFICE, call, recognise
-from pbn_sbml.formats.decoding import decode, whole_characters
+from pbn_sbml.formats.catalogue import HEAD, is_combine_archive, recognise
+from pbn_sbml.formats.model_files import ModelFile, origin_of
+from pbn_sbml.formats.remote.cache import cached_file
+from pbn_sbml.formats.remote.lists import references_in
+from pbn_sbml.formats.remote.references import is_reference, reference_of, without_password
+from pbn_sbml.formats.sniffing import is_model
+from pbn_sbml.model.networks.network import Origin
 
-_SUFFIXES = {suffix for entry in FORMATS.values() for suffix in entry.suffixes}
-_MODEL_SUFFIXES = tuple(_SUFFIXES - {".xml", ".txt", ".json", ".csv", ".xlsx", ".xls"})  # these hold other things too
-_PROSE_AND_SCRIPTS = (".md", ".py", ".r", ".m", ".html", ".sh")  # these may quote rules, but are no models
+Read = Callable[[], bytes]  # it raises `InputError`
+EXPECTATIONS = ".expect.csv"
 _NAME_BYTES = 200  # file systems allow 255, and the outputs add their suffixes
 
 
 @dataclass(frozen=True)
 class Input:
-    """`name` is a safe relative path, under which the outputs go. `read` raises `InputError`."""
+    """`name` is a safe relative path, under which the outputs go. `reference` is as the user typed it.
+
+    For a model in a COMBINE archive, `read` gives the archive, whose own name is `container`.
+    `expectations` are the name and the content of the table beside it.
+    """
 
     name: str
-    read: Callable[[], bytes]
+    read: Read
+    member: str = ""
+    container: str = ""
+    reference: str = ""
+    origin: Origin | None = None
+    expectations: tuple[str, Read] | None = None
+
+    def file(self) -> ModelFile:
+        return ModelFile(self.read(), self.container or self.name, self.member, self.origin)
 
 
 class Discovery:
     """Iterates over the models in a fixed order, and lists the other files. Nothing in `output` is a model.
 
-    With `each_cfg`, a .bnd that has several .cfg files is one model for each of them, which goes by its name.
+    References are downloaded as they come up. Only a list of them that is named itself is followed, and none that lies
+    in a folder. With `each_cfg`, a .bnd that has several .cfg files is one model for each, which goes by its name.
+    `tree` has every file that was met, model or not, by its name. A zip counts as a folder there.
     """
 
     def __init__(
         self, paths: Sequence[PathLike], output: Path | None, cfg: Sequence[PathLike] = (), each_cfg: bool = False
     ) -> None:
         self.passed_over: list[str] = []
+        self.tree: dict[str, Callable[[], Iterable[bytes]]] = {}
         self._output, self._cfg, self._each_cfg = output, cfg, each_cfg and not cfg
-        self._starts = [start for path in paths for start in _expanded(os.fspath(path))]
-        if not self._starts:
-            raise InputError("no path was given", "Name folders, files, globs or zip archives.")
-        self._root = Path(os.path.commonpath([base for base, _ in self._starts]))
-        for _, path in self._starts:
-            if self._is_output(path):
+        self._references: list[str] = []
+        self._starts: list[tuple[Path, Path]] = []
+        for path in (os.fspath(named) for named in paths):
+            references = [path] if is_reference(path) else references_in(path)
+            self._references += references
+            self._starts += [] if references else _expanded(path)
+        if not paths:
+            raise InputError("no path was given", "Name folders, files, globs, archives or references.")
+        self._root = Path(os.path.commonpath([base for base, _ in self._starts]) if self._starts else "")
+        for _, start in self._starts:
+            if self._is_output(start):
                 raise InputError(
-                    "an input lies inside the output folder", "Choose another output folder.", place=str(path)
+                    "an input lies inside the output folder", "Choose another output folder.", place=str(start)
                 )
 
     def __iter__(self) -> Iterator[Input]:
         taken: set[str] = set()
+        downloads = map(partial(self._downloads, names_taken=set()), dict.fromkeys(self._references))
+        for found in chain(self._on_disk(), *downloads):
+            yield replace(found, name=take_file_name(found.name, taken))
+
+    def _on_disk(self) -> Iterator[Input]:
         files = dict.fromkeys(file for _, path in self._starts for file in self._files(path))
         folders = {file.parent for file in files if sets.part_of(file.as_posix())}
         beside = [name for folder in folders for name in sets.listed(folder.as_posix())]
         set_of = _by_file(sets.sets_in(beside))
         model_of, left = self._split_by_cfg(beside, [file.as_posix() for file in files])
-        with_cfgs = (
-            Input(self._name_of(Path(cfg)), partial(sets.bundle_with_cfg, model, cfg, read_bytes))
-            for cfg, model in model_of.items()
-        )
-        file_sets = dict.fromkeys(set_of.get(file, (file,)) for file in left)
-        for found in chain(with_cfgs, *(self._inputs(names, names[0] in set_of) for names in file_sets)):
-            yield Input(take_file_name(found.name, taken), found.read)
+        for cfg, model in model_of.items():
+            yield Input(self._name_of(Path(cfg)), partial(sets.bundle_with_cfg, model, cfg, read_bytes))
+        for names in dict.fromkeys(set_of.get(file, (file,)) for file in left):
+            table = next(filter(os.path.isfile, _table_names(names[0])), None)
+            expectations = (os.path.basename(table), partial(read_bytes, table)) if table else None
+            for found in self._inputs(names, names[0] in set_of):
+                yield replace(found, expectations=found.expectations or expectations)
+
+    def _downloads(self, typed: str, names_taken: set[str]) -> Iterator[Input]:
+        """One that fails is an input too, whose `read` says why."""
+        name = safe_path(without_password(typed).replace("://", "/"))
+        try:
+            with located(without_password(typed)):
+                reference = reference_of(typed)
+                name = safe_path(reference.file_name)
+                file = cached_file(reference)
+                origin = origin_of(reference, read_bytes(file))
+        except InputError as error:
+            yield Input(name, partial(_fail, error), reference=typed)
+            return
+        name = take_file_name(name, names_taken)
+        if name.lower().endswith(".zip"):
+            found = self._members(file, name)
+        else:
+            self.tree[name] = partial(chunks_of, file)
+            is_maboss = bool(self._cfg) and name.lower().endswith(".bnd")
+            read: Read = partial(read_bytes, file)
+            read = partial(sets.bundle, [name], lambda _: read_bytes(file), self._cfg) if is_maboss else read
+            found = _models(name, read, wanted=reference.member)
+        yield from (replace(one, reference=typed, origin=origin) for one in found)
 
     def _split_by_cfg(self, present: Iterable[str], named: list[str]) -> tuple[dict[str, str], list[str]]:
         """The .bnd of each .cfg that is a model of its own, and the other files that were named.
@@ -85,6 +138,7 @@ class Discovery:
         return self._output is not None and path.resolve().is_relative_to(self._output)
 
     def path_of(self, model: Input) -> str:
+        """As a table of targets may name it."""
         return (self._root / model.name).as_posix()
 
     def _files(self, path: Path) -> Iterator[Path]:
@@ -98,19 +152,24 @@ class Discovery:
     def _inputs(self, names: Sequence[str], is_set: bool) -> Iterator[Input]:
         file = Path(names[0])
         name = self._name_of(file)
-        if is_set and file.is_file():
-            yield Input(name, partial(sets.bundle, names, read_bytes, self._cfg))
-        elif file.is_file() and file.suffix.lower() == ".zip":
+        if not file.is_file() or self._is_output(file):
+            self.passed_over.append(name)
+        elif file.suffix.lower() == ".zip":
             yield from self._members(file, name)
-        elif self._is_model_file(file, name):
-            yield Input(name, partial(read_bytes, file))
+        else:
+            self.tree |= {self._name_of(Path(part)): partial(chunks_of, part) for part in names}
+            if is_set:
+                yield Input(name, partial(sets.bundle, names, read_bytes, self._cfg))
+            else:
+                yield from self._if_model(name, partial(read_bytes, file), partial(_head, file))
+
+    def _if_model(self, name: str, read: Read, read_head: Read) -> Iterator[Input]:
+        if name.lower().endswith(EXPECTATIONS):
+            return
+        if is_model(name, read_head):
+            yield from _models(name, read, may_be_archive=archive.without_gz(name).lower().endswith(".omex"))
         else:
             self.passed_over.append(name)
-
-    def _is_model_file(self, file: Path, name: str) -> bool:
-        if not file.is_file() or self._is_output(file):
-            return False
-        return _is_model(name, partial(_head, file))
 
     def _members(self, file: Path, name: str) -> Iterator[Input]:
         try:
@@ -118,31 +177,65 @@ class Discovery:
         except InputError:
             members = None
         if members is None or recognise("zip", *(member.filename for member in members)):
-            yield Input(name, partial(read_bytes, file))  # a GINsim model, or a row that says what is wrong
+            self.tree[name] = partial(chunks_of, file)
+            yield from _models(name, partial(read_bytes, file))  # no folder of models, or a row that says what is wrong
             return
-        by_name = {member.filename: member for member in members}
-        set_of = _by_file(sets.sets_in(by_name))
-        model_of, left = self._split_by_cfg(by_name, list(by_name))
+        readers: dict[str, Read] = {member.filename: partial(_member, file, member) for member in members}
+        self.tree |= {f"{name}/{safe_path(part)}": partial(_whole, read) for part, read in readers.items()}
+        set_of = _by_file(sets.sets_in(readers))
+        model_of, left = self._split_by_cfg(readers, list(readers))
+
+        def read_part(part: str) -> bytes:
+            return readers[part]()
+
         for cfg, model in model_of.items():
-            read = partial(sets.bundle_with_cfg, model, cfg, lambda part: _member(file, by_name[part]))
-            yield Input(f"{name}/{safe_path(cfg)}", read)
-        is_left = set(left)
-        for member in sorted((one for one in members if one.filename in is_left), key=lambda member: member.filename):
-            read = partial(_member, file, member)
-            if names := set_of.get(member.filename):
-                if names[0] == member.filename:
-                    read = partial(sets.bundle, names, lambda part: _member(file, by_name[part]), self._cfg)
-                    yield Input(name if len(names) == len(members) else f"{name}/{safe_path(names[0])}", read)
-            elif _is_model(safe_path(member.filename), read):
-                yield Input(f"{name}/{safe_path(member.filename)}", read)
-            else:
-                self.passed_over.append(member.filename)
+            yield Input(f"{name}/{safe_path(cfg)}", partial(sets.bundle_with_cfg, model, cfg, read_part))
+        for part in sorted(left):
+            path, table = f"{name}/{safe_path(part)}", _table_among(part, readers)
+            if part not in set_of:
+                found = self._if_model(path, readers[part], readers[part])
+                yield from (replace(one, expectations=one.expectations or table) for one in found)
+            elif (parts := set_of[part])[0] == part:
+                read = partial(sets.bundle, parts, read_part, self._cfg)
+                yield Input(name if len(parts) == len(members) else path, read, expectations=table)
 
 
-def is_no_model(name: str, error: InputError) -> bool:
-    """Whether a file that failed to load is something else that lay among the models, and not a damaged one."""
-    is_meant_as_model = name.lower().endswith((*_MODEL_SUFFIXES, ".zip")) and error.code != "not-qual"
-    return isinstance(error, NotAModelError) and not is_meant_as_model
+def _models(name: str, read: Read, may_be_archive: bool = True, wanted: str = "") -> Iterator[Input]:
+    """Each model of a COMBINE archive, or just the `wanted` one. Any other file is one input."""
+    locations: list[str] = []
+    with suppress(InputError):  # its job will say what is wrong
+        if may_be_archive and is_combine_archive(data := archive.gunzipped(read()), name):
+            from pbn_sbml.formats import omex
+
+            members = omex.unpack(data)
+            locations = [wanted] if wanted else omex.models_in(members)
+    for location in locations:
+        table = next((table for table in _table_names(location) if table in members), None)
+        expectations = (table, partial(bytes, members[table])) if table else None
+        path = name if len(locations) == 1 else f"{name}/{safe_path(location)}"
+        yield Input(path, read, location, name, expectations=expectations)
+    if not locations:
+        yield Input(name, read)
+
+
+def _table_names(model: str) -> list[str]:
+    """m.sbml has m.sbml.expect.csv, or else m.expect.csv. A set of files has the table of their common start."""
+    plain = archive.without_gz(model)
+    part = sets.part_of(plain)
+    stems = [model, plain, os.path.splitext(plain)[0], *([part.stem.rstrip("_")] if part else [])]
+    return [stem + EXPECTATIONS for stem in dict.fromkeys(stems)]
+
+
+def _table_among(model: str, readers: Mapping[str, Read]) -> tuple[str, Read] | None:
+    return next(((table, readers[table]) for table in _table_names(model) if table in readers), None)
+
+
+def _fail(error: InputError) -> bytes:
+    raise error
+
+
+def _whole(read: Read) -> list[bytes]:
+    return [read()]
 
 
 def _by_file(found: dict[str, list[str]]) -> dict[str, tuple[str, ...]]:
@@ -186,27 +279,6 @@ def _member(file: Path, member: zipfile.ZipInfo) -> bytes:
 def _head(file: Path) -> bytes:
     with open(file, "rb") as opened:
         return opened.read(HEAD)
-
-
-def _is_model(name: str, read: Callable[[], bytes]) -> bool:
-    path = PurePosixPath(name)
-    if path.name.startswith("."):  # such as the ._ twins that macOS adds
-        return False
-    if path.suffix.lower() in _MODEL_SUFFIXES:
-        return True
-    try:
-        head = read()[:HEAD]
-        if archive.is_zip(head) or head.startswith(OLD_OFFICE):
-            return path.suffix.lower() in _SUFFIXES or b"regulatoryGraph.ginml" in head
-        if len(head) == HEAD:  # do not end in the middle of a character
-            head = whole_characters(head)
-        text = decode(head, []).lstrip()
-    except (InputError, OSError):
-        return False
-    if text.startswith("<"):
-        return recognise("xml", *re.findall(r"<(?:\w+:)?(\w+)[\s>]", text)) is not None
-    found = None if path.suffix.lower() in _PROSE_AND_SCRIPTS else recognise("text", text)
-    return found is not None and bool(found.reader) and (not found.confirm or call(found.confirm, text))
 
 
 def take_file_name(stem: str, taken: set[str], suffix: str = "") -> str:

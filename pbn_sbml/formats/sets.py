@@ -7,9 +7,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 from pbn_sbml.errors import InputError, counted, located
-from pbn_sbml.files import PathLike, read_bytes
+from pbn_sbml.files import PathLike
 from pbn_sbml.formats import archive
 from pbn_sbml.formats.catalogue import FORMATS, Format
+from pbn_sbml.formats.remote.cache import read_named
 
 _GIVEN = "--cfg "  # starts the folder of a file that the user named
 _TABLES = "tt"  # the folder of Cell Collective's truth tables
@@ -27,7 +28,7 @@ def part_of(name: str) -> Part | None:
     """What a file of this name would be in a set, if any format has such a file."""
     for entry in FORMATS.values():
         for index, ending in enumerate(entry.parts):
-            if match := re.fullmatch(f"(.*?)(?:{ending})", name, re.IGNORECASE):
+            if match := re.fullmatch(rf"(.*?)(?:{ending})(?:\.gz)?", name, re.IGNORECASE):
                 return Part(entry, match[1], index == 0)
     return None
 
@@ -122,7 +123,7 @@ def bundle(names: Sequence[str], read: Callable[[str], bytes], cfg: Sequence[Pat
     is_maboss = entry.family == "maboss"
     for number, path in enumerate(cfg if is_maboss else ()):
         with located(os.fspath(path)):
-            members[f"{_GIVEN}{number}/{os.path.basename(path)}"] = read_bytes(path)
+            members[f"{_GIVEN}{number}/{os.path.basename(path)}"] = read_named(path)
     for name in () if cfg and is_maboss else others:
         with located(file := name.rpartition("/")[2]):
             members[folder + file] = read(name)
@@ -142,7 +143,8 @@ def opened(data: bytes) -> tuple[Format, dict[str, bytes]] | None:
     main, members = _only(found), archive.unpack(data)
     given = [name for name in names if name.startswith(_GIVEN)]
     files = {name.rpartition("/")[2]: members[name] for name in (main, *([] if given else found[main]))}
-    return _format_of(main), files | {name: members[name] for name in given}
+    files |= {name: members[name] for name in given}
+    return _format_of(main), {archive.without_gz(name): archive.gunzipped(data) for name, data in files.items()}
 
 
 def on_disk(path: PathLike) -> list[str]:

@@ -7,10 +7,12 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 from pbn_sbml.errors import InputError, Notice, listing, located, warn
-from pbn_sbml.files import PathLike, read_bytes
+from pbn_sbml.files import PathLike
 from pbn_sbml.formats import archive
 from pbn_sbml.formats.catalogue import FORMATS, OLD_OFFICE, call, recognise
 from pbn_sbml.formats.decoding import decode
+from pbn_sbml.formats.remote.cache import read_named
+from pbn_sbml.formats.remote.references import without_password
 from pbn_sbml.formats.tables.sheets import column_letters
 
 Table = list[tuple[str, list[str]]]  # the place and the cells of each row
@@ -60,10 +62,16 @@ def as_table_file(source: Any, option: str) -> TableFile:
 
 
 def read_table_file(path: PathLike) -> TableFile:
-    place = os.fspath(path)
+    place = without_password(os.fspath(path))
+    with located(place):
+        data = read_named(path)
+    return table_file_of(data, place)
+
+
+def table_file_of(content: bytes, place: str) -> TableFile:
     notices: list[Notice] = []
     with located(place):
-        data = read_bytes(path)
+        data = archive.gunzipped(content)
         if not archive.is_zip(data) and not data.startswith(OLD_OFFICE):
             text = decode(data, notices)
             warn(notices, place)

@@ -6,8 +6,9 @@ from dataclasses import replace
 
 from pbn_sbml.errors import InputError, Notice, counted, listing
 from pbn_sbml.files import STREAM, PathLike, check_size, write_atomically
-from pbn_sbml.formats.catalogue import WRITTEN, Feature, Format, Variants, Written, call
+from pbn_sbml.formats.catalogue import FORMATS, WRITTEN, Feature, Format, Variants, Written, call
 from pbn_sbml.formats.conditions import levelled_with_variants, with_conditions
+from pbn_sbml.formats.origins import with_origin_comment
 from pbn_sbml.memory import collector_paused
 from pbn_sbml.model.designs.design import design_of
 from pbn_sbml.model.networks.booleanise import booleanise
@@ -21,8 +22,13 @@ def dump(network: PBN, to: Format, variants: Variants = "annotation") -> Written
     """The file's content, with the warnings as data."""
     if variants not in ("annotation", "selectors"):
         raise InputError(f"variants cannot be written as {variants!r}", "Use annotation or selectors.")
+    origin = network.origin
     network, notices = fitted(network, to, variants)
-    written: Written = call(to.writer, network, variants)
+    written: Written = call(
+        to.writer, network if network.origin == origin else network.changed(origin=origin), variants
+    )
+    if origin and to.comment:
+        written.data = with_origin_comment(written.data.decode(), origin, to.comment).encode()
     check_size(len(written.data))
     return replace(written, notices=notices + written.notices)
 
@@ -101,6 +107,7 @@ def _dropped(network: PBN, to: Format, variants: Variants) -> list[str]:
         "initial": any(node.initial is not None for node in network) and "initial levels",
         "rates": has_rates_or_weights and not is_recorded and "rates and the weights of the start",
         "noise": bool(chance.noise or chance.quiet) and "the perturbation rate",
+        "origin": network.origin is not None and not to.comment and "where it was downloaded from",
     }
     dropped = [what for feature, what in present.items() if isinstance(what, str) and feature not in to.holds]
     if chance.varying and "rates" not in to.holds and not is_recorded:
@@ -109,4 +116,7 @@ def _dropped(network: PBN, to: Format, variants: Variants) -> list[str]:
         dropped += network.source.native
     if network.source and len(network.source.members) > 1 and to.suffixes != (".zginml",):
         dropped.append("the archive's other members, such as perturbations and simulation settings")
+    if network.archive and to is not FORMATS["omex"]:
+        members = network.archive.members.keys() - {network.archive.location, "manifest.xml"}
+        dropped += [f"the COMBINE archive's other members ({listing(sorted(members), 3)})"] if members else []
     return dropped

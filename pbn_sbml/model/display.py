@@ -8,7 +8,7 @@ from itertools import islice
 from typing import Any
 
 from pbn_sbml.errors import InputError
-from pbn_sbml.model.painting import painters
+from pbn_sbml.model.views import painters
 
 _ROWS = 60
 

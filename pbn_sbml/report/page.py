@@ -86,6 +86,10 @@ def write_report(design: Design, path: PathLike, *, title: str = "", command: st
 
     A design by chance shows the figures that it has.
     """
+    write_atomically(path, report_page(design, title, command))
+
+
+def report_page(design: Design, title: str = "", command: str = "") -> bytes:
     from pbn_sbml.analysis.chance.simulation import Effort
     from pbn_sbml.report import chance_plot, convergence_plot
 
@@ -117,4 +121,4 @@ def write_report(design: Design, path: PathLike, *, title: str = "", command: st
         command=command or f"pbn_sbml.design(network, {asked!r}, {design.method!r})",
         versions=", ".join([f"pbn-sbml {VERSION}", *versions, f"Python {platform.python_version()}"]),
     )
-    write_atomically(path, page.encode(errors="replace"))
+    return page.encode(errors="replace")

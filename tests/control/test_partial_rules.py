@@ -9,6 +9,7 @@ from itertools import product
 import pytest
 
 import pbn_sbml
+from pbn_sbml.formats.model_files import ModelFile
 from pbn_sbml.formats.reading import load
 from pbn_sbml.model.networks.network import PBN
 from pbn_sbml.model.networks.node import Node, Variant
@@ -82,7 +83,7 @@ def example(seed):
     for attempt in range(100 * seed, 100 * seed + 100):
         rules = random_partial(attempt)
         if 1 < len(every := list(completions(rules))) <= 24:
-            return load(as_aeon(rules).encode(), name="m.aeon").network, every
+            return load(ModelFile(as_aeon(rules).encode(), "m.aeon")).network, every
     raise AssertionError
 
 

@@ -23,7 +23,7 @@ def test_control_says_it_beside_verified_and_in_json(saved, tmp_path):
     answer = json.loads(call(*command, tmp_path / "o.aeon", "--json").stdout)
     assert (answer["verified"], answer["file_guarantee"]["holds"]) == (True, False)
     assert answer["file_guarantee"]["lost"] == ["variants"]
-    assert answer["file_guarantee"]["kept_by"] == ["sbml", "zginml", "ginml", "maboss"]
+    assert answer["file_guarantee"]["kept_by"] == ["sbml", "omex", "zginml", "ginml", "maboss"]
     assert call("verify", tmp_path / "o.aeon", "-t", "T=1").exit_code == 1
     assert "written model" not in call(*command, tmp_path / "o.bnd").stdout
     assert "GINsim and BoolNet run only one" in call(*command, tmp_path / "o.sbml").stdout

@@ -4,7 +4,6 @@ import textwrap
 import pytest
 
 import pbn_sbml
-from pbn_sbml.formats.catalogue import FORMATS
 
 from brute import Tables, partial, random_network
 from documents import CURATED
@@ -21,7 +20,7 @@ def controlled(cell_cycle, tmp_path):
 
 
 @pytest.mark.parametrize("seed", range(45))
-@pytest.mark.parametrize("suffix", [entry.suffixes[0] for entry in FORMATS.values() if "design" in entry.holds])
+@pytest.mark.parametrize("suffix", [".sbml", ".zginml", ".ginml"])
 def test_write_then_read_gives_the_same_network_and_design(again, tmp_path, seed, suffix):
     network, state = random_network(seed)
     variants = "selectors" if seed % 4 == 1 else "annotation"

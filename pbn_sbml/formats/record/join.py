@@ -31,7 +31,7 @@ def join(shown: PBN, annotation: Element | None, source: Source, notices: list[N
     network = network.renamed({written: node for node, written in ids.items()})
     unnamed = [replace(network[node], name="") for node in record.ids if node in ids and network[node].name == node]
     states = {name: _valid(state, network) for name, state in {**record.states, **network.named_states}.items()}
-    network = network.changed(unnamed, source=source, named_states=states)
+    network = network.changed(unnamed, source=source, named_states=states, origin=record.origin)
     network = network.changed(_with_authors_initial_levels(network, record))
     notices += (unknown_rule_notice(node, network.label(node.id)) for node in network if node.unknown)
     return replayed(network, record, notices) if record else unflatten(network, notices)

@@ -44,6 +44,8 @@ def for_model(network: PBN, xml: Element) -> list[str]:
             lines.append(f"Drug {drug.name}: {effects}.")
         if design.start:
             lines.append(f"Start: {Goal(design.start).text(network)}.")
+    if network.origin:
+        lines.append(f"Downloaded from {network.origin.reference}, with SHA-256 {network.origin.sha256}.")
     if network.is_probabilistic:
         lines.append("Some nodes draw their rule from several variants, which their notes list.")
     digits = base64.b32encode(zlib.compress(markup.fragment(xml).encode())).decode().rstrip("=")

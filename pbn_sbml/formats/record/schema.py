@@ -28,7 +28,7 @@ from pbn_sbml.model.designs.design import Design, plain_number
 from pbn_sbml.model.designs.pin import CONNECTIVES, REASONS, Controller, Pin
 from pbn_sbml.model.designs.promises import Release
 from pbn_sbml.model.networks.effects import changes_among
-from pbn_sbml.model.networks.network import PBN
+from pbn_sbml.model.networks.network import PBN, Origin
 from pbn_sbml.model.networks.node import Levels, Node, Variant
 from pbn_sbml.model.networks.unknown_rules import bounded
 from pbn_sbml.model.rules.rule import Rule
@@ -58,13 +58,16 @@ class Record:
     states: dict[str, Levels] = field(default_factory=dict)
     replaced: dict[str, tuple[Rule | None, str]] = field(default_factory=dict)
     initials: dict[str, int | None] = field(default_factory=dict)
+    origin: Origin | None = None
 
     def __bool__(self) -> bool:
-        return bool(self.nodes or self.designs or self.ids or self.states)
+        return bool(self.nodes or self.designs or self.ids or self.states or self.origin)
 
 
 def to_xml(record: Record) -> Element:
     root = etree.Element(ROOT, {"version": str(_version(record))}, nsmap={"pbn": NAMESPACE})
+    if record.origin:
+        add(root, "origin", reference=record.origin.reference, sha256=record.origin.sha256)
     for node, written in record.ids.items():
         add(root, "renamed", node=node, to=written)
     for node, recorded in record.nodes.items():
@@ -91,7 +94,8 @@ def to_xml(record: Record) -> Element:
 
 def _version(record: Record) -> int:
     """The oldest that holds the record, so that earlier releases open all that they can."""
-    if any(map(_needs_version_3, record.designs)) or any(node.partial for node in record.nodes.values()):
+    has_partial_rule = any(node.partial for node in record.nodes.values())
+    if record.origin or has_partial_rule or any(map(_needs_version_3, record.designs)):
         return 3
     needs_version_2 = (
         design.region or design.start or design.switch or design.measurement or not design.proven
@@ -162,6 +166,8 @@ def from_xml(root: Element) -> Record:
             "Upgrade pbn-sbml.",
         )
     record = Record(ids={text_of(e, "node"): text_of(e, "to") for e in children(root, "renamed")})
+    for element in children(root, "origin"):
+        record.origin = Origin(text_of(element, "reference"), text_of(element, "sha256"))
     for element in children(root, "node"):
         node = text_of(element, "id")
         variants = tuple(Variant(_rule(e), fraction(e, "probability")) for e in children(element, "variant"))

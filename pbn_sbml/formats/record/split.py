@@ -110,7 +110,7 @@ def record_of(network: PBN) -> Record:
     original = designs[0].original if designs else network
     nodes = [*original, *(design.controlled[design.switch] for design in designs if design.switch)]
     recorded = {node.id: node for node in nodes if node.id in touched or node.unknown or len(node.variants) > 1}
-    return Record(recorded, list(designs))
+    return Record(recorded, list(designs), origin=network.origin)
 
 
 def split(network: PBN, family: str, variants: Variants) -> Split:

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from pbn_sbml.errors import InputError, NotAModelError, Notice, listing, located
 from pbn_sbml.formats.decoding import decode
+from pbn_sbml.formats.origins import origin_in
 from pbn_sbml.formats.plausibility import traces
 from pbn_sbml.formats.tables.sheets import Sheet, from_csv
 from pbn_sbml.formats.text import dialects
@@ -174,7 +175,7 @@ def _tabular(sheets: Mapping[str, Sheet], lines: list[Line], header: Header, not
     native = ("compartments, kinds of link, creators and dates",) if _has_more(about) else ()
     source = Source("tables", b"", {}, native=native)
     network = PBN(tuple(nodes), about["name"], remarks=about.remarks(_MODEL_LINKS), source=source)
-    return network.renamed(ids)
+    return network.changed(origin=origin_in(about["downloaded"])).renamed(ids)
 
 
 def _lone_constants(lines: list[Line]) -> Iterator[Notice]:

@@ -9,6 +9,7 @@ from pbn_sbml.errors import LimitError, Notice, located
 from pbn_sbml.formats.catalogue import Variants, Written
 from pbn_sbml.formats.editing import regulations
 from pbn_sbml.formats.flatten import flatten, selectors_for
+from pbn_sbml.formats.origins import origin_line
 from pbn_sbml.formats.tables.reader import RESOLVER
 from pbn_sbml.formats.tables.sheets import Rows, to_csv
 from pbn_sbml.formats.text.comments import Keywords
@@ -49,6 +50,7 @@ def _sheets(network: PBN, variants: Variants, longest: int) -> tuple[dict[str, R
     shown, original = network.renamed(ids), {written: node for node, written in ids.items()}
     notes = {f"Notes{number}": part for number, part in enumerate(_parts(network.remarks.notes), 1)}
     about = {"Model_ID": identifier(network.name or "model")[:_LONGEST_MODEL_ID], "Name": network.name}
+    about |= {"Downloaded": origin_line(network.origin)} if network.origin else {}
     interactions = [
         {"Target": node.id, "Source": link.regulator, "Sign": link.sign} | _remarks(link.remarks)
         for node in shown

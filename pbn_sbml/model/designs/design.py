@@ -372,6 +372,13 @@ def renamed(network: PBN, ids: Mapping[str, str]) -> PBN:
     return network.renamed(ids).changed(applied=design.renamed(ids))
 
 
+def throughout(network: PBN, **fields: Any) -> PBN:
+    """`PBN.changed` for fields that the networks under its designs must have too."""
+    design = design_of(network)
+    applied = design and replace(design, original=throughout(design.original, **fields))
+    return network.changed(applied=applied, **fields)
+
+
 def plain_number(value: Fraction) -> float:
     """A cost as an int where it is whole, so that a count of pins prints as one."""
     return int(value) if value.denominator == 1 else float(value)

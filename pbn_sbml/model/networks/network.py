@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import starmap
-from typing import TYPE_CHECKING, Any, Protocol, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, TypeVar
 
 from pbn_sbml.errors import InputError, Notice, listing, located
 from pbn_sbml.model import display
@@ -52,6 +52,21 @@ class Source:
     remarks: Remarks = field(default_factory=Remarks)  # the model's, as the document shows them
 
 
+class Origin(NamedTuple):
+    """The link or accession by which a model was downloaded, and the hash of that download."""
+
+    reference: str
+    sha256: str
+
+
+@dataclass(frozen=True, eq=False)
+class Archive:
+    """The COMBINE archive that a network came from: all its `members`, and the `location` of the network's own."""
+
+    members: Mapping[str, bytes] = field(repr=False)
+    location: str
+
+
 class Derivation(Protocol):
     """All that a network knows of the design which produced it. `design_of` gives the design itself."""
 
@@ -80,6 +95,8 @@ class PBN:
     applied: Derivation | None = None
     stochastics: Stochastics = field(default_factory=Stochastics)
     named_perturbations: Mapping[str, Perturbation] = field(default_factory=FrozenDict)
+    origin: Origin | None = None
+    archive: Archive | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "nodes", tuple(self.nodes))
