@@ -13,8 +13,8 @@ from .control.designer import design as design
 from .control.fas.method import first_stage as first_stage
 from .control.fas.theorem2 import theorem2 as theorem2
 from .control.verification import verify as verify
+from .curation.checking import check as check
 from .curation.comparison import diff as diff
-from .curation.findings import check as check
 from .curation.fixing import fix as fix
 from .curation.restoring import restore as restore
 from .errors import InputError as InputError

@@ -12,8 +12,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from pbn_sbml.batch.jobs import Job, Outcome
+from pbn_sbml.batch.jobs import UNLISTED, Job, Outcome
+from pbn_sbml.batch.outlines import Outline
 from pbn_sbml.batch.results import Row
+from pbn_sbml.curation.fingerprints import Marks
 from pbn_sbml.errors import InputError
 from pbn_sbml.files import write_atomically
 
@@ -25,6 +27,7 @@ _SCHEMA = """
     BEGIN EXCLUSIVE;
     CREATE TABLE IF NOT EXISTS jobs (name TEXT, number INTEGER, fingerprint TEXT, row TEXT, files TEXT,
                                      PRIMARY KEY (name, number));
+    CREATE TABLE IF NOT EXISTS outlines (name TEXT PRIMARY KEY, marks TEXT, rules BLOB);
     COMMIT;
     CREATE TEMP TABLE wanted (name TEXT, number INTEGER, PRIMARY KEY (name, number));
 """
@@ -96,8 +99,29 @@ class Ledger:
                 files[name] = hashlib.sha256(data).hexdigest()
         except InputError as error:
             row = job.row("crashed", str(error), page=None)
+        if job.number == 1:
+            self._record_outline(job.name, outcome.outline)
         entry = job.name, job.number, job.fingerprint, json.dumps(row), json.dumps(files)
         self._execute("INSERT OR REPLACE INTO jobs VALUES (?, ?, ?, ?, ?)", entry)
+
+    def _record_outline(self, name: str, outline: Outline | None) -> None:
+        self._execute("DELETE FROM outlines WHERE name = ?", (name,))
+        if outline:
+            self._execute("INSERT INTO outlines VALUES (?, ?, ?)", (name, json.dumps(outline.marks), outline.rules))
+
+    def marks(self) -> Iterator[tuple[str, Marks]]:
+        """Those of this run's models, by name."""
+        query = "SELECT name, marks FROM wanted CROSS JOIN outlines USING (name) WHERE number = 1 ORDER BY name"
+        return ((name, Marks(*json.loads(marks))) for name, marks in self._execute(query))
+
+    def rules_of(self, name: str) -> bytes:
+        [rules] = self._execute("SELECT rules FROM outlines WHERE name = ?", (name,)).fetchone()
+        return bytes(rules)
+
+    def files(self) -> set[str]:
+        """Those that this run's jobs have written."""
+        query = "SELECT files FROM wanted CROSS JOIN jobs USING (name, number)"
+        return {name for (files,) in self._execute(query) for name in json.loads(files)}
 
     def row_of(self, job: Job) -> Row | None:
         """None unless this very job has ended."""
@@ -106,8 +130,8 @@ class Ledger:
 
     def rows(self) -> Iterator[Row | None]:
         """This run's rows by name; None for a file that proved to be no model."""
-        query = "SELECT row FROM wanted CROSS JOIN jobs USING (name, number) ORDER BY name, number"
-        return (json.loads(row) for (row,) in self._execute(query))
+        query = "SELECT row FROM wanted CROSS JOIN jobs USING (name, number) WHERE number != ? ORDER BY name, number"
+        return (json.loads(row) for (row,) in self._execute(query, (UNLISTED,)))
 
 
 def _digest(path: Path) -> str | None:

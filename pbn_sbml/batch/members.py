@@ -10,12 +10,13 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from pbn_sbml.analysis.budget import Budget
-from pbn_sbml.batch.jobs import Job, Options, Outcome
+from pbn_sbml.batch.jobs import UNLISTED, Job, Options, Outcome
 from pbn_sbml.batch.running import Runner, runner
 from pbn_sbml.control.request import Request
 from pbn_sbml.errors import GatheredWarnings, InputError, TimeLimitError, recorded_warnings, warn
 from pbn_sbml.files import PathLike
 from pbn_sbml.formats.discovery import safe_path
+from pbn_sbml.formats.model_files import ModelFile
 from pbn_sbml.model.cohorts.cohort import Cohort
 from pbn_sbml.screening.cohort import CohortScreening, Kind
 from pbn_sbml.screening.request import ScreenRequest
@@ -24,7 +25,6 @@ from pbn_sbml.screening.table import Screen
 
 _MEMORY_MB = 4096  # for one member
 _SECONDS_WITHOUT_WORKERS = 1  # about as long as they take to start
-_JOB_NUMBER = 0  # which no job of a batch has, should the two share a folder
 _OPTIONS = Options("screen", "", "annotation", Request(), math.inf, _MEMORY_MB)
 
 
@@ -62,7 +62,7 @@ def _run_all(kinds: list[Kind], run: Runner, budget: Budget, progress: Progress)
             break
         # A job's bytes only tell the ledger whether it is still the same.
         digest, name = hashlib.sha256(kind.screen.description()).digest(), safe_path(kind.members[0].name)
-        job = Job(name, digest, None, _JOB_NUMBER, _OPTIONS, run.threads_for(len(kinds)), kind.screen)
+        job = Job(name, ModelFile(digest), None, UNLISTED, _OPTIONS, run.threads_for(len(kinds)), kind.screen)
         run.start(job, partial(_counted_here, without_workers))
         started.append((kind, job))
         run.on_change()

@@ -4,19 +4,26 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from statistics import median
 
-from pbn_sbml.batch.results import Row
+from pbn_sbml.batch.results import Row, counts_by_code
+from pbn_sbml.curation.expectations.result import tally
 from pbn_sbml.errors import counted
 
 _MOST_PINNED_SHOWN = 10
 
 
 class Overview:
+    """`findings` counts the jobs that have each code."""
+
     def __init__(self, rows: Iterable[Row]) -> None:
         nodes, pins, chances, pinned = [], [], [], Counter[str]()
         self.findings, faulty, proven = Counter[str](), 0, 0
+        occurrences, links, outcomes = Counter[str](), Counter[str](), Counter[str]()
         for row in rows:
-            self.findings.update({finding["code"] for finding in row["findings"]})
+            occurrences += (counts := counts_by_code(row["findings"]))
+            self.findings.update(counts.keys())
             faulty += any(finding["severity"] == "error" for finding in row["findings"])
+            links.update({key: value for key, value in (row["links"] or {}).items() if isinstance(value, int)})
+            outcomes.update(result["outcome"] for result in row["expectations"] or ())
             if row["nodes"]:
                 nodes.append(row["nodes"])
             if row["chance"] is not None:
@@ -25,8 +32,6 @@ class Overview:
                 pins.append(len(row["interventions"]))
                 pinned.update(pin["name"] for pin in row["pins"])
                 proven += row["optimal"]
-        self.has_chance = bool(chances)
-        codes = sorted(self.findings, key=lambda code: (-self.findings[code], code))
         most_pinned = pinned.most_common(_MOST_PINNED_SHOWN)
         optimal = f"{proven:,} of {counted(len(pins), 'design')} proven optimal"
         lines = {
@@ -34,10 +39,27 @@ class Overview:
             "Pins": f"{_spread(pins)}; {optimal}" if pins else "",
             "Chance": _spread(chances) if chances else "",
             "Most pinned": ", ".join(f"{name} ({count:,})" for name, count in most_pinned if count > 1),
+            "Links": _linked(links) if links else "",
+            "Expectations": tally(outcomes.elements()) if outcomes else "",
             "Errors": f"in {counted(faulty, 'job')}" if faulty else "",
-            "Findings": ", ".join(f"{code} in {self.findings[code]:,}" for code in codes),
+            "Findings": _by_code(self.findings, occurrences),
         }
         self.lines = [(heading, words) for heading, words in lines.items() if words]
+
+
+def _by_code(jobs: Counter[str], occurrences: Counter[str]) -> str:
+    def words(code: str) -> str:
+        of_links = f" ({counted(occurrences[code], 'link')})" if code.startswith("link-") else ""
+        return f"{code} in {jobs[code]:,}{of_links}"
+
+    return ", ".join(map(words, sorted(jobs, key=lambda code: (-jobs[code], code))))
+
+
+def _linked(totals: Counter[str]) -> str:
+    shares = (
+        f"{totals[f'linked_{kind}'] / max(totals[kind], 1):.0%} of the {kind}" for kind in ("nodes", "transitions")
+    )
+    return f"{totals['links']:,} in all; {' and '.join(shares)} have one"
 
 
 def _spread(values: Sequence[float]) -> str:

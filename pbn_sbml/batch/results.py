@@ -14,14 +14,30 @@ from pbn_sbml.report.data import csv_line
 Row = dict[str, Any]
 RESULTS_VERSION = 3
 _ADDED_IN_2 = ("chance", "chance_interval", "chance_exact", "chance_before", "designs", "complete")
-_ADDED_IN_3 = ("at", "file_guarantee", "interventions", "screen")
+_ADDED_IN_3 = (
+    *("at", "file_guarantee", "interventions", "screen", "source"),
+    *("links", "expectations", "repaired", "same_as", "version_of"),
+)
 ADDED_LATER = (*_ADDED_IN_2, *_ADDED_IN_3)  # null where a row has no use for them, and in rows of earlier versions
 _COLUMNS = (
     *("input", "task", "target", "status", "message", "nodes", "method", "pin_count", "pins", "lower_bound"),
     *("optimal", "verified", "findings", "warnings", "seconds", "output", "page", "sha256", "size"),
     *("tool_version", "version", "chance", "chance_low", "chance_high", "chance_exact", "chance_before"),
-    *("design_count", "complete", "at", "holds_in_file", "interventions"),
+    *("design_count", "complete", "at", "holds_in_file", "interventions", "source", "repaired", "same_as"),
+    *("version_of", "linked_nodes", "publication", "organism", "expectations"),
 )
+
+
+def counts_by_code(findings: Iterable[dict[str, Any]]) -> Counter[str]:
+    """A finding about links stands for many. Before version 3, none did."""
+    counts = Counter[str]()
+    for finding in findings:
+        counts[finding["code"]] += finding.get("count", 1)
+    return counts
+
+
+def _tallied(counts: Counter[str]) -> str:
+    return " ".join(f"{word}:{count}" for word, count in sorted(counts.items()))
 
 
 def as_jsonl(rows: Iterable[Row]) -> Iterator[bytes]:
@@ -31,13 +47,19 @@ def as_jsonl(rows: Iterable[Row]) -> Iterator[bytes]:
 def as_csv(rows: Iterable[Row]) -> Iterator[bytes]:
     yield csv_line(_COLUMNS).encode()
     for row in rows:
-        codes = Counter(finding["code"] for finding in row["findings"])
+        outcomes = Counter(result["outcome"] for result in row["expectations"] or ())
         chance_low, chance_high = row["chance_interval"] or (None, None)
         flat = row | {
             "pin_count": None if row["pins"] is None else len(row["pins"]),
             "pins": " ".join(f"{pin['name']}={pin['level']}" for pin in row["pins"] or ()),
             "interventions": " + ".join(intervention["name"] for intervention in row["interventions"] or ()),
-            "findings": " ".join(f"{code}:{count}" for code, count in sorted(codes.items())),
+            "findings": _tallied(counts_by_code(row["findings"])),
+            "repaired": _tallied(counts_by_code(row["repaired"] or ())),
+            "expectations": _tallied(outcomes),
+            "source": row["source"] and row["source"]["reference"],
+            "same_as": " | ".join(row["same_as"] or ()),
+            "version_of": row["version_of"] and row["version_of"]["input"],
+            **{key: row["links"] and row["links"][key] for key in ("linked_nodes", "publication", "organism")},
             "warnings": " | ".join(row["warnings"]),
             "design_count": None if row["designs"] is None else len(row["designs"]),
             "holds_in_file": row["file_guarantee"] and row["file_guarantee"]["holds"],

@@ -1,48 +1,34 @@
 """A whole batch."""
 
 import os
-from collections import Counter
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, get_args
 
-from pbn_sbml.batch import results
+from pbn_sbml.batch import fixed_tree
 from pbn_sbml.batch.jobs import Job, Options, Outcome, Task, with_page
 from pbn_sbml.batch.ledger import Ledger
-from pbn_sbml.batch.overview import Overview
 from pbn_sbml.batch.running import Runner, runner
+from pbn_sbml.batch.tables import BatchSummary, write_tables
 from pbn_sbml.batch.target_table import TargetTable
+from pbn_sbml.batch.twins import kinship
 from pbn_sbml.control.methods import METHODS
 from pbn_sbml.control.request import Request, flag, takes_options
-from pbn_sbml.errors import InputError, counted
+from pbn_sbml.curation.checking import Checks
+from pbn_sbml.curation.expectations.options import CONDITIONS, conditions_of
+from pbn_sbml.curation.links import registry
+from pbn_sbml.errors import InputError, listing, warn
 from pbn_sbml.files import STREAM, PathLike
-from pbn_sbml.formats.catalogue import Program, Variants, format_for
+from pbn_sbml.formats.catalogue import EXPECTATIONS, Program, Variants, format_for
 from pbn_sbml.formats.discovery import Discovery, Input, forget_archives
-from pbn_sbml.formats.model_files import Cfg, cfg_files
-from pbn_sbml.report.html import template
+from pbn_sbml.formats.model_files import Cfg, ModelFile, cfg_files
+from pbn_sbml.formats.remote.cache import refreshing
 from pbn_sbml.screening.request import SCREEN_OPTIONS, ScreenRequest
 
 _SEARCH_SHARE = 0.5  # of a job's time; the rest is for reading, verifying and writing
-
-
-@dataclass(frozen=True)
-class BatchSummary:
-    """Jobs by status, how many of them an earlier run had done, and the files that got no job."""
-
-    statuses: Mapping[str, int]
-    reused: int
-    passed_over: int
-
-    @property
-    def ok(self) -> bool:
-        return set(self.statuses) <= {"ok"}
-
-    def __str__(self) -> str:
-        counts = ", ".join(f"{count} {status}" for status, count in self.statuses.items()) or "no model found"
-        return (
-            f"{counted(sum(self.statuses.values()), 'job')}: {counts}; {counted(self.passed_over, 'file')} passed over"
-        )
+_EXPECTATIONS_SHARE = 0.2  # where the job has more to do than to test them
+_CURATING = ("check", "fix")
 
 
 @takes_options()
@@ -57,6 +43,8 @@ def run_batch(
     variants: Variants = "annotation",
     for_program: Program | None = None,
     cfg: Cfg = None,
+    links: bool = False,
+    refresh: bool = False,
     jobs: int | None = None,
     timeout: float = 300,
     memory_mb: int = 4096,
@@ -64,15 +52,19 @@ def run_batch(
     progress: Callable[[int, int], None] | None = None,
     **options: Any,
 ) -> BatchSummary:
-    """Check, control, screen or convert every model under `paths`, into a mirrored tree with result tables.
+    """Check, repair, control, screen or convert every model under `paths`, into a mirrored tree with result tables.
 
-    A second run into the same folder redoes only what is new, changed or unfinished.
+    A model is tested against NAME.expect.csv if that lies beside it. Each row names the other inputs with the same
+    dynamics. A second run into the same folder redoes only what is new, changed or unfinished.
 
     Parameters
     ----------
+    paths
+        Folders, files, globs, archives, references as for `read`, and files that list references.
     task
         `control` checks, designs, verifies and writes; `check` and `convert` do only that. `screen` checks, and
-        writes the table of `pbn_sbml.screen`, whose keywords it takes too.
+        writes the table of `pbn_sbml.screen`, whose keywords it takes too. `fix` writes a repaired copy of the tree.
+        For `check` and `fix`, the options that `check` has for its expectations apply.
     target, targets
         One target for all models, or the path of a table with a `model,target` row for each job.
     {options}
@@ -80,6 +72,8 @@ def run_batch(
         How the models are written, as for `write`.
     cfg
         The .cfg files for every MaBoSS model, in place of the one beside each.
+    links, refresh
+        As for `check`.
     jobs, timeout, memory_mb
         Workers, by default one for each core; and the seconds and memory after which a job is stopped.
         A search gets at most half of `timeout`, so that its best design is not lost.
@@ -93,7 +87,12 @@ def run_batch(
     if STREAM in (output, *sources):
         raise InputError("a batch reads and writes folders, not a pipe", "Give paths in place of -.")
     if task not in get_args(Task) or _any_out_of_range(jobs, timeout, memory_mb):
-        raise InputError("the task must be control, screen, check or convert, and jobs, timeout and memory above 0")
+        raise InputError(
+            "the task must be one of control, screen, check, fix and convert, and jobs, timeout and memory above 0"
+        )
+    if task == "fix" and (format, variants, for_program) != ("sbml", "annotation", None):
+        raise InputError("--task fix keeps each file in its own format", "Use --task convert for another.")
+    checks = _checks(task, links, options, timeout)
     request, screen = _requests(task, options, timeout * _SEARCH_SHARE)
     if request.share is not None:
         raise InputError(
@@ -102,14 +101,16 @@ def run_batch(
     if task == "control" and not METHODS[request.method].proves and targets is None and target == "any":
         raise InputError(f"method {request.method} needs a definite target", "Give --target or --targets.")
     asked = request if task == "control" else Request()
-    settings = Options(task, format, variants, asked, float(timeout), memory_mb, for_program, screen)
+    settings = Options(task, format, variants, asked, float(timeout), memory_mb, for_program, screen, checks)
     table = TargetTable(targets) if targets is not None and task == "control" else None
     folder = Path(output).resolve()
     if targets is not None and Path(targets).resolve() in (folder / "results.csv", folder / "results.jsonl"):
         raise InputError("the results would overwrite this table", "Move it.", place=os.fspath(targets))
     discovery = Discovery(sources, folder, cfg_files(cfg))
     try:
-        inputs = list(discovery)
+        with refreshing(refresh):
+            inputs = list(discovery)
+        _warn_of_stray_tables(discovery, inputs)
         with runner(folder, jobs, scheduler) as run:
             threads, started = 1 if table else run.threads_for(len(inputs)), 0
 
@@ -119,7 +120,7 @@ def run_batch(
 
             run.on_change = report
             for model in inputs:
-                model_targets = table.targets(discovery.path_of(model)) if table else [target]
+                model_targets = table.targets(discovery.path_of(model), model.reference) if table else [target]
                 if not model_targets:
                     discovery.passed_over.append(model.name)
                 _start(run, model, model_targets if task == "control" else [None], settings, threads)
@@ -128,9 +129,32 @@ def run_batch(
             run.finish()
             for name, model_targets in table.unmatched().items() if table else ():
                 _record_missing(run.ledger, name, model_targets, settings)
-            return _write_tables(run.ledger, run.reused, len(discovery.passed_over))
+            if task == "fix":
+                fixed_tree.complete(run.ledger, folder, discovery, inputs)
+            reused, run.on_change = run.reused, lambda: None  # the comparisons that follow do not count
+            kin = kinship(run, Options("compare", "", "annotation", Request(), float(timeout), memory_mb))
+            return write_tables(run.ledger, folder, kin, reused, len(discovery.passed_over))
     finally:
         forget_archives()
+
+
+def _checks(task: Task, links: bool, options: dict[str, Any], timeout: float) -> Checks:
+    """For a design or a screen the options are theirs, so the expectations then have only their own columns."""
+    if links and task == "convert":
+        raise InputError("--task convert checks nothing, and so no links", "Use --task check, or --task fix.")
+    if links:
+        registry.require()
+    if task not in _CURATING:
+        return Checks(links, None, conditions_of({}).within(timeout * _EXPECTATIONS_SHARE))
+    conditions = conditions_of({name: options.pop(name) for name in CONDITIONS if name in options})
+    return Checks(links, None, conditions.within(timeout * _SEARCH_SHARE))
+
+
+def _warn_of_stray_tables(discovery: Discovery, inputs: Sequence[Input]) -> None:
+    """Tests that are never run would look like tests that pass."""
+    used = {model.expectations[0] for model in inputs if model.expectations}
+    if stray := [name for name in discovery.tree if name.lower().endswith(EXPECTATIONS) and name not in used]:
+        warn([f"no model has the name of these tables, so they are not used: {listing(stray)}"])
 
 
 def _requests(task: Task, options: dict[str, Any], seconds: float) -> tuple[Request, ScreenRequest | None]:
@@ -151,11 +175,12 @@ def _any_out_of_range(jobs: int | None, timeout: float, memory_mb: int) -> bool:
 
 def _start(run: Runner, model: Input, targets: Sequence[str | None], options: Options, threads: int) -> None:
     try:
-        data, unreadable = model.read(), ""
+        file, unreadable = model.file(), ""
+        table = (model.expectations[0], model.expectations[1]()) if model.expectations else None
     except InputError as error:
-        data, unreadable = b"", str(error)
+        file, table, unreadable = ModelFile(b""), None, str(error)
     for number, target in enumerate(targets, 1):
-        job = Job(model.name, data, target, number, options, threads)
+        job = Job(model.name, file, target, number, options, threads, expectations=table)
         if unreadable:
             run.ledger.want(job)
             run.ledger.record(job, with_page(job.row("invalid", unreadable, sha256=None, size=None)))
@@ -165,24 +190,7 @@ def _start(run: Runner, model: Input, targets: Sequence[str | None], options: Op
 
 def _record_missing(ledger: Ledger, name: str, targets: Sequence[str], options: Options) -> None:
     for number, target in enumerate(targets, 1):
-        job = Job(name, b"", target, -number, options)
+        job = Job(name, ModelFile(b""), target, -number, options)
         ledger.want(job)
         message = "the target table names this model, but it is not among the inputs"
         ledger.record(job, Outcome(job.row("invalid", message, sha256=None, size=None, page=None)))
-
-
-def _write_tables(ledger: Ledger, reused: int, passed_over: int) -> BatchSummary:
-    statuses = Counter(row["status"] if row else None for row in ledger.rows())
-    passed_over += statuses.pop(None, 0)
-    summary = BatchSummary({str(status): count for status, count in statuses.most_common()}, reused, passed_over)
-
-    def rows() -> Iterator[Any]:
-        return filter(None, ledger.rows())
-
-    ledger.write("results.jsonl", results.as_jsonl(rows()))
-    ledger.write("results.csv", results.as_csv(rows()))
-    page = template("index.html").generate(
-        title="Batch results", summary=summary, overview=Overview(rows()), rows=rows()
-    )
-    ledger.write("index.html", (chunk.encode(errors="replace") for chunk in page))
-    return summary

@@ -15,7 +15,7 @@ def _header(table: Table) -> int:
 
 
 class TargetTable:
-    """A row names a model by its path in the input tree, by the end of that path, or without its suffix."""
+    """A row names a model by its reference, or by the end of its path in the input tree, with or without suffix."""
 
     def __init__(self, path: PathLike) -> None:
         self._targets: dict[str, list[str]] = {}
@@ -37,11 +37,11 @@ class TargetTable:
             if not self._targets:
                 raise InputError("the table has no rows", "Write one `model,target` row for each job.")
 
-    def targets(self, path: str) -> list[str]:
+    def targets(self, path: str, reference: str = "") -> list[str]:
         parts = PurePosixPath(path).parts
         ends = ["/".join(parts[start:]).replace("//", "/") for start in range(len(parts))]
         suffix = PurePosixPath(path).suffix
-        spellings = dict.fromkeys([*ends, *(end.removesuffix(suffix) for end in ends)])
+        spellings = dict.fromkeys([reference, *ends, *(end.removesuffix(suffix) for end in ends)])
         keys = [spelling for spelling in spellings if spelling in self._targets]
         self._matched.update(keys)
         return [target for key in keys for target in self._targets[key]]

@@ -7,20 +7,21 @@ import pickle
 import queue
 import threading
 import time
-from dataclasses import asdict
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import pbn_sbml.formats.ginsim.writer
 import pbn_sbml.formats.sbml.writer  # noqa: F401 (loaded now, so that no job is charged the time)
 from pbn_sbml.analysis.budget import Budget
+from pbn_sbml.batch.curating import curate
 from pbn_sbml.batch.jobs import Job, Outcome, Status, with_page
+from pbn_sbml.batch.outlines import Outline, compared, outline_of
 from pbn_sbml.control.designer import answer
-from pbn_sbml.curation.findings import findings_of
 from pbn_sbml.errors import InputError, NoDesignError, SearchTimeoutError, recorded_warnings, warn
 from pbn_sbml.export.guarantee import CHECK_SECONDS, file_guarantee
 from pbn_sbml.formats.catalogue import format_for
-from pbn_sbml.formats.model_files import ModelFile
-from pbn_sbml.formats.reading import load
+from pbn_sbml.formats.reading import Loaded, load
 from pbn_sbml.formats.sniffing import is_no_model
 from pbn_sbml.formats.writing import dump
 from pbn_sbml.model.designs.design import Design
@@ -37,15 +38,22 @@ def perform(job: Job) -> Outcome:
     started = time.monotonic()
     facts: dict[str, Any] = {}
     status: Status = "ok"
-    message, shown = "", None
+    message, shown, outline = "", None, None
     output: dict[str, bytes] = {}
     with recorded_warnings() as messages, thread_limit(job.threads):
         try:
-            shown, output = _work(job, facts)
+            if job.member:
+                facts["member"] = job.member.result(Budget(math.inf))
+            elif job.options.task == "compare":
+                facts["comparison"] = compared(job.file.data)
+            else:
+                loaded = load(job.file, with_faults=True)
+                outline = _outline(loaded) if job.number == 1 else None
+                shown, output = _work(job, loaded, facts)
             if facts.get("complete") is False and job.options.screen:
                 status, message = "timeout", "the time ran out, and the screen lacks its later rows"
         except InputError as error:
-            if is_no_model(job.name, error):
+            if job.file.origin is None and is_no_model(job.name, error):  # a reference was named as a model
                 return Outcome(None)
             status, message = "invalid", str(error)
         except NoDesignError as error:
@@ -54,23 +62,25 @@ def perform(job: Job) -> Outcome:
             status, message = "crashed", f"{type(error).__name__}: {error}"
     facts["warnings"] = messages()
     row = job.row(status, message, time.monotonic() - started, **facts)
-    return Outcome(row) if job.member else with_page(row, shown, output)
+    return replace(with_page(row, shown, output), outline=outline)
 
 
-def _work(job: Job, facts: dict[str, Any]) -> tuple[dict[str, Any] | None, dict[str, bytes]]:
+def _outline(loaded: Loaded) -> Outline | None:
+    """None if a rule is faulty, or too large to compare. The task itself says so where it matters."""
+    with suppress(InputError):
+        loaded.refuse_faults()
+        return outline_of(loaded.network)
+    return None
+
+
+def _work(job: Job, loaded: Loaded, facts: dict[str, Any]) -> tuple[dict[str, Any] | None, dict[str, bytes]]:
     """Fill in `facts` step by step, so that a failure keeps those before it."""
-    if job.member:
-        facts["member"] = job.member.result(Budget(math.inf))
-        return None, {}
-    options = job.options
-    loaded = load(ModelFile(job.data, job.name), with_faults=True)
-    network, shown = loaded.network, None
+    options, network, shown = job.options, loaded.network, None
     facts["nodes"] = len(network)
-    if options.task != "convert":
-        facts["findings"] = [asdict(finding) for finding in findings_of(loaded)]
+    repaired_files = {} if options.task == "convert" else curate(job, loaded, facts)
     loaded.refuse_faults()
-    if options.task == "check":
-        return None, {}
+    if options.task in ("check", "fix"):
+        return None, repaired_files
     if options.screen:
         return None, _screen_files(job, network, options.screen, facts)
     if options.task == "convert":

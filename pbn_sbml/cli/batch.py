@@ -12,10 +12,11 @@ from pbn_sbml.errors import InputError
 @click.argument("paths", nargs=-1, required=True, metavar="PATH...")
 @click.option("--output", "-o", required=True, metavar="DIR", help="The folder for models, pages and tables.")
 @click.option(
-    "--task", type=click.Choice(["control", "screen", "check", "convert"]), default="control", help="What to do."
+    "--task", type=click.Choice(["control", "screen", "check", "fix", "convert"]), default="control", help="What to do."
 )
 @click.option("--target", "-t", metavar="SPEC", help="One target for all models.  [default: any]")
 @click.option("--targets", metavar="TABLE", help="A table with a model,target row for each job.")
+@shared.links
 @shared.request_flags()
 @shared.screen_options
 @shared.variants
@@ -31,9 +32,10 @@ from pbn_sbml.errors import InputError
 @click.option("--scheduler", metavar="ADDRESS", help="Run the jobs on this Dask scheduler.")
 @shared.reads_models
 def command(paths: tuple[str, ...], output: str, target: str | None, **options: Any) -> None:
-    """Check and control all models in folders, globs and zips.
+    """Check and control all models in folders, archives and lists of references.
 
-    Run again, it redoes only what is new, changed or unfinished. Exit 1 if any job failed.
+    A model is tested against NAME.expect.csv beside it. Run again, a batch redoes only what is new, changed or
+    unfinished. Exit 1 if a job or an expectation failed, or if there was no model.
     """
     if target and options["targets"]:
         raise InputError("there are two kinds of target", "Give --target or --targets, not both.")

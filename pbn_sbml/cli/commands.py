@@ -25,7 +25,7 @@ SUMMARIES = {
     "check": "List what a curator would fix in MODEL. Exit 1 if an error remains.",
     "diff": "Compare two models by meaning. Exit 1 if their dynamics differ.",
     "restore": "Put back what GINsim or another tool dropped from BACK.",
-    "batch": "Check and control all models in folders, globs and zips.",
+    "batch": "Check and control all models in folders, archives and lists of references.",
 }
 _FILE_OPTIONS = ("output", "report", "figure", "plot", "csv")
 
@@ -47,15 +47,16 @@ class CommandTable(Mapping[str, click.Command]):
 def _loaded(name: str) -> click.Command:
     command: click.Command = importlib.import_module(f"pbn_sbml.cli.{name}").command
     assert command.callback is not None
-    command.callback = _piped(command.callback)
+    command.callback = _piped(command.callback, name)
     return command
 
 
-def _piped(callback: Callable[..., Any]) -> Callable[..., Any]:
+def _piped(callback: Callable[..., Any], command: str) -> Callable[..., Any]:
     """When a file goes to standard output, the command's own text goes to standard error."""
 
     def run(**options: Any) -> Any:
-        piped = [name for name in _FILE_OPTIONS if options.get(name) == STREAM]
+        outputs = (*_FILE_OPTIONS, "expect") if command == "screen" else _FILE_OPTIONS  # the others read that table
+        piped = [name for name in outputs if options.get(name) == STREAM]
         if len(piped) > 1:
             raise InputError("standard output can take only one file", "Name a file for the others.")
         with output_kept_for_a_file() if piped else nullcontext():

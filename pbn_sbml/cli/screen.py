@@ -9,6 +9,7 @@ import click
 import pbn_sbml
 from pbn_sbml.cli import shared
 from pbn_sbml.files import STREAM, write_atomically
+from pbn_sbml.formats.catalogue import EXPECTATIONS
 from pbn_sbml.screening.request import HELP, SHARED_OPTIONS
 
 _MOST_PRINTED_BESIDE_A_FILE = 200  # rows
@@ -23,6 +24,7 @@ _MOST_PRINTED_BESIDE_A_FILE = 200  # rows
 )
 @click.option("--csv", metavar="FILE", help="Write the table as CSV.")
 @click.option("--report", metavar="HTML", help="Write a page with a heat map, the synergies and dose curves.")
+@click.option("--expect", metavar="FILE", help="Write what the model does as a table for `check --expect`.")
 @shared.jobs
 @click.option("--scheduler", metavar="ADDRESS", help="Run the members of a cohort on this Dask scheduler.")
 @shared.as_json
@@ -31,13 +33,18 @@ def command(
     models: tuple[str, ...], output: str | None, csv: str | None, report: str | None, as_json: bool, **options: Any
 ) -> None:
     """Tabulate read-outs of MODEL under each drug and each combination."""
+    from pbn_sbml.curation.expectations.recording import check_recordable
     from pbn_sbml.report import screen as views
 
+    expect = options.pop("expect")
+    if expect or (output or "").lower().endswith(EXPECTATIONS):
+        check_recordable(options["cohort"], options["over"])
     inputs = [*models, options["drugs"], options["score"], options["weights"]]
-    shared.check_outputs([output, csv, report], inputs)
+    shared.check_outputs([output, csv, report, expect], inputs)
+    shared.check_suffix(expect, ".csv", ".txt")
     shared.check_suffix(csv, ".csv", ".txt")
     shared.check_suffix(report, ".html", ".htm")
-    is_cohort, written = options["cohort"], list(filter(None, [output, csv, report]))
+    is_cohort, written = options["cohort"], list(filter(None, [output, csv, report, expect]))
     folder = output if is_cohort and output and _names_a_folder(output) else None
     if folder:
         shared.check_outputs([os.path.join(folder, name) for name in views.COHORT_FILES], inputs)
@@ -62,6 +69,8 @@ def command(
         pbn_sbml.write_screen(found, output, **page)
     if csv:
         write_atomically(csv, views.screen_csv(found))
+    if expect:
+        write_atomically(expect, views.expectations_csv(found))
     if report:
         write_atomically(report, views.screen_page(found, **page))
     if unfinished and found.complete:

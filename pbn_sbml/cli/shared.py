@@ -57,6 +57,9 @@ noise = click.option("--noise", type=float, metavar="P", help="The probability t
 jobs = click.option(
     "--jobs", "-j", type=click.IntRange(min=1), metavar="N", help="The most threads to sample on.  [default: all cores]"
 )
+links = click.option(
+    "--links", is_flag=True, help="Check the links to databases too, offline. It needs the extra links."
+)
 output_format = click.option("--format", "to", type=FORMATS, help="The output's format, if not by its suffix.")
 for_program = click.option(
     "--for",

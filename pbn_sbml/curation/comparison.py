@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Literal
 
+from pbn_sbml.curation.links.registry import same_for_all_spellings
 from pbn_sbml.curation.matching import Matching, match, shared_ids
 from pbn_sbml.errors import counted, listing, located
 from pbn_sbml.formats.record import notes
@@ -32,6 +33,10 @@ class Change:
     was: str | None = None
     state: Levels | None = None
 
+    @property
+    def is_dynamic(self) -> bool:
+        return self.kind in _DYNAMIC
+
 
 @dataclass(frozen=True)
 class Difference:
@@ -41,13 +46,14 @@ class Difference:
 
     @property
     def same_dynamics(self) -> bool:
-        return not any(change.kind in _DYNAMIC for change in self.changes)
+        return not any(change.is_dynamic for change in self.changes)
 
 
 def diff(first: PBN | Design, second: PBN | Design) -> Difference:
     """Compare two models: their nodes, the meaning of their rules, their probabilities and their curation.
 
-    Nodes are matched through renaming. The result has `changes` and `same_dynamics`.
+    Nodes are matched through renaming, and two spellings of a link count as one. The result has `changes` and
+    `same_dynamics`.
     """
     one, other = (network_of(model) for model in (first, second))
     return compare(one, other, match(one, other))
@@ -200,7 +206,11 @@ def edge_remarks(node: Node) -> dict[str, Remarks]:
 def _remarks(old: Remarks, new: Remarks) -> Iterator[str]:
     if old.notes.split() != new.notes.split():
         yield f"notes {_fate(old.notes.strip(), new.notes.strip())}"
-    for fate, links in (("removed", {*old.links} - {*new.links}), ("added", {*new.links} - {*old.links})):
+    before: set[object] = set(old.links)
+    after: set[object] = set(new.links)
+    if before and after and before != after:  # only then, since the registry is slow to load
+        before, after = set(map(same_for_all_spellings, old.links)), set(map(same_for_all_spellings, new.links))
+    for fate, links in (("removed", before - after), ("added", after - before)):
         if links:
             yield f"{counted(len(links), 'link')} {fate}"
 

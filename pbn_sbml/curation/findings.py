@@ -1,18 +1,16 @@
-"""The checks. A finding's code is stable; docs/curation.md lists them."""
+"""The checks of a model's form, and every kind of finding. A code is stable; docs/curation.md lists them."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
-from dataclasses import astuple, dataclass, fields
-from typing import Any, Literal, NamedTuple
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
 
 from pbn_sbml.curation.matching import written_id
 from pbn_sbml.errors import Fault, Notice, listing
 from pbn_sbml.formats.decoding import decode
-from pbn_sbml.formats.model_files import Cfg, Model
-from pbn_sbml.formats.reading import Loaded, opened
+from pbn_sbml.formats.reading import Loaded
 from pbn_sbml.formats.text.lines import departures
 from pbn_sbml.formats.text.writer import RESERVED
-from pbn_sbml.model import display
 from pbn_sbml.model.networks.names import IDENTIFIER
 from pbn_sbml.model.networks.network import PBN
 from pbn_sbml.model.networks.node import Node, Regulation, merged
@@ -28,6 +26,7 @@ class Kind(NamedTuple):
 
 
 _BY_FIX = "`check --fix` does it."
+_BY_LINK_FIX = "`check --links --fix` does it where the reading is certain."
 KINDS: Mapping[str, Kind] = {
     "libsbml-error": Kind("error", "Correct the element. `check --fix` repairs what is only form."),
     "malformed": Kind("warning", f"Repair the form. {_BY_FIX}"),
@@ -68,12 +67,23 @@ KINDS: Mapping[str, Kind] = {
     "annotation-stale": Kind("warning", "Control the original model again."),
     "annotation-damaged": Kind("warning", f"Write the annotation again. {_BY_FIX}"),
     "annotation-lost": Kind("warning", "Go back to the file as pbn-sbml wrote it."),
+    "link-not-uri": Kind("warning", f"Write each as https://identifiers.org/PREFIX:ID. {_BY_LINK_FIX}"),
+    "link-unknown-prefix": Kind("warning", "Look the database up at bioregistry.io, and use its prefix."),
+    "link-bad-id": Kind("warning", "Correct the id, or the prefix if the id is another database's."),
+    "link-outdated": Kind("info", f"Use identifiers.org, which a browser can follow. {_BY_LINK_FIX}"),
+    "link-to-page": Kind("info", f"Use identifiers.org, which follows a database that moves. {_BY_LINK_FIX}"),
+    "no-links": Kind("warning", "Link each node to its entry in a database, in SBML, GINML or a table."),
+    "no-publication": Kind("warning", "Link the model to its paper, as https://identifiers.org/pubmed:ID."),
+    "no-organism": Kind("info", "Link the model to its organism, as https://identifiers.org/taxonomy:9606 for human."),
+    "expectation-failed": Kind("error", "Correct the model, or the table."),
+    "expectation-undecided": Kind("warning", "It is neither met nor failed."),
+    "expectation-unreadable": Kind("error", "Correct the table."),
 }
 
 
 @dataclass(frozen=True)
 class Finding:
-    """`node` is the id of the node concerned, as the file has it, if there is one."""
+    """`node` is the id of the node concerned, as the file has it, if there is one. It stands for `count` links."""
 
     code: str
     severity: Severity
@@ -81,24 +91,15 @@ class Finding:
     message: str
     remedy: str
     node: str | None = None
+    count: int = 1
 
     def __str__(self) -> str:
         return f"{self.severity} [{self.code}] {self.place}: {self.message}. {self.remedy}"
 
 
-class Findings(list[Finding]):
-    def to_frame(self) -> Any:
-        """A pandas table with a row for each finding."""
-        return display.frame(list(map(astuple, self)), [column.name for column in fields(Finding)])
-
-
-def check(path: Model, *, cfg: Cfg = None, refresh: bool = False) -> Findings:
-    """List what a curator would fix in a model file, errors first.
-
-    Raises `InputError` if the file cannot be read as a model at all.
-    """
-    with opened(path, cfg, refresh, with_faults=True) as loaded:
-        return Findings(findings_of(loaded))
+def in_order(findings: Iterable[Finding]) -> list[Finding]:
+    order: list[Severity] = ["error", "warning", "info"]
+    return sorted(findings, key=lambda finding: order.index(finding.severity))
 
 
 def findings_of(loaded: Loaded) -> list[Finding]:
@@ -123,8 +124,7 @@ def findings_of(loaded: Loaded) -> list[Finding]:
     found = [_finding(notice) for notice in notices]
     found += (_about(shown, code, node, text) for code, node, text in dict.fromkeys(by_node))
     found += (_about(network, code, node, text) for code, node, text in _of_variants(network))
-    order: list[Severity] = ["error", "warning", "info"]
-    return sorted(found, key=lambda finding: order.index(finding.severity))
+    return in_order(found)
 
 
 def _finding(notice: Notice) -> Finding:

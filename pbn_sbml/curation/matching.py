@@ -110,7 +110,7 @@ def _spellings(network: PBN, node: Node) -> set[str]:
 
 def _loose_spellings(network: PBN, node: Node) -> set[str]:
     """Tools that have no names turn them into ids."""
-    texts = {*_spellings(network, node), node.name}
+    texts = {*_spellings(network, node), node.name, node.id.removeprefix(network.names.shared_prefix)}
     ascii_only = {re.sub(r"[^A-Za-z0-9]+", "_", text) for text in texts}
     return {_plain(text).casefold() for text in texts | ascii_only} - {""}
 

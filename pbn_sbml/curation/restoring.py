@@ -3,10 +3,15 @@
 import os
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import Any
 
+from pbn_sbml.control.request import takes_options
 from pbn_sbml.control.verdict import Verdict
 from pbn_sbml.control.verification import verify
+from pbn_sbml.curation.checking import Checks
 from pbn_sbml.curation.comparison import Change, compare
+from pbn_sbml.curation.expectations.options import CONDITIONS, HELP
+from pbn_sbml.curation.expectations.result import Result
 from pbn_sbml.curation.matching import Matching, are_related, match, shared_ids
 from pbn_sbml.curation.merging import with_curation
 from pbn_sbml.curation.side_effects import in_the_shape_of, undone
@@ -32,18 +37,28 @@ class Restored:
 
     `edits` are the changes from the model that was sent to `network`, as `diff` gives them. `consequences` say what
     they did to pins and variants. `verdict` is that of the design, if there is one; `holds` unless it fails.
+    `expectations` has the result of each row after the edits, and `expectations_before` in the model that was sent.
     """
 
     network: PBN
     edits: tuple[Change, ...]
     consequences: tuple[str, ...]
     verdict: Verdict | None
+    expectations: tuple[Result, ...] = ()
+    expectations_before: tuple[Result, ...] = ()
+
+    @property
+    def broken(self) -> tuple[Result, ...]:
+        """The expectations that fail now, and did not before."""
+        both = zip(self.expectations_before, self.expectations, strict=True)
+        return tuple(now for before, now in both if now.outcome == "fails" and before.outcome != "fails")
 
     @property
     def holds(self) -> bool:
         return self.verdict is None or bool(self.verdict)
 
 
+@takes_options([name for name in CONDITIONS if name != "time_limit"], HELP)
 def restore(
     back: Model,
     sent: Model,
@@ -53,11 +68,13 @@ def restore(
     variants: Variants = "annotation",
     time_limit: float = 60,
     for_program: Program | None = None,
+    expect: Any = None,
+    **options: Any,
 ) -> Restored:
     """Give a model that came back from another tool the variants, designs and curation of the one that was sent.
 
     Edits made on the way win, and the design is verified again. The result has `network`, `edits`, `consequences`,
-    `verdict` and `holds`.
+    `verdict` and `holds`. With `expect`, it has `expectations`, and those of them that the edits have `broken`.
 
     Parameters
     ----------
@@ -65,6 +82,9 @@ def restore(
         Networks, designs or paths.
     output, format, variants, for_program
         Where and how to write the result, as for `write`.
+    expect
+        A table of expectations as for `check`, in the names of the model that was sent.
+    {options}
     """
     family = None if output is None else format_for(output, format, for_program).family
     if output is not None and not isinstance(sent, PBN | Design) and _same_file(output, sent):
@@ -72,6 +92,8 @@ def restore(
         raise InputError(cause, "Choose another name for the output.", place=os.fspath(output))
     notices: list[Notice] = []
     original = _network(sent)
+    checks = Checks.of(False, expect, options)
+    results_before = _judged(original, checks, time_limit)
     came, matching = _paired(_network(back), original, notices)
     kept = {node: twin if node in matching.by_hand else node for node, twin in matching.pairs.items()}
     sent_ids = shared_ids(original, kept, {*kept.values(), *(came.max_levels.keys() - matching.pairs.values())})
@@ -85,10 +107,20 @@ def restore(
         verdict = _verified(network, design, sent_design, time_limit)
         if not (verdict and edits.same_dynamics and design.proven):
             network = _with_claims(network, verdict)
+    sent_names = shared_ids(network, {new: old for old, new in kept.items() if new in network}, original.max_levels)
+    results = _judged(renamed(network, sent_names), checks, time_limit, misfits_fail=True) if checks.table else ()
     warn(notices)
     if output is not None:
         write(network, output, format=format, variants=variants, for_program=for_program)
-    return Restored(network, edits.changes, tuple(_consequences(before, network)), verdict)
+    return Restored(network, edits.changes, tuple(_consequences(before, network)), verdict, results, results_before)
+
+
+def _judged(network: PBN, checks: Checks, seconds: float, misfits_fail: bool = False) -> tuple[Result, ...]:
+    if checks.table is None:
+        return ()
+    from pbn_sbml.curation.expectations.judging import judged  # numpy is slow to import
+
+    return tuple(judged(network, checks.table, replace(checks.conditions, time_limit=seconds), misfits_fail))
 
 
 def _same_file(one: PathLike, other: PathLike) -> bool:

@@ -14,7 +14,7 @@ from pathlib import Path
 from pbn_sbml.errors import InputError, located
 from pbn_sbml.files import PathLike, chunks_of, read_bytes
 from pbn_sbml.formats import archive, sets
-from pbn_sbml.formats.catalogue import HEAD, is_combine_archive, recognise
+from pbn_sbml.formats.catalogue import EXPECTATIONS, HEAD, is_combine_archive, recognise
 from pbn_sbml.formats.model_files import ModelFile, origin_of
 from pbn_sbml.formats.remote.cache import cached_file
 from pbn_sbml.formats.remote.lists import references_in
@@ -23,7 +23,6 @@ from pbn_sbml.formats.sniffing import is_model
 from pbn_sbml.model.networks.network import Origin
 
 Read = Callable[[], bytes]  # it raises `InputError`
-EXPECTATIONS = ".expect.csv"
 _NAME_BYTES = 200  # file systems allow 255, and the outputs add their suffixes
 
 
@@ -92,7 +91,7 @@ class Discovery:
             yield Input(self._name_of(Path(cfg)), partial(sets.bundle_with_cfg, model, cfg, read_bytes))
         for names in dict.fromkeys(set_of.get(file, (file,)) for file in left):
             table = next(filter(os.path.isfile, _table_names(names[0])), None)
-            expectations = (os.path.basename(table), partial(read_bytes, table)) if table else None
+            expectations = (self._name_of(Path(table)), partial(read_bytes, table)) if table else None
             for found in self._inputs(names, names[0] in set_of):
                 yield replace(found, expectations=found.expectations or expectations)
 
@@ -191,7 +190,7 @@ class Discovery:
         for cfg, model in model_of.items():
             yield Input(f"{name}/{safe_path(cfg)}", partial(sets.bundle_with_cfg, model, cfg, read_part))
         for part in sorted(left):
-            path, table = f"{name}/{safe_path(part)}", _table_among(part, readers)
+            path, table = f"{name}/{safe_path(part)}", _table_among(part, readers, name)
             if part not in set_of:
                 found = self._if_model(path, readers[part], readers[part])
                 yield from (replace(one, expectations=one.expectations or table) for one in found)
@@ -203,17 +202,17 @@ class Discovery:
 def _models(name: str, read: Read, may_be_archive: bool = True, wanted: str = "") -> Iterator[Input]:
     """Each model of a COMBINE archive, or just the `wanted` one. Any other file is one input."""
     locations: list[str] = []
+    tables: dict[str, Read] = {}
     with suppress(InputError):  # its job will say what is wrong
         if may_be_archive and is_combine_archive(data := archive.gunzipped(read()), name):
             from pbn_sbml.formats import omex
 
             members = omex.unpack(data)
+            tables = {part: partial(bytes, members[part]) for part in members if part.endswith(EXPECTATIONS)}
             locations = [wanted] if wanted else omex.models_in(members)
     for location in locations:
-        table = next((table for table in _table_names(location) if table in members), None)
-        expectations = (table, partial(bytes, members[table])) if table else None
         path = name if len(locations) == 1 else f"{name}/{safe_path(location)}"
-        yield Input(path, read, location, name, expectations=expectations)
+        yield Input(path, read, location, name, expectations=_table_among(location, tables, name))
     if not locations:
         yield Input(name, read)
 
@@ -226,8 +225,9 @@ def _table_names(model: str) -> list[str]:
     return [stem + EXPECTATIONS for stem in dict.fromkeys(stems)]
 
 
-def _table_among(model: str, readers: Mapping[str, Read]) -> tuple[str, Read] | None:
-    return next(((table, readers[table]) for table in _table_names(model) if table in readers), None)
+def _table_among(model: str, members: Mapping[str, Read], container: str) -> tuple[str, Read] | None:
+    table = next((table for table in _table_names(model) if table in members), None)
+    return (f"{container}/{safe_path(table)}", members[table]) if table else None
 
 
 def _fail(error: InputError) -> bytes:

@@ -44,9 +44,9 @@ def typed(network: PBN, given: LevelSpec | None, pins: LevelSpec | None, panel: 
         names = listing((drug.name for drug in drugs), 20)
         raise InputError("--drugs only says what each drug does", f"Name some with --pins: {names}.")
     with located("--given"):
-        conditions = effects_of(_named_among(network, given, drugs))
+        conditions = effects_of(named_among(network, given, drugs))
     with located("--pins"):
-        return Typed(tuple(conditions), _named_among(network, pins, drugs))
+        return Typed(tuple(conditions), named_among(network, pins, drugs))
 
 
 def given_effects(network: PBN, given: LevelSpec | None, panel: Panel | None) -> tuple[Effect, ...]:
@@ -58,7 +58,7 @@ def check_agreement(network: PBN, given: Iterable[Effect], interventions: Iterab
         network.effects([*effects_of(interventions), *given])
 
 
-def _named_among(network: PBN, spec: LevelSpec | None, panel: Treatment) -> Treatment:
+def named_among(network: PBN, spec: LevelSpec | None, panel: Treatment) -> Treatment:
     drugs = {drug.name: drug for drug in panel}
     chosen, others = [], spec or []
     if drugs and not isinstance(others, Mapping):

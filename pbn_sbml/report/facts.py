@@ -4,6 +4,7 @@ import re
 from typing import Any
 from urllib.parse import quote, unquote
 
+from pbn_sbml.curation.links.spelling import spelt
 from pbn_sbml.model.designs.design import Design
 from pbn_sbml.model.designs.pin import Pin
 from pbn_sbml.model.display import shortened
@@ -19,8 +20,8 @@ def database_link(resource: str) -> tuple[str, str | None]:
     """A link's text, and its address if that is on the web."""
     if re.match(r"https?://", resource):
         return shortened(unquote(re.sub(r"^https?://(www\.)?(identifiers\.org/)?", "", resource)), 48), resource
-    compact = unquote(re.sub(r"(?i)^pmid:", "pubmed:", resource.removeprefix("urn:miriam:")))
-    if re.fullmatch(r"[\w.-]+:[\w.:/-]+", compact):
+    _, identifier = spelt(resource) or (None, None)
+    if identifier and re.fullmatch(r"[\w.-]+:[\w.:/-]+", compact := str(identifier)):
         return compact, f"https://identifiers.org/{quote(compact, safe=':/')}"
     return shortened(resource, 48), None
 

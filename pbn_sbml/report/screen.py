@@ -6,8 +6,10 @@ from collections.abc import Iterator, Mapping
 from pathlib import PurePath
 from typing import Any
 
+from pbn_sbml.curation.expectations.recording import expectation_cells
 from pbn_sbml.errors import InputError, counted, listing
 from pbn_sbml.files import STREAM, PathLike, write_atomically
+from pbn_sbml.formats.catalogue import EXPECTATIONS
 from pbn_sbml.model.networks.effects import effect_text
 from pbn_sbml.report.cohort_screen import best_drug_lines, cohort_cells, cohort_json, member_maps
 from pbn_sbml.report.data import Json, csv_line, interventions_json
@@ -25,10 +27,13 @@ _MOST_DRUGS_IN_THE_MATRIX = 40
 def write_screen(screen: Screen, path: PathLike, *, title: str = "", command: str = "") -> None:
     """Write the result of `screen`, atomically. The suffix picks the form: .csv, .xlsx, .json or .html.
 
+    A name that ends in .expect.csv gets a table of expectations, with which `check` tests for today's behaviour.
     A page has the `title`, and shows `command` as the way to reproduce it.
     """
     suffix = checked_suffix(path)
-    if suffix in (".html", ".htm"):
+    if os.fspath(path).lower().endswith(EXPECTATIONS):
+        content = expectations_csv(screen)
+    elif suffix in (".html", ".htm"):
         content = screen_page(screen, title, command)
     elif suffix == ".json":
         content = json.dumps(screen_json(screen)).encode()
@@ -83,6 +88,10 @@ def screen_json(screen: Screen) -> Json:
 
 def screen_csv(screen: Screen) -> bytes:
     return _as_csv(screen.cells())
+
+
+def expectations_csv(screen: Screen) -> bytes:
+    return _as_csv(expectation_cells(screen))
 
 
 def _as_csv(cells: Iterator[list[Any]]) -> bytes:

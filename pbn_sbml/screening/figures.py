@@ -37,6 +37,9 @@ class Measured(NamedTuple):
     has_mixed: NDArray[np.bool_]  # by read-out
     steady_states: int | None = None
 
+    def of_readouts(self, columns: list[int]) -> "Measured":
+        return Measured(self.by_run[:, columns], self.is_exact[columns], self.has_mixed[columns], self.steady_states)
+
 
 class Moments(NamedTuple):
     """All that the figures need of some measurements, which are called its parts."""

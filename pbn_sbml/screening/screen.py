@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from itertools import combinations, compress
+from itertools import combinations, compress, starmap
 from typing import NamedTuple
 
 from pbn_sbml import limits
@@ -17,14 +17,14 @@ from pbn_sbml.formats.panels import given_effects, has_perturbations
 from pbn_sbml.formats.table_files import NAMED
 from pbn_sbml.model.designs.design import design_of
 from pbn_sbml.model.designs.intervention import Treatment, is_consistent
-from pbn_sbml.model.networks.effects import Effect
+from pbn_sbml.model.networks.effects import Effect, Hold
 from pbn_sbml.model.networks.network import PBN
 from pbn_sbml.model.scenario import Question, Scenario, recorded_time
 from pbn_sbml.screening.figures import Measured
 from pbn_sbml.screening.readouts import Readouts, outputs_of, readouts_of
 from pbn_sbml.screening.request import LONG_RUN, STEADY, ScreenRequest
 from pbn_sbml.screening.rows import evidence_for, row_of
-from pbn_sbml.screening.table import UNTREATED, Row, Screen
+from pbn_sbml.screening.table import UNTREATED, Row, Screen, Setting
 
 Progress = Callable[[int, int], None]
 
@@ -104,6 +104,12 @@ def as_screen(
         noise=scenario.stochastics.noise if by_chance else 0.0,
         seed=request.conditions.seed,
         complete=complete,
+        setting=Setting(
+            given=(*scenario.given_changes, *starmap(Hold, scenario.given.items())),
+            start=tuple(starmap(Hold, scenario.start.items())),
+            labels={node: scenario.network.label(node) for node in scenario.network.names.opaque},
+            has_score=request.score is not None,
+        ),
     )
 
 

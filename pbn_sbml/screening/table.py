@@ -7,6 +7,8 @@ from typing import Any, NamedTuple
 from pbn_sbml.errors import counted
 from pbn_sbml.model import display
 from pbn_sbml.model.designs.intervention import Treatment
+from pbn_sbml.model.frozen import FrozenDict
+from pbn_sbml.model.networks.effects import Effect
 from pbn_sbml.model.networks.names import unused
 from pbn_sbml.model.update import Update
 from pbn_sbml.screening.request import STEADY
@@ -84,6 +86,15 @@ class Row:
         return " + ".join(at_doses) or UNTREATED
 
 
+class Setting(NamedTuple):
+    """What else it takes to ask a screen's questions again. `labels` are for the nodes whose ids are opaque."""
+
+    given: tuple[Effect, ...] = ()
+    start: tuple[Effect, ...] = ()
+    labels: Mapping[str, str] = FrozenDict()
+    has_score: bool = False
+
+
 @dataclass(frozen=True, repr=False)
 class Screen:
     """`rows` are the untreated network, each of the `interventions`, and their combinations.
@@ -105,6 +116,7 @@ class Screen:
     complete: bool
     members: Mapping[str, float] = field(default_factory=dict)
     left_out: Mapping[str, str] = field(default_factory=dict)
+    setting: Setting = field(default_factory=Setting, compare=False)
 
     def __repr__(self) -> str:
         size = f"{counted(len(self.rows), 'row')} by {counted(len(self.readouts), 'read-out')}"

@@ -42,6 +42,12 @@ class Names:
         return {node: name for node, name in named.items() if name != node and is_serial(node)}
 
     @cached_property
+    def shared_prefix(self) -> str:
+        """One letter and `_` that a tool has put before most ids, as Biodivine Boolean Models does with `v_`."""
+        prefixes = Counter(node[:2] for node in self._names if re.match("[a-z]_.", node))
+        return next((prefix for prefix, uses in prefixes.items() if 2 * uses > len(self._names)), "")
+
+    @cached_property
     def _labels(self) -> dict[str, str]:
         uses = Counter(self.opaque.values())
         return {

@@ -1,6 +1,7 @@
 const table = document.getElementById("results"), body = table.tBodies[0], form = document.getElementById("filters");
 const headings = [...table.tHead.rows[0].cells], more = document.getElementById("more");
-const [NAME, STATUS, NODES, PINS] = [0, 2, 3, 4], TEXTS = [0, 1, 2, 6], PAGE = 300;
+const columnOf = name => headings.findIndex(heading => heading.textContent === name);
+const [NAME, STATUS, NODES, PINS] = ["Model", "Status", "Nodes", "Pins"].map(columnOf), PAGE = 300;
 const collator = new Intl.Collator(undefined, { numeric: true });
 const rows = [...body.rows].map(element => ({
   element,
@@ -28,7 +29,7 @@ function show() {
 
 headings.forEach((heading, column) => heading.addEventListener("click", () => {
   const sign = heading.getAttribute("aria-sort") === "ascending" ? -1 : 1;
-  const compare = TEXTS.includes(column) ? collator.compare : (one, other) => one - other;
+  const compare = "text" in heading.dataset ? collator.compare : (one, other) => one - other;
   headings.forEach(other => other.removeAttribute("aria-sort"));
   heading.setAttribute("aria-sort", sign > 0 ? "ascending" : "descending");
   rows.sort(({ cells: one }, { cells: other }) => !one[column] - !other[column] || sign * compare(one[column], other[column]));

@@ -1,0 +1,52 @@
+"""`always`, `never` and `possible`, which are claims about every state of the attractors that the start can reach.
+
+The verifier decides whether they all lie inside a set of states. That set is the read-out for `always`, and its
+complement for `never`. `possible` holds just where `never` fails.
+"""
+
+from dataclasses import replace
+
+from pbn_sbml.analysis.budget import Budget
+from pbn_sbml.control.claim import Claim
+from pbn_sbml.curation.expectations.posing import Posed
+from pbn_sbml.curation.expectations.result import Result
+from pbn_sbml.errors import listing
+from pbn_sbml.model.designs.goal import Goal
+from pbn_sbml.model.designs.intervention import effects_of
+from pbn_sbml.model.graph import reachable
+from pbn_sbml.model.networks.effects import changes_among, holds_among
+from pbn_sbml.model.networks.network import PBN
+
+_MOST_LEVELS = 20  # of a counter-example, in words
+
+
+def proved(posed: Posed, budget: Budget) -> Result:
+    row, untreated, perturbation, _, indicator = posed
+    network, effects = untreated.network, effects_of(perturbation)
+    # As conditions, its levels hold from the start.
+    scenario = replace(untreated, given=holds_among(effects), given_changes=changes_among(effects))
+    inside = indicator if row.expect == "always" else indicator.relabelled([1, 0])
+    verdict = Claim(scenario, Goal(condition=inside)).verdict((scenario.update,), budget)
+    budget.limits_met.clear()  # they are this row's
+    attractor = f"{scenario.update} attractor{' that the start leads to' if scenario.start else ''}"
+    if verdict.verified:
+        evidence = f"It is {'true' if row.expect == 'always' else 'false'} throughout every {attractor}."
+        return Result(row, "fails" if row.expect == "possible" else "holds", evidence)
+    if verdict.status != "disproved":
+        return Result(row, "undecided", verdict.explanation)
+    evidence = f"It is {'false' if row.expect == 'always' else 'true'} in a state of some {attractor}"
+    if _rests_on_unknown_rule(scenario.conditioned_network, indicator.regulators):
+        evidence += ", for some completion of the unknown rules"
+        if row.expect == "possible":
+            return Result(row, "undecided", f"{evidence}. That is not proved for all of them.")
+    ranges = verdict.counter_example or {}
+    example = {network.label(node): ranges[node] for node in (*indicator.regulators, *ranges) if node in ranges}
+    if row.expect == "possible":
+        return Result(row, "holds", f"{evidence}.")
+    levels = listing((f"{node}={'/'.join(map(str, taken))}" for node, taken in example.items()), _MOST_LEVELS)
+    return Result(row, "fails", f"{evidence}. Counter-example: {levels or 'every state'}.", example)
+
+
+def _rests_on_unknown_rule(network: PBN, nodes: tuple[str, ...]) -> bool:
+    upstream = reachable(nodes, lambda node: network[node].mentioned)
+    return any(network[node].unknown for node in upstream)
