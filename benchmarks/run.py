@@ -15,7 +15,7 @@ HOMES = {
     **dict.fromkeys(("simulation", "rates", "growth", "screen", "drugs", "coverage"), "chance"),
     **dict.fromkeys(("patients", "cascade", "members"), "cohorts"),
     **dict.fromkeys(("scale", "cost"), "scale"),
-    **dict.fromkeys(("sbml", "batch", "start"), "throughput"),
+    **dict.fromkeys(("sbml", "batch", "database", "start"), "throughput"),
 }
 
 parser = argparse.ArgumentParser(description=__doc__)

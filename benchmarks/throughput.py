@@ -77,6 +77,33 @@ def batch(settings):
     print(f"\nThe corpus: {dict(statuses)}, {proven} proven.")
 
 
+def database(settings):
+    """Ten copies of the corpus are the worst case for twins, since every model has nine more."""
+    out, tenfold = settings.out / "database", settings.out / "tenfold"
+    for copy in range(10):
+        shutil.copytree(settings.corpus, tenfold / str(copy), copy_function=shutil.copyfile, dirs_exist_ok=True)
+    rows = []
+    for title, source, options in (
+        ("Ten copies of the corpus, with links", tenfold, ["--task", "check", "--links"]),
+        ("The corpus, repaired with its links", settings.corpus, ["--task", "fix", "--links"]),
+        ("The corpus", settings.corpus, ["--task", "check"]),
+        ("The corpus, with links", settings.corpus, ["--task", "check", "--links"]),
+    ):
+        seconds, peaks = zip(*(_batch(source, out, *options) for _ in range(settings.repeats)), strict=True)
+        rows.append([title, Timed(seconds), max(peaks)])
+    table("A database", ["Run", "Seconds", "Peak MB"], rows)
+    results, files, links = list(pbn_sbml.read_results(out)), Counter(), Counter()
+    for finding in (finding for row in results for finding in row["findings"]):
+        files[finding["code"]] += 1
+        links[finding["code"]] += finding["count"]
+    codes = sorted(code for code in files if code.startswith(("link-", "no-links", "no-publication", "no-organism")))
+    table("Its links", ["Finding", "Models", "Count"], [[code, files[code], links[code]] for code in codes])
+    twins, versions = (sum(bool(row[key]) for row in results) for key in ("same_as", "version_of"))
+    print(
+        f"\n{sum(row['links']['links'] for row in results if row['links'])} links; {twins} twins, {versions} versions."
+    )
+
+
 def start(settings):
     example = Path(__file__).parent.parent / "examples" / "cell_cycle.sbml"
     commands = {"`--help`": ["--help"], "A first design, from SBML": ["control", example, "--target", "111000100"]}

@@ -4,7 +4,27 @@ import pytest
 
 import pbn_sbml
 
+from server import Server
 from support import CELL_CYCLE
+
+
+@pytest.fixture
+def cache(tmp_path_factory, monkeypatch):
+    """The folder of downloads, which starts empty."""
+    folder = tmp_path_factory.mktemp("user") / "cache"
+    monkeypatch.setenv("PBN_SBML_CACHE", str(folder))
+    return folder
+
+
+@pytest.fixture
+def server(cache, monkeypatch):
+    """It is the mirror of every service, under the service's name."""
+    server = Server()
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    for service in ("biomodels", "bbm", "cellcollective"):
+        monkeypatch.setenv(f"PBN_SBML_{service.upper()}_URL", f"{server.url}/{service}")
+    yield server
+    server.stop()
 
 
 @pytest.fixture

@@ -1,5 +1,6 @@
 """Small SBML and GINML documents for the tests."""
 
+import html
 import io
 import zipfile
 
@@ -161,3 +162,14 @@ ZGINML = zipped(
         "GINsim-data/mutant": "<mutantList/>",
     }
 )
+
+
+def combine_archive(members, masters=(), listed=()):
+    """With a manifest that lists the members, and those `listed` too."""
+    entries = "".join(
+        f'<content location="./{html.escape(name)}" format="http://purl.org/NET/mediatypes/application/xml"'
+        f' master="{str(name in masters).lower()}"/>'
+        for name in (*members, *listed)
+    )
+    namespace = "http://identifiers.org/combine.specifications/omex-manifest"
+    return zipped({"manifest.xml": f'<omexManifest xmlns="{namespace}">{entries}</omexManifest>', **members})

@@ -13,7 +13,9 @@ import pytest
 from support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-CLEAN_NO = re.compile(r"^(No design|Disproved|The dynamics differ)", re.MULTILINE)  # these end with exit code 1
+CLEAN_NO = re.compile(
+    r"^(No design|Disproved|The dynamics differ|error \[|  broken, )", re.MULTILINE
+)  # these exit with 1
 
 
 def blocks(page, language):

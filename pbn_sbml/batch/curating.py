@@ -1,7 +1,6 @@
 """The part of a job that checks its model, and repairs it for the task `fix`."""
 
 import os
-from collections.abc import Iterable
 from dataclasses import asdict, replace
 from typing import Any
 
@@ -9,7 +8,7 @@ from pbn_sbml.batch.jobs import FIXED, STAGED, Job
 from pbn_sbml.curation.checking import Findings, of_form_and_links, with_expectations
 from pbn_sbml.curation.expectations.result import results_json
 from pbn_sbml.curation.findings import KINDS, Finding
-from pbn_sbml.curation.fixing import repair
+from pbn_sbml.curation.fixing import Fixed, repair
 from pbn_sbml.errors import InputError, warn
 from pbn_sbml.formats import archive
 from pbn_sbml.formats.catalogue import WRITTEN, Format
@@ -17,6 +16,7 @@ from pbn_sbml.formats.reading import Loaded
 from pbn_sbml.formats.table_files import table_file_of
 
 _KEEPING_ALL = ("sbml", "ginsim", "aeon", "maboss", "text")  # the families whose writers keep the author's comments
+_BOOLNET_SUFFIXES = (".bn", ".bnet", ".boolnet")
 
 
 def curate(job: Job, loaded: Loaded, facts: dict[str, Any]) -> dict[str, bytes]:
@@ -26,8 +26,8 @@ def curate(job: Job, loaded: Loaded, facts: dict[str, Any]) -> dict[str, bytes]:
     loaded.refuse_faults()
     if job.options.task == "fix":
         facts |= {"repaired": [], "output": f"{FIXED}/{job.file.name}"}
-        findings, repaired, files = _repaired(job, loaded, findings)
-        facts["repaired"] = list(map(asdict, repaired))
+        fixed, files = _repaired(job, loaded, findings)
+        findings, facts["repaired"] = Findings(fixed.remaining, fixed.coverage), list(map(asdict, fixed.repaired))
     facts |= _facts(_tested(job, loaded, findings))
     return files
 
@@ -53,31 +53,33 @@ def _tested(job: Job, loaded: Loaded, findings: Findings) -> Findings:
         return Findings([*findings, unreadable], findings.coverage)
 
 
-def _repaired(job: Job, loaded: Loaded, findings: Findings) -> tuple[Findings, Iterable[Finding], dict[str, bytes]]:
-    """The findings that are left, those that are gone, and the files. A file is rewritten only if it gains by that."""
-    alone = replace(loaded, network=loaded.network.changed(archive=None))  # its archive is put together later
+def _repaired(job: Job, loaded: Loaded, findings: Findings) -> tuple[Fixed, dict[str, bytes]]:
+    """A file is rewritten only if it gains by that, and loses nothing. Else there are no files, and it is copied."""
+    unchanged = Fixed((), tuple(findings), findings.coverage), dict[str, bytes]()
     to = _own_format(job.file.member or job.name, loaded)
-    if to is None or (job.file.member and to.parts) or job.name.lower().endswith(".zip"):
-        if findings:
-            warn(
-                ["copied as it is, since writing its format again would lose some of it; `check --fix` can convert it"]
-            )
-        return findings, (), {}
+    if to is None or (to.parts and (job.file.member or job.name.lower().endswith(".zip"))):
+        warn(["copied as it is, since we do not edit such a file; `check --fix` can convert it"] * bool(findings))
+        return unchanged
+    alone = replace(loaded, network=loaded.network.changed(archive=None))  # its archive is put together later
     try:
         written, fixed = repair(alone, findings, to)
     except InputError as error:
-        warn([f"copied as it is: {error.cause}"])
-        return findings, (), {}
+        warn([f"copied as it is, since {error.cause}"])
+        return unchanged
     if not fixed.repaired:
-        return findings, (), {}
+        return unchanged
+    if dropped := [notice for notice in written.notices if notice.code == "dropped"]:
+        warn([f"copied as it is, since {dropped[0].message}"])
+        return unchanged
     warn(written.notices)
-    files = {f"{STAGED}/{job.name}": written.data} if job.file.member else written.files(f"{FIXED}/{job.name}")
-    return Findings(fixed.remaining, fixed.coverage), fixed.repaired, files
+    return fixed, {f"{STAGED}/{job.name}": written.data} if job.file.member else written.files(f"{FIXED}/{job.name}")
 
 
 def _own_format(name: str, loaded: Loaded) -> Format | None:
     source, suffix = loaded.network.source, os.path.splitext(archive.without_gz(name))[1].lower()
     family = source.format if source and source.format in _KEEPING_ALL else None
+    if family == "text" and suffix not in _BOOLNET_SUFFIXES:  # it may be in another program's dialect
+        return None
     fitting = [entry for entry in WRITTEN.values() if entry.family == family]
     by_content = (entry for entry in fitting if (entry.container == "zip") == archive.is_zip(loaded.document))
     return next((entry for entry in fitting if suffix in entry.suffixes), next(by_content, None))

@@ -105,12 +105,13 @@ def written_id(network: PBN, node: str) -> str:
 
 def _spellings(network: PBN, node: Node) -> set[str]:
     written = written_id(network, node.id)
-    return {node.id, written, identifier(node.id), written.removeprefix("s_")}
+    without_prefixes = {written.removeprefix("s_"), node.id.removeprefix(network.names.shared_prefix)}
+    return {node.id, written, identifier(node.id), *without_prefixes}
 
 
 def _loose_spellings(network: PBN, node: Node) -> set[str]:
     """Tools that have no names turn them into ids."""
-    texts = {*_spellings(network, node), node.name, node.id.removeprefix(network.names.shared_prefix)}
+    texts = {*_spellings(network, node), node.name}
     ascii_only = {re.sub(r"[^A-Za-z0-9]+", "_", text) for text in texts}
     return {_plain(text).casefold() for text in texts | ascii_only} - {""}
 

@@ -13,6 +13,7 @@ def summary_json(network: PBN) -> Json:
     degrees = [len(network.regulators(node.id)) for node in network]
     return {
         "name": network.name,
+        "source": network.origin and network.origin._asdict(),
         "nodes": len(network),
         "edges": sum(degrees),
         "max_regulators": max(degrees),
@@ -53,6 +54,8 @@ def summary_text(network: PBN) -> str:
     ]
     if network.name:
         rows.insert(0, ("Model", " ".join(network.name.split())))
+    if network.origin:
+        rows.append(("Downloaded", f"from {network.origin.reference}, with SHA-256 {network.origin.sha256}"))
     if facts["unknown"]:
         rows.append(("Unknown rules", some("unknown")))
     if network.named_states:

@@ -65,7 +65,9 @@ def test_batch_finds_and_writes_each_format_as_one_model(cell_cycle, saved, tmp_
 
 def test_help_and_manual_name_every_format():
     shown, manual = " ".join(run("--help").stdout.split()), (ROOT / "docs" / "formats.md").read_text(encoding="utf-8")
-    assert [name for name, entry in FORMATS.items() if entry.reader and entry.title not in shown] == []
+    assert [
+        name for name, entry in FORMATS.items() if entry.reader and entry.title not in shown.replace("- ", "-")
+    ] == []
     assert [name for name, entry in FORMATS.items() if entry.reader and f"| `{name}` |" not in manual] == []
     assert "|".join(WRITTEN) in run("convert", "--help").stdout
 

@@ -11,6 +11,7 @@ from pbn_sbml.model.networks.network import PBN
 
 # By the family of a format: the element that is a link, and the attribute with its address.
 _LINKS = {"sbml": (f"{{{RDF}}}li", f"{{{RDF}}}resource"), "ginsim": ("link", f"{{{XLINK}}}href")}
+_CASQ = "urn:casq:"
 _OWNERS = {
     "model": "model",
     "graph": "model",
@@ -49,10 +50,11 @@ def links_of(network: PBN) -> Iterator[Link]:
 
 
 def link_attributes(root: Element, family: str) -> Iterator[tuple[Element, str]]:
-    """GINsim saves an empty link wherever someone opened its list, so those do not count."""
+    """The empty rows of GINsim's lists are no links, nor are the rules and ids that CaSQ records in this way."""
     tag, attribute = _LINKS[family]
     for element in root.iter(tag):
-        if element.get(attribute) or (family == "sbml" and attribute in element.attrib):
+        text = element.get(attribute)
+        if text is not None and (text or family == "sbml") and not text.startswith(_CASQ):
             yield element, attribute
 
 

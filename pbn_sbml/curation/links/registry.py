@@ -64,8 +64,10 @@ def _in_database(database: Any, written_entry: str) -> Reading:
     entry = database.standardize_identifier(written_entry)
     identifier = Identifier(database.prefix, entry)
     pattern, resolver_pattern = database.get_pattern(), (database.miriam or {}).get("pattern", "")
-    compact = database.get_miriam_curie(entry)
-    spellings = (compact, compact.partition(":")[2]) if compact and resolver_pattern else ()
+    compact = database.get_miriam_curie(entry) or ""
+    resolver_prefix, _, resolver_entry = compact.partition(":")
+    means_the_same = _bioregistry().normalize_prefix(resolver_prefix) == database.prefix  # a few prefixes clash
+    spellings = (compact, resolver_entry) if means_the_same and resolver_pattern else ()
     if entry and any(re.fullmatch(resolver_pattern, spelling) for spelling in spellings):
         return Reading(identifier, address=f"https://identifiers.org/{quote(compact, safe=':/()@;,')}")
     is_valid = re.fullmatch(pattern, entry) if pattern else not resolver_pattern

@@ -28,7 +28,7 @@ _WORDS = {
 
 @dataclass(frozen=True)
 class Coverage:
-    """Of a model's `nodes` and `transitions`, so many have a link that is not at fault.
+    """Of a model's `nodes` and `transitions`, so many have a link that leads somewhere.
 
     `publication` and `organism` are as the model names them, or None.
     """
@@ -123,7 +123,7 @@ def _coverage(network: PBN, links: list[Link], notes: str) -> Coverage:
 
 
 def _informs(link: str) -> bool:
-    """Whether a reader can follow it. CaSQ's `urn:casq:function`, say, only repeats the rule."""
+    """Whether a reader can follow it, to an entry or to a page."""
     identifier, flaw, _ = reading_of(link)
     return flaw is None and (identifier is not None or (is_uri(link) and link.lower().startswith(("http", "ftp"))))
 
