@@ -8,7 +8,8 @@ from pbn_sbml.batch.ledger import Ledger
 from pbn_sbml.errors import InputError, warn
 from pbn_sbml.files import read_bytes
 from pbn_sbml.formats import archive
-from pbn_sbml.formats.discovery import Discovery, Input
+from pbn_sbml.formats.discovery import Discovery
+from pbn_sbml.formats.inputs import Input
 
 
 def complete(ledger: Ledger, folder: Path, discovery: Discovery, inputs: Iterable[Input]) -> None:
@@ -25,7 +26,7 @@ def complete(ledger: Ledger, folder: Path, discovery: Discovery, inputs: Iterabl
             elif f"{FIXED}/{name}" not in written:
                 ledger.write(f"{FIXED}/{name}", chunks())
         except InputError as error:
-            warn([f"is missing from the copy: {error.cause}"], name)
+            warn([f"is not copied, since {error.cause}"], name)
 
 
 def _with_members(name: str, data: bytes, repaired: dict[str, Path]) -> bytes:

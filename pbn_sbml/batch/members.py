@@ -15,7 +15,7 @@ from pbn_sbml.batch.running import Runner, runner
 from pbn_sbml.control.request import Request
 from pbn_sbml.errors import GatheredWarnings, InputError, TimeLimitError, recorded_warnings, warn
 from pbn_sbml.files import PathLike
-from pbn_sbml.formats.discovery import safe_path
+from pbn_sbml.formats.file_names import safe_path
 from pbn_sbml.formats.model_files import ModelFile
 from pbn_sbml.model.cohorts.cohort import Cohort
 from pbn_sbml.screening.cohort import CohortScreening, Kind

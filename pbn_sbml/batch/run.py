@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Sequence
+from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, get_args
@@ -21,7 +22,8 @@ from pbn_sbml.curation.links import registry
 from pbn_sbml.errors import InputError, listing, warn
 from pbn_sbml.files import STREAM, PathLike
 from pbn_sbml.formats.catalogue import EXPECTATIONS, Program, Variants, format_for
-from pbn_sbml.formats.discovery import Discovery, Input, forget_archives
+from pbn_sbml.formats.discovery import Discovery, forget_archives
+from pbn_sbml.formats.inputs import Input
 from pbn_sbml.formats.model_files import Cfg, ModelFile, cfg_files
 from pbn_sbml.formats.remote.cache import refreshing
 from pbn_sbml.screening.request import SCREEN_OPTIONS, ScreenRequest
@@ -83,59 +85,62 @@ def run_batch(
         Called with the number of models that are done, and their total.
     """
     format_for(output, format, for_program)
-    sources = [paths] if isinstance(paths, str | os.PathLike) else paths
+    sources, folder = [paths] if isinstance(paths, str | os.PathLike) else paths, Path(output).resolve()
     if STREAM in (output, *sources):
         raise InputError("a batch reads and writes folders, not a pipe", "Give paths in place of -.")
     if task not in get_args(Task) or _any_out_of_range(jobs, timeout, memory_mb):
-        raise InputError(
-            "the task must be one of control, screen, check, fix and convert, and jobs, timeout and memory above 0"
-        )
+        raise InputError(f"the task must be one of {listing(get_args(Task))}, and jobs, timeout and memory above 0")
     if task == "fix" and (format, variants, for_program) != ("sbml", "annotation", None):
         raise InputError("--task fix keeps each file in its own format", "Use --task convert for another.")
-    checks = _checks(task, links, options, timeout)
-    request, screen = _requests(task, options, timeout * _SEARCH_SHARE)
-    if request.share is not None:
-        raise InputError(
-            "--share belongs to a cohort, and a batch answers for each model alone", "Use `control --cohort`."
-        )
-    if task == "control" and not METHODS[request.method].proves and targets is None and target == "any":
-        raise InputError(f"method {request.method} needs a definite target", "Give --target or --targets.")
-    asked = request if task == "control" else Request()
-    settings = Options(task, format, variants, asked, float(timeout), memory_mb, for_program, screen, checks)
-    table = TargetTable(targets) if targets is not None and task == "control" else None
-    folder = Path(output).resolve()
     if targets is not None and Path(targets).resolve() in (folder / "results.csv", folder / "results.jsonl"):
         raise InputError("the results would overwrite this table", "Move it.", place=os.fspath(targets))
-    discovery = Discovery(sources, folder, cfg_files(cfg))
-    try:
-        with refreshing(refresh):
-            inputs = list(discovery)
+    with refreshing(refresh), ExitStack() as stack:
+        checks = _checks(task, links, options, timeout)
+        request, screen = _requests(task, options, timeout * _SEARCH_SHARE)
+        if not METHODS[request.method].proves and targets is None and target == "any":
+            raise InputError(f"method {request.method} needs a definite target", "Give --target or --targets.")
+        settings = Options(task, format, variants, request, float(timeout), memory_mb, for_program, screen, checks)
+        table = TargetTable(targets) if targets is not None and task == "control" else None
+        stack.callback(forget_archives)
+        discovery = Discovery(sources, folder, cfg_files(cfg))
+        inputs = list(discovery)
         _warn_of_stray_tables(discovery, inputs)
-        with runner(folder, jobs, scheduler) as run:
-            threads, started = 1 if table else run.threads_for(len(inputs)), 0
+        run = stack.enter_context(runner(folder, jobs, scheduler))
+        _run_jobs(run, discovery, inputs, table or target, settings, progress or (lambda *_: None))
+        if task == "fix":
+            fixed_tree.complete(run.ledger, folder, discovery, inputs)
+        reused = run.reused  # the comparisons that follow do not count
+        twins = kinship(run, Options("compare", "", "annotation", Request(), float(timeout), memory_mb))
+        return write_tables(run.ledger, folder, twins, reused, len(discovery.passed_over))
 
-            def report() -> None:
-                if progress:
-                    progress(max(started - len({job.name for job in run.running.values()}), 0), len(inputs))
 
-            run.on_change = report
-            for model in inputs:
-                model_targets = table.targets(discovery.path_of(model), model.reference) if table else [target]
-                if not model_targets:
-                    discovery.passed_over.append(model.name)
-                _start(run, model, model_targets if task == "control" else [None], settings, threads)
-                started += 1
-                report()
-            run.finish()
-            for name, model_targets in table.unmatched().items() if table else ():
-                _record_missing(run.ledger, name, model_targets, settings)
-            if task == "fix":
-                fixed_tree.complete(run.ledger, folder, discovery, inputs)
-            reused, run.on_change = run.reused, lambda: None  # the comparisons that follow do not count
-            kin = kinship(run, Options("compare", "", "annotation", Request(), float(timeout), memory_mb))
-            return write_tables(run.ledger, folder, kin, reused, len(discovery.passed_over))
-    finally:
-        forget_archives()
+def _run_jobs(
+    run: Runner,
+    discovery: Discovery,
+    inputs: Sequence[Input],
+    targets: TargetTable | str,
+    options: Options,
+    progress: Callable[[int, int], None],
+) -> None:
+    """Each model with its `targets` from the table, or with the one for all."""
+    table = targets if isinstance(targets, TargetTable) else None
+    threads, started = 1 if table else run.threads_for(len(inputs)), 0
+
+    def report() -> None:
+        progress(max(started - len({job.name for job in run.running.values()}), 0), len(inputs))
+
+    run.on_change = report
+    for model in inputs:
+        model_targets = table.targets(discovery.path_of(model), model.reference) if table else [str(targets)]
+        if not model_targets:
+            discovery.passed_over.append(model.name)
+        _start(run, model, model_targets if options.task == "control" else [None], options, threads)
+        started += 1
+        report()
+    run.finish()
+    run.on_change = lambda: None
+    for name, model_targets in table.unmatched().items() if table else ():
+        _record_missing(run.ledger, name, model_targets, options)
 
 
 def _checks(task: Task, links: bool, options: dict[str, Any], timeout: float) -> Checks:
@@ -166,7 +171,11 @@ def _requests(task: Task, options: dict[str, Any], seconds: float) -> tuple[Requ
         return Request(), replace(screen, conditions=replace(conditions, time_limit=float(limit)))
     if stray := [name for name in SCREEN_OPTIONS if options.pop(name, None)]:
         raise InputError(f"{flag(stray[0])} belongs to a screen", "Add --task screen.")
-    return Request(**options).within(seconds), None
+    request = Request(**options).within(seconds)
+    if request.share is not None:
+        remedy = "Use `control --cohort`."
+        raise InputError("--share belongs to a cohort, and a batch answers for each model alone", remedy)
+    return request if task == "control" else Request(), None
 
 
 def _any_out_of_range(jobs: int | None, timeout: float, memory_mb: int) -> bool:

@@ -8,7 +8,8 @@ from pbn_sbml.errors import GatheredWarnings, InputError, listing, warn
 from pbn_sbml.export.guarantee import CHECK_SECONDS, file_guarantee
 from pbn_sbml.files import STREAM, PathLike
 from pbn_sbml.formats.catalogue import WRITTEN, Format, Program, Variants, format_for
-from pbn_sbml.formats.discovery import Discovery, forget_archives, safe_path, take_file_name
+from pbn_sbml.formats.discovery import Discovery, forget_archives
+from pbn_sbml.formats.file_names import safe_path, take_file_name
 from pbn_sbml.formats.sets import part_of
 from pbn_sbml.formats.writing import dump, save
 from pbn_sbml.model.networks.network import PBN

@@ -12,7 +12,8 @@ from typing import Any
 
 from pbn_sbml.errors import GatheredWarnings, InputError, listing, located, warn
 from pbn_sbml.files import STREAM, PathLike
-from pbn_sbml.formats.discovery import Discovery, Input, forget_archives
+from pbn_sbml.formats.discovery import Discovery, forget_archives
+from pbn_sbml.formats.inputs import Input
 from pbn_sbml.formats.member_weights import member_weights
 from pbn_sbml.formats.model_files import Cfg, cfg_files, model_file
 from pbn_sbml.formats.reading import Loaded, load

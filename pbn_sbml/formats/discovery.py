@@ -5,45 +5,25 @@ import os
 import re
 import zipfile
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import lru_cache, partial
 from itertools import chain
 from pathlib import Path
 
-from pbn_sbml.errors import InputError, located
+from pbn_sbml import limits
+from pbn_sbml.errors import InputError, LimitError, located
 from pbn_sbml.files import PathLike, chunks_of, read_bytes
 from pbn_sbml.formats import archive, sets
-from pbn_sbml.formats.catalogue import EXPECTATIONS, HEAD, is_combine_archive, recognise
-from pbn_sbml.formats.model_files import ModelFile, origin_of
+from pbn_sbml.formats.catalogue import EXPECTATIONS, HEAD, recognise
+from pbn_sbml.formats.file_names import safe_path, take_file_name
+from pbn_sbml.formats.inputs import Input, Read, models_in, table_among, table_names
+from pbn_sbml.formats.model_files import origin_of
 from pbn_sbml.formats.remote.cache import cached_file
 from pbn_sbml.formats.remote.lists import references_in
 from pbn_sbml.formats.remote.references import is_reference, reference_of, without_password
 from pbn_sbml.formats.sniffing import is_model
-from pbn_sbml.model.networks.network import Origin
 
-Read = Callable[[], bytes]  # it raises `InputError`
-_NAME_BYTES = 200  # file systems allow 255, and the outputs add their suffixes
-
-
-@dataclass(frozen=True)
-class Input:
-    """`name` is a safe relative path, under which the outputs go. `reference` is as the user typed it.
-
-    For a model in a COMBINE archive, `read` gives the archive, whose own name is `container`.
-    `expectations` are the name and the content of the table beside it.
-    """
-
-    name: str
-    read: Read
-    member: str = ""
-    container: str = ""
-    reference: str = ""
-    origin: Origin | None = None
-    expectations: tuple[str, Read] | None = None
-
-    def file(self) -> ModelFile:
-        return ModelFile(self.read(), self.container or self.name, self.member, self.origin)
+Chunks = Callable[[], Iterable[bytes]]
 
 
 class Discovery:
@@ -58,7 +38,7 @@ class Discovery:
         self, paths: Sequence[PathLike], output: Path | None, cfg: Sequence[PathLike] = (), each_cfg: bool = False
     ) -> None:
         self.passed_over: list[str] = []
-        self.tree: dict[str, Callable[[], Iterable[bytes]]] = {}
+        self.tree: dict[str, Chunks] = {}
         self._output, self._cfg, self._each_cfg = output, cfg, each_cfg and not cfg
         self._references: list[str] = []
         self._starts: list[tuple[Path, Path]] = []
@@ -90,7 +70,7 @@ class Discovery:
         for cfg, model in model_of.items():
             yield Input(self._name_of(Path(cfg)), partial(sets.bundle_with_cfg, model, cfg, read_bytes))
         for names in dict.fromkeys(set_of.get(file, (file,)) for file in left):
-            table = next(filter(os.path.isfile, _table_names(names[0])), None)
+            table = next(filter(os.path.isfile, table_names(names[0])), None)
             expectations = (self._name_of(Path(table)), partial(read_bytes, table)) if table else None
             for found in self._inputs(names, names[0] in set_of):
                 yield replace(found, expectations=found.expectations or expectations)
@@ -115,7 +95,7 @@ class Discovery:
             is_maboss = bool(self._cfg) and name.lower().endswith(".bnd")
             read: Read = partial(read_bytes, file)
             read = partial(sets.bundle, [name], lambda _: read_bytes(file), self._cfg) if is_maboss else read
-            found = _models(name, read, wanted=reference.member)
+            found = models_in(name, read, wanted=reference.member)
         yield from (replace(one, reference=typed, origin=origin) for one in found)
 
     def _split_by_cfg(self, present: Iterable[str], named: list[str]) -> tuple[dict[str, str], list[str]]:
@@ -166,7 +146,7 @@ class Discovery:
         if name.lower().endswith(EXPECTATIONS):
             return
         if is_model(name, read_head):
-            yield from _models(name, read, may_be_archive=archive.without_gz(name).lower().endswith(".omex"))
+            yield from models_in(name, read, may_be_archive=archive.without_gz(name).lower().endswith(".omex"))
         else:
             self.passed_over.append(name)
 
@@ -177,10 +157,12 @@ class Discovery:
             members = None
         if members is None or recognise("zip", *(member.filename for member in members)):
             self.tree[name] = partial(chunks_of, file)
-            yield from _models(name, partial(read_bytes, file))  # no folder of models, or a row that says what is wrong
+            yield from models_in(
+                name, partial(read_bytes, file)
+            )  # no folder of models, or a row that says what is wrong
             return
         readers: dict[str, Read] = {member.filename: partial(_member, file, member) for member in members}
-        self.tree |= {f"{name}/{safe_path(part)}": partial(_whole, read) for part, read in readers.items()}
+        self.tree |= _as_folder(name, members, readers)
         set_of = _by_file(sets.sets_in(readers))
         model_of, left = self._split_by_cfg(readers, list(readers))
 
@@ -190,7 +172,7 @@ class Discovery:
         for cfg, model in model_of.items():
             yield Input(f"{name}/{safe_path(cfg)}", partial(sets.bundle_with_cfg, model, cfg, read_part))
         for part in sorted(left):
-            path, table = f"{name}/{safe_path(part)}", _table_among(part, readers, name)
+            path, table = f"{name}/{safe_path(part)}", table_among(part, readers, name)
             if part not in set_of:
                 found = self._if_model(path, readers[part], readers[part])
                 yield from (replace(one, expectations=one.expectations or table) for one in found)
@@ -199,43 +181,20 @@ class Discovery:
                 yield Input(name if len(parts) == len(members) else path, read, expectations=table)
 
 
-def _models(name: str, read: Read, may_be_archive: bool = True, wanted: str = "") -> Iterator[Input]:
-    """Each model of a COMBINE archive, or just the `wanted` one. Any other file is one input."""
-    locations: list[str] = []
-    tables: dict[str, Read] = {}
-    with suppress(InputError):  # its job will say what is wrong
-        if may_be_archive and is_combine_archive(data := archive.gunzipped(read()), name):
-            from pbn_sbml.formats import omex
-
-            members = omex.unpack(data)
-            tables = {part: partial(bytes, members[part]) for part in members if part.endswith(EXPECTATIONS)}
-            locations = [wanted] if wanted else omex.models_in(members)
-    for location in locations:
-        path = name if len(locations) == 1 else f"{name}/{safe_path(location)}"
-        yield Input(path, read, location, name, expectations=_table_among(location, tables, name))
-    if not locations:
-        yield Input(name, read)
-
-
-def _table_names(model: str) -> list[str]:
-    """m.sbml has m.sbml.expect.csv, or else m.expect.csv. A set of files has the table of their common start."""
-    plain = archive.without_gz(model)
-    part = sets.part_of(plain)
-    stems = [model, plain, os.path.splitext(plain)[0], *([part.stem.rstrip("_")] if part else [])]
-    return [stem + EXPECTATIONS for stem in dict.fromkeys(stems)]
-
-
-def _table_among(model: str, members: Mapping[str, Read], container: str) -> tuple[str, Read] | None:
-    table = next((table for table in _table_names(model) if table in members), None)
-    return (f"{container}/{safe_path(table)}", members[table]) if table else None
-
-
 def _fail(error: InputError) -> bytes:
     raise error
 
 
-def _whole(read: Read) -> list[bytes]:
-    return [read()]
+def _as_folder(name: str, members: list[zipfile.ZipInfo], readers: Mapping[str, Read]) -> dict[str, Chunks]:
+    """The files of a zip for the `tree`. Its models are read one at a time, but a copy of all could fill the disk."""
+
+    def whole(read: Read) -> list[bytes]:
+        return [read()]
+
+    if len(members) > limits.COPIED_MEMBERS or sum(member.file_size for member in members) > limits.COPIED_BYTES:
+        cause = f"it passes the limit of {limits.COPIED_MEMBERS:,} members or {limits.COPIED_BYTES >> 20:,} MiB"
+        return {name: partial(whole, partial(_fail, LimitError(cause)))}
+    return {f"{name}/{safe_path(part)}": partial(whole, read) for part, read in readers.items()}
 
 
 def _by_file(found: dict[str, list[str]]) -> dict[str, tuple[str, ...]]:
@@ -255,13 +214,6 @@ def _expanded(text: str) -> list[tuple[Path, Path]]:
     return [(base, Path(os.path.abspath(match))) for match in matches]
 
 
-def safe_path(name: str) -> str:
-    """A relative path that stays below any folder, on any system."""
-    parts = (re.sub(r'[\x00-\x1f:*?"<>|\ud800-\udfff]', "_", part) for part in re.split(r"[/\\]", name))
-    kept = (part.encode()[-_NAME_BYTES:].decode(errors="ignore") for part in parts if part.strip(". "))
-    return "/".join(kept) or "_"
-
-
 @lru_cache(maxsize=1)
 def _opened(file: Path) -> zipfile.ZipFile:
     with archive.guarded():
@@ -279,13 +231,3 @@ def _member(file: Path, member: zipfile.ZipInfo) -> bytes:
 def _head(file: Path) -> bytes:
     with open(file, "rb") as opened:
         return opened.read(HEAD)
-
-
-def take_file_name(stem: str, taken: set[str], suffix: str = "") -> str:
-    """A name that is not yet in `taken`, to which it is added. Case is ignored, as on some file systems."""
-    name, number = f"{stem}{suffix}", 1
-    while name.casefold() in taken:
-        number += 1
-        name = f"{stem}~{number}{suffix}"
-    taken.add(name.casefold())
-    return name

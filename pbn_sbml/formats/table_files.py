@@ -17,6 +17,7 @@ from pbn_sbml.formats.tables.sheets import column_letters
 
 Table = list[tuple[str, list[str]]]  # the place and the cells of each row
 NAMED = "named"  # in place of the file of a panel: the model's own perturbations
+_QUOTED_CELL = re.compile(r'(?m)(?:^|(?<=[\t,;]))"(?:[^"]|"")*+"(?=[\t,;]|$)')
 _SPACE_WEIGHT = 0.4  # as a separator. Names hold spaces, so a space must lead by more than a title line.
 
 
@@ -91,11 +92,19 @@ def _is_comment(text: str) -> bool:
     return text.startswith("#") and not re.match(r"#[0-9]+($|[\t,;])", text)
 
 
+def _numbered(text: str) -> Iterator[tuple[int, str]]:
+    """A spreadsheet puts a cell of several lines in quotes. It stays in its row, with spaces for its line ends."""
+    number = 1
+    for line in _QUOTED_CELL.sub(lambda cell: cell[0].replace("\n", "\r"), text).split("\n"):
+        yield number, line.replace("\r", " ")
+        number += 1 + line.count("\r")
+
+
 def _rows(text: str, separators: str) -> Iterator[tuple[str, list[str]]]:
     """The separator is the one that most lines have."""
     lines = [
         (number, line)
-        for number, line in enumerate(text.replace("\xa0", " ").split("\n"), 1)
+        for number, line in _numbered(text.replace("\xa0", " "))
         if line.strip(' \t,;"') and not _is_comment(line.lstrip()) and not re.fullmatch(r"sep=.", line)
     ]
     unquoted = [re.sub(r'"[^"]*"', "", line) for _, line in lines]

@@ -196,7 +196,9 @@ def test_a_dask_cluster_gives_the_same_results(models, tmp_path):
     with LocalCluster(n_workers=2, threads_per_worker=1, **settings) as cluster, Client(cluster) as client:
         result = run("batch", models, "-o", tmp_path / "cluster", "--scheduler", cluster.scheduler_address)
         assert result.returncode == 0, result.stderr
-        assert sum(client.run(lambda dask_worker: dask_worker.state.executed_count).values()) == 7  # with one comparison
+        assert (
+            sum(client.run(lambda dask_worker: dask_worker.state.executed_count).values()) == 7
+        )  # with one comparison
         cohort = pbn_sbml.read_cohort(ROOT / "examples" / "cell_lines")
         screen = pbn_sbml.screen(cohort, over="steady", scheduler=cluster.scheduler_address)
         assert sum(client.run(lambda dask_worker: dask_worker.state.executed_count).values()) == 7 + len(cohort)

@@ -169,6 +169,14 @@ def test_fix_writes_a_repaired_copy_of_the_whole_tree(saved, tmp_path, batch):
     assert (fixed / "deep" / "idle.bn").read_text() == "a, ("
 
 
+def test_fix_does_not_unpack_a_zip_that_passes_the_limit(saved, tmp_path, batch, monkeypatch):
+    monkeypatch.setattr("pbn_sbml.limits.COPIED_BYTES", 1000)
+    saved(zipped({"clean.bnet": CHAIN, "zeros": bytes(1000)}), "in/large.zip")
+    _, warnings = caught(batch, "fix")
+    assert "large.zip: is not copied, since it passes the limit" in warnings
+    assert not (tmp_path / "out" / "fixed").exists()
+
+
 def test_the_page_has_the_columns_of_its_task_and_what_has_changed(saved, tmp_path, batch):
     def changes():
         return on_page(tmp_path, "//*[@id='changes']//td | //*[@id='changes']/p")

@@ -77,7 +77,7 @@ def test_fixing_keeps_the_dynamics(saved, tmp_path, code, text):
 
 
 def test_a_repair_that_changes_the_dynamics_is_not_written(saved, tmp_path, monkeypatch):
-    monkeypatch.setattr(fixing, "_repaired", lambda network, _: network.holding({"y": 0}))
+    monkeypatch.setattr(fixing, "_repaired", lambda network, *_: network.holding({"y": 0}))
     with pytest.raises(pbn_sbml.InputError, match="nothing was written"):
         pbn_sbml.fix(saved("y, a"), tmp_path / "out.bn")
     assert not (tmp_path / "out.bn").exists()

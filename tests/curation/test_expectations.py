@@ -157,6 +157,12 @@ def test_a_bad_table_is_refused_with_its_cell(results, table, message):
         results(SIGNAL, table)
 
 
+def test_a_note_may_have_several_lines(results):
+    table = 'perturbation,readout,expect,note\nRAS=0,Grow,never,"Figure 2,\n""left"""\nRAS=1,Grow,always,5" gel, twice'
+    found = [(result.expectation.place, result.expectation.note) for result in results(SIGNAL, table)]
+    assert found == [("line 2", 'Figure 2, "left"'), ("line 4", '5" gel, twice')]
+
+
 def test_what_is_not_used_draws_a_warning(results):
     table = "baseline,perturbation,readout,expect,strat\nEGF=0,Die=1,Grow,possible,EGF=1"
     _, warnings = caught(results, SIGNAL, table)

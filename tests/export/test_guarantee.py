@@ -1,5 +1,6 @@
 """What the commands say of a written design. tests/peers/test_written_designs.py checks that it is true."""
 
+import csv
 import json
 
 import pytest
@@ -40,7 +41,8 @@ def test_python_and_batch_say_it_too(saved, tmp_path):
     [row] = pbn_sbml.read_results(tmp_path / "out")
     assert (row["verified"], row["file_guarantee"]["holds"]) == (True, False)
     assert (tmp_path / "out" / row["page"]).read_text().count(FAILS) == 1
-    assert (tmp_path / "out" / "results.csv").read_text().endswith(",False,\n")
+    [line] = csv.DictReader((tmp_path / "out" / "results.csv").read_text().splitlines())
+    assert line["holds_in_file"] == "False"
 
 
 def test_a_check_that_runs_out_of_time_claims_nothing(model):

@@ -161,7 +161,8 @@ def test_a_link_inside_a_model_or_a_folder_is_never_fetched(server, saved, tmp_p
     server.routes["/m.omex"] = zipped({"manifest.xml": manifest, "toy.xml": linked})
     assert call("control", f"{server.url}/m.omex", "-t", "any", "-o", tmp_path / "in" / "out.omex").exit_code == 0
     saved(f"{server.url}/listed.bnet\n", "in/references.txt")
-    assert pbn_sbml.run_batch(tmp_path / "in", tmp_path / "out", task="check", links=True, jobs=1).ok
+    cited = saved(f"a, b\nb, a\n{server.url}/paper\n", "in/cited.txt")
+    assert "ok" in pbn_sbml.run_batch([tmp_path / "in", cited], tmp_path / "out", task="check", links=True).statuses
     assert server.requests == ["/m.omex"]
 
 
