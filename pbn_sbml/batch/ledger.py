@@ -89,7 +89,9 @@ class Ledger:
         return any(_digest(self._folder / name) != digest for name, digest in files.items())
 
     def record(self, job: Job, outcome: Outcome) -> None:
-        for name, digest in self._entry(job).files.items():
+        _, old_row, old_files = self._entry(job)
+        is_other_task = old_row is not None and old_row["task"] != job.options.task  # whose files are still true
+        for name, digest in () if is_other_task else old_files.items():
             if name not in outcome.files and _digest(self._folder / name) == digest:
                 (self._folder / name).unlink()  # ours, untouched, and no longer true
         row, files = outcome.row, {}

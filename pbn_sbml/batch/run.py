@@ -159,7 +159,7 @@ def _warn_of_stray_tables(discovery: Discovery, inputs: Sequence[Input]) -> None
     """Tests that are never run would look like tests that pass."""
     used = {model.expectations[0] for model in inputs if model.expectations}
     if stray := [name for name in discovery.tree if name.lower().endswith(EXPECTATIONS) and name not in used]:
-        warn([f"no model has the name of these tables, so they are not used: {listing(stray)}"])
+        warn([f"a model is tested by one table of its own name, so these are not used: {listing(stray)}"])
 
 
 def _requests(task: Task, options: dict[str, Any], seconds: float) -> tuple[Request, ScreenRequest | None]:

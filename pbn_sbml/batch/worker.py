@@ -29,7 +29,7 @@ from pbn_sbml.model.networks.network import PBN
 from pbn_sbml.processes import thread_limit
 from pbn_sbml.report.data import file_guarantee_json, interventions_json
 from pbn_sbml.report.facts import design_facts
-from pbn_sbml.screening.request import ScreenRequest
+from pbn_sbml.screening.request import STEADY, ScreenRequest
 
 _CHECK_SHARE = 0.1  # of a job's time, for proving the guarantee again for the written model
 
@@ -102,12 +102,21 @@ def _work(job: Job, loaded: Loaded, facts: dict[str, Any]) -> tuple[dict[str, An
 
 
 def _screen_files(job: Job, network: PBN, request: ScreenRequest, facts: dict[str, Any]) -> dict[str, bytes]:
-    from pbn_sbml.report.screen import screen_csv, screen_json, screen_page  # only this task needs them
+    from pbn_sbml.report.screen import (  # only this task needs them
+        expectations_csv,
+        screen_csv,
+        screen_json,
+        screen_page,
+    )
     from pbn_sbml.screening.screen import screened
 
     found, table = screened(network, request, lambda *_: None), f"{job.stem}.screen.csv"
     facts |= {"screen": screen_json(found), "complete": found.complete, "at": found.at, "output": table}
-    return {table: screen_csv(found), f"{job.stem}.screen.html": screen_page(found, job.name)}
+    files = {table: screen_csv(found), f"{job.stem}.screen.html": screen_page(found, job.name)}
+    if found.over != STEADY:
+        with recorded_warnings():  # what this table leaves out is no fault of the screen
+            files[f"{job.stem}.expect.csv"] = expectations_csv(found)
+    return files
 
 
 def _facts(design: Design) -> dict[str, Any]:

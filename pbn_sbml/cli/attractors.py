@@ -31,7 +31,7 @@ def command(model: str, update: Any, limit: int, time_limit: float, as_json: boo
 
     network = shared.read(model)
     given, treatment = typed(network, ",".join(held["given"]), ",".join(held["pins"]), held["drugs"])
-    check_agreement(network, given, (one for one in treatment if not one.is_drug))  # a drug overrides a condition
+    check_agreement(network, given, treatment)
     network = network.treated(given).treated(effects_of(treatment))
     with located(model), shared.progress_line(bar=False):
         search = pbn_sbml.attractors(network, update, limit=limit or None, time_limit=time_limit)

@@ -33,12 +33,14 @@ def command(
     models: tuple[str, ...], output: str | None, csv: str | None, report: str | None, as_json: bool, **options: Any
 ) -> None:
     """Tabulate read-outs of MODEL under each drug and each combination."""
-    from pbn_sbml.curation.expectations.recording import check_recordable
+    from pbn_sbml.curation.expectations.recording import check_recordable, check_replaceable
     from pbn_sbml.report import screen as views
 
     expect = options.pop("expect")
     if expect or (output or "").lower().endswith(EXPECTATIONS):
         check_recordable(options["cohort"], options["over"])
+    if expect:
+        check_replaceable(expect)
     inputs = [*models, options["drugs"], options["score"], options["weights"]]
     shared.check_outputs([output, csv, report, expect], inputs)
     shared.check_suffix(expect, ".csv", ".txt")

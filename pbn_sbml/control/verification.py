@@ -119,7 +119,7 @@ def verify(
     names = subject if isinstance(subject, PBN) else subject.roster.network
     conditions, treatment = typed(names, given, pins, drugs)
     # A drug that lasts overrides a condition, as in a screen.
-    check_agreement(names, conditions, (one for one in treatment if temporary or pulse or not one.is_drug))
+    check_agreement(names, conditions, treatment, drugs_override=not (temporary or pulse))
     asked, budget = _Asked(target, update, start, temporary, pulse, chance, noise, at), Budget(time_limit)
     with thread_limit(jobs):
         if isinstance(subject, Cohort):

@@ -23,7 +23,7 @@ Container = Literal["zip", "xml", "text", "office"]
 _NEVER = "(?!)"
 OLD_OFFICE = bytes.fromhex("d0cf11e0a1b11ae1")  # how the files of Excel and Word started until 2003
 HEAD = 2**16  # how much of a file tells its format
-EXPECTATIONS = ".expect.csv"  # how the name of a model's table of expectations ends
+EXPECTATIONS = (".expect.csv", ".expect.tsv", ".expect.xlsx")  # how the name of a model's table of expectations ends
 
 
 @dataclass

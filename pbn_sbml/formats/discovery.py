@@ -20,7 +20,7 @@ from pbn_sbml.formats.inputs import Input, Read, models_in, table_among, table_n
 from pbn_sbml.formats.model_files import origin_of
 from pbn_sbml.formats.remote.cache import cached_file
 from pbn_sbml.formats.remote.lists import references_in
-from pbn_sbml.formats.remote.references import is_reference, reference_of, without_password
+from pbn_sbml.formats.remote.references import Reference, is_reference, reference_of, without_password
 from pbn_sbml.formats.sniffing import is_model
 
 Chunks = Callable[[], Iterable[bytes]]
@@ -57,9 +57,17 @@ class Discovery:
 
     def __iter__(self) -> Iterator[Input]:
         taken: set[str] = set()
-        downloads = map(partial(self._downloads, names_taken=set()), dict.fromkeys(self._references))
-        for found in chain(self._on_disk(), *downloads):
+        for found in chain(self._on_disk(), self._by_reference()):
             yield replace(found, name=take_file_name(found.name, taken))
+
+    def _by_reference(self) -> Iterator[Input]:
+        """A table of expectations may come by link too, from beside its model."""
+        names_taken, seen = set[str](), set[Reference]()
+        inputs = [found for typed in self._references for found in self._downloads(typed, names_taken, seen)]
+        tables = {one.name: one.read for one in inputs if one.origin and one.name.lower().endswith(EXPECTATIONS)}
+        for found in inputs:
+            if found.name not in tables:
+                yield replace(found, expectations=found.expectations or table_among(found.name, tables))
 
     def _on_disk(self) -> Iterator[Input]:
         files = dict.fromkeys(file for _, path in self._starts for file in self._files(path))
@@ -75,19 +83,23 @@ class Discovery:
             for found in self._inputs(names, names[0] in set_of):
                 yield replace(found, expectations=found.expectations or expectations)
 
-    def _downloads(self, typed: str, names_taken: set[str]) -> Iterator[Input]:
+    def _downloads(self, typed: str, names_taken: set[str], seen: set[Reference]) -> Iterator[Input]:
         """One that fails is an input too, whose `read` says why."""
         name = safe_path(without_password(typed).replace("://", "/"))
         try:
             with located(without_password(typed)):
                 reference = reference_of(typed)
+                if reference in seen:
+                    return
+                seen.add(reference)
                 name = safe_path(reference.file_name)
                 file = cached_file(reference)
                 origin = origin_of(reference, read_bytes(file))
         except InputError as error:
             yield Input(name, partial(_fail, error), reference=typed)
             return
-        name = take_file_name(name, names_taken)
+        stem, suffix = os.path.splitext(name)
+        name = take_file_name(stem, names_taken, suffix)
         if name.lower().endswith(".zip"):
             found = self._members(file, name)
         else:

@@ -1,6 +1,7 @@
 """One model among many, with the table of expectations that goes with it."""
 
 import os
+import posixpath
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
@@ -59,9 +60,9 @@ def table_names(model: str) -> list[str]:
     plain = archive.without_gz(model)
     part = sets.part_of(plain)
     stems = [model, plain, os.path.splitext(plain)[0], *([part.stem.rstrip("_")] if part else [])]
-    return [stem + EXPECTATIONS for stem in dict.fromkeys(stems)]
+    return [stem + ending for stem in dict.fromkeys(stems) for ending in EXPECTATIONS]
 
 
-def table_among(model: str, members: Mapping[str, Read], container: str) -> tuple[str, Read] | None:
+def table_among(model: str, members: Mapping[str, Read], container: str = "") -> tuple[str, Read] | None:
     table = next((table for table in table_names(model) if table in members), None)
-    return (f"{container}/{safe_path(table)}", members[table]) if table else None
+    return (posixpath.join(container, safe_path(table)), members[table]) if table else None

@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import re
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -81,6 +82,8 @@ def _from_path(model: PathLike, name: str) -> tuple[ModelFile, list[str]]:
         raise InputError("cannot be read, since it is a folder and not one model", remedy)
     if path == STREAM or os.path.exists(path):
         return ModelFile(read_bytes(path), name), files
+    if re.fullmatch(r"(BIOMD|MODEL)[0-9]{10}", name):
+        raise InputError("there is no such file", f"For the model in BioModels, write biomodels:{name}.")
     container, _, member = name.rpartition("#")
     if os.path.isfile(container):
         return ModelFile(read_bytes(container), container, member), []

@@ -66,7 +66,8 @@ def chosen_model(members: Mapping[str, bytes], wanted: str, notices: list[Notice
     models, masters = models_in(members), _masters(members, notices)
     if wanted:
         if _location(wanted) not in members:
-            raise InputError(f"the archive has no member {wanted!r}", f"Its models are: {listing(models) or 'none'}.")
+            remedy = f"Its models are: {listing(models) or 'none'}."
+            raise InputError(f"the archive has no member {wanted!r}", remedy, code="which-member")
         return _location(wanted)
     if not models:
         is_kinetic = any(_SBML_ROOT.match(content[:HEAD]) for content in members.values())
@@ -76,7 +77,9 @@ def chosen_model(members: Mapping[str, bytes], wanted: str, notices: list[Notice
     first, *others = [name for name in models if name in masters] or models
     if others:
         cause = f"the archive holds {counted(len(models), 'model')}, and no one master among them: {listing(models)}"
-        raise InputError(cause, f"Add #{first} to its name to choose that one, or use `pbn-sbml batch`.")
+        raise InputError(
+            cause, f"Add #{first} to its name to choose that one, or use `pbn-sbml batch`.", code="which-member"
+        )
     return first
 
 

@@ -2,7 +2,7 @@
 
 import difflib
 import os
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from pbn_sbml.errors import InputError, listing, located, warn
@@ -10,7 +10,7 @@ from pbn_sbml.formats.panel_table import drugs_in_table, printable
 from pbn_sbml.formats.record.notes import PINS
 from pbn_sbml.formats.table_files import TableFile, as_table_file, names_a_table
 from pbn_sbml.model.designs.intervention import Intervention, Treatment, effects_of, plain
-from pbn_sbml.model.networks.effects import Effect
+from pbn_sbml.model.networks.effects import Effect, HoldEdge, conflict
 from pbn_sbml.model.networks.levels import LevelSpec, has_level, split_list, usable_effects
 from pbn_sbml.model.networks.network import PBN
 
@@ -53,9 +53,17 @@ def given_effects(network: PBN, given: LevelSpec | None, panel: Panel | None) ->
     return typed(network, given, None, panel if given else None).given
 
 
-def check_agreement(network: PBN, given: Iterable[Effect], interventions: Iterable[Intervention]) -> None:
+def check_agreement(network: PBN, given: Sequence[Effect], treatment: Treatment, drugs_override: bool = True) -> None:
+    """Pins must agree with the conditions. A drug may override them, where it can."""
+    bound = (one for one in treatment if not (drugs_override and one.is_drug and can_override(one, given)))
     with located("--pins and --given"):
-        network.effects([*effects_of(interventions), *given])
+        network.effects([*effects_of(bound), *given])
+
+
+def can_override(intervention: Intervention, given: Sequence[Effect]) -> bool:
+    """A rule no longer reads an edge that is given, so nothing can hold that edge at another level."""
+    edges = (effect for effect in intervention.effects if isinstance(effect, HoldEdge))
+    return not any(conflict(edge, condition) for edge in edges for condition in given)
 
 
 def named_among(network: PBN, spec: LevelSpec | None, panel: Treatment) -> Treatment:

@@ -27,12 +27,12 @@ _MOST_DRUGS_IN_THE_MATRIX = 40
 def write_screen(screen: Screen, path: PathLike, *, title: str = "", command: str = "") -> None:
     """Write the result of `screen`, atomically. The suffix picks the form: .csv, .xlsx, .json or .html.
 
-    A name that ends in .expect.csv gets a table of expectations, with which `check` tests for today's behaviour.
+    A name that ends in .expect.csv or .expect.xlsx gets today's behaviour as a table of expectations for `check`.
     A page has the `title`, and shows `command` as the way to reproduce it.
     """
     suffix = checked_suffix(path)
     if os.fspath(path).lower().endswith(EXPECTATIONS):
-        content = expectations_csv(screen)
+        content = _sheet(list(expectation_cells(screen))) if suffix == ".xlsx" else expectations_csv(screen)
     elif suffix in (".html", ".htm"):
         content = screen_page(screen, title, command)
     elif suffix == ".json":
@@ -96,6 +96,12 @@ def expectations_csv(screen: Screen) -> bytes:
 
 def _as_csv(cells: Iterator[list[Any]]) -> bytes:
     return "".join(map(csv_line, cells)).encode(errors="replace")
+
+
+def _sheet(expectations: list[Any]) -> bytes:
+    from pbn_sbml.formats.tables.workbook import to_workbook
+
+    return to_workbook({"Expectations": expectations})
 
 
 def _workbook(screen: Screen) -> bytes:

@@ -38,7 +38,7 @@ class CohortScreening:
         self._cohort, self._request = cohort, request
         roster, conditions, gathered = cohort.roster.network, request.conditions, GatheredWarnings()
         given = given_effects(roster, conditions.given, conditions.drugs)
-        self._interventions = interventions_on_offer(roster, conditions)
+        self._interventions = interventions_on_offer(roster, conditions, given)
         self._treatments = treatments_of(self._interventions, request)
         outputs = [] if request.readout else outputs_of(roster, request, among=cohort.roster.common)
         questions = []

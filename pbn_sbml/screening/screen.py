@@ -13,7 +13,7 @@ from pbn_sbml.analysis.targets.spelling import start_levels
 from pbn_sbml.control.menu import on_offer
 from pbn_sbml.control.request import Request
 from pbn_sbml.errors import InputError, LimitError, TimeLimitError, counted, listing, warn
-from pbn_sbml.formats.panels import given_effects, has_perturbations
+from pbn_sbml.formats.panels import can_override, given_effects, has_perturbations
 from pbn_sbml.formats.table_files import NAMED
 from pbn_sbml.model.designs.design import design_of
 from pbn_sbml.model.designs.intervention import Treatment, is_consistent
@@ -39,8 +39,8 @@ class Sampling(NamedTuple):
 
 def screened(network: PBN, request: ScreenRequest, progress: Progress) -> Screen:
     conditions = request.conditions
-    scenario = scenario_of(network, request, given_effects(network, conditions.given, conditions.drugs))
-    interventions = interventions_on_offer(network, conditions)
+    given = given_effects(network, conditions.given, conditions.drugs)
+    scenario, interventions = scenario_of(network, request, given), interventions_on_offer(network, conditions, given)
     treatments = treatments_of(interventions, request)
     outputs = [] if request.readout else outputs_of(network, request)
     readouts = readouts_of(network, scenario.conditioned_network, request, outputs)
@@ -125,16 +125,19 @@ def scenario_of(network: PBN, request: ScreenRequest, given: Sequence[Effect]) -
     )
 
 
-def interventions_on_offer(network: PBN, conditions: Request) -> Treatment:
+def interventions_on_offer(network: PBN, conditions: Request, given: Sequence[Effect]) -> Treatment:
     """They override what is given, so that an inhibitor can act on a mutated node."""
     if conditions.drugs is None and conditions.only is None and has_perturbations(network):
         conditions = replace(conditions, drugs=NAMED)
     menu = on_offer(network, conditions, {}, lambda node: dict.fromkeys((0, network[node].max_level)))
-    if not menu.interventions:
-        raise InputError("--only and --avoid leave nothing to screen", "Allow at least one intervention.")
+    usable = tuple(one for one in menu.interventions if can_override(one, given))
+    if names := listing(one.name for one in menu.interventions if not can_override(one, given)):
+        warn([f"left out, since --given holds the same edge at another level: {names}"])
+    if not usable:
+        raise InputError("--only, --avoid and --given leave nothing to screen", "Allow at least one intervention.")
     if any(intervention.name == UNTREATED for intervention in menu.interventions):
         raise InputError(f"a drug is called {UNTREATED}, as the first row is", "Leave it out, or give it another name.")
-    return menu.as_shown(menu.interventions)
+    return menu.as_shown(usable)
 
 
 def treatments_of(interventions: Treatment, request: ScreenRequest) -> list[Treatment]:

@@ -129,6 +129,13 @@ def test_a_table_beside_a_model_is_its_test(saved, tmp_path, batch):
     assert codes == ["expectation-failed", "expectation-unreadable"]
 
 
+def test_a_batch_of_screens_writes_the_tests_for_its_models(saved, tmp_path, batch):
+    path = saved(CHAIN, "in/m.bnet")
+    batch("screen")
+    results = pbn_sbml.check(path, expect=tmp_path / "out" / "m.bnet.expect.csv").expectations
+    assert [result.outcome for result in results] == ["holds"] * 9
+
+
 def test_fix_writes_a_repaired_copy_of_the_whole_tree(saved, tmp_path, batch):
     tool("bioregistry")
     untouched = {
@@ -200,4 +207,5 @@ def test_the_page_has_the_columns_of_its_task_and_what_has_changed(saved, tmp_pa
     batch("control")
     assert {"Target", "Pins", "Optimal"} <= set(on_page(tmp_path, "//thead//th"))
     batch("convert")
+    assert (tmp_path / "out" / "new.bn.controlled.sbml").exists()
     assert on_page(tmp_path, "//thead//th") == ["Model", "Status", "Nodes", "Seconds"]

@@ -175,8 +175,12 @@ def test_what_is_not_used_draws_a_warning(results):
         (SIGNAL, ["--given", "EGF=1", "--max-pins", 2, "--score", "Grow=1,Die=-1", "--readout", "Grow & !Die"]),
         (CURATED, ["--at", 2, "--update", "synchronous", "--start", "ERK 1/2=2", "--edges"]),
         (ZGINML, ["--noise", 0.05, "--runs", 2000, "--readout", "A-1>=2"]),
+        (
+            CURATED.replace("Growth", "(-)gRNA, or growth"),
+            ["--given", "S_2=2", "--only", "S_1,S_3,S_2=0,S_2%0:1", "--max-pins", 2],
+        ),
     ],
-    ids=["given", "levels", "sampled"],
+    ids=["given", "levels", "sampled", "odd name"],
 )
 def test_a_screen_writes_a_table_that_its_model_meets(saved, tmp_path, text, flags):
     path, table = saved(text), tmp_path / "today.csv"
@@ -188,6 +192,14 @@ def test_a_screen_writes_a_table_that_its_model_meets(saved, tmp_path, text, fla
         assert "fails" in outcomes(
             pbn_sbml.check(saved(text.replace("ERK, RAS", "ERK, EGF")), expect=table).expectations
         )
+
+
+def test_a_screen_does_not_overwrite_a_table_that_someone_wrote(saved, tmp_path):
+    path, table = saved(SIGNAL, "in/m.bnet"), saved(f"{HEAD}RAS=0,Grow,never\n")
+    assert call("screen", path, "--expect", table).exit_code == 2 and table.read_text().startswith(HEAD)
+    assert call("screen", path, "-o", tmp_path / "in" / "m.expect.xlsx").exit_code == 0
+    saved(SIGNAL.replace("ERK, RAS", "ERK, EGF"), "in/m.bnet")
+    assert pbn_sbml.run_batch(tmp_path / "in", tmp_path / "out", task="check", jobs=1).unmet == 1
 
 
 def test_restore_shows_what_an_edit_broke(saved, tmp_path):

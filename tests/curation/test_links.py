@@ -36,6 +36,8 @@ def linked(*links, of_model="https://identifiers.org/taxonomy:9606"):
         ("http://identifiers.org/go/GO:0007173", None, "https://identifiers.org/GO:0007173"),
         ("PMID:10089881", "link-not-uri", PUBMED),
         ("pmid: \ufeff10089881", "link-not-uri", PUBMED),
+        ("PMID 10089881", "link-not-uri", PUBMED),
+        ("10.1093/bib/bbac212", "link-not-uri", "https://identifiers.org/doi:10.1093/bib/bbac212"),
         (":", "link-not-uri", None),
         ("", "link-not-uri", None),
         ("10089881", "link-not-uri", None),

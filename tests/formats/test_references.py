@@ -129,6 +129,8 @@ def test_silence_and_a_trickle_time_out(server, monkeypatch):
     [
         ("biomodels:../secret", {}, "no accession of biomodels"),
         ("bbm:8", {}, "none of the 2 Biodivine Boolean Models"),
+        ("bbm:5", {"/bbm/models/": '{"data": [{"id": 5, "bib": "bbm-084"}]}'}, "has this number"),
+        ("BIOMD0000000562", {}, "write biomodels:BIOMD0000000562"),
         ("bbm:7", {"/bbm/models/": "[]"}, "something other than a model"),
         ("cellcollective:2329", {EXPORT: '{"error": "private"}'}, "something other than a model.*private"),
         ("cellcollective:2329", {"/cellcollective/exports-status?ping=t%201": '{"data": {}}'}, "not ready"),
@@ -170,6 +172,18 @@ def test_tables_and_a_cfg_come_by_link_too(server, saved):
     server.routes |= {"/m.bnd": "node A { logic = $k; }", "/m.cfg": "$k = 1;", "/drugs.csv": "drug,target\nStop,a=0\n"}
     assert str(pbn_sbml.read(f"{server.url}/m.bnd", cfg=f"{server.url}/m.cfg")["A"].rules[0]) == "1"
     assert pbn_sbml.verify(pbn_sbml.read(saved(LOOP)), "b=0", pins="Stop", drugs=f"{server.url}/drugs.csv")
+
+
+def test_a_batch_takes_each_reference_once_with_its_table(repositories, tmp_path):
+    repositories.routes |= {
+        "/m.bnet": LOOP,
+        "/m.bnet?v=2": OTHER,
+        "/m.expect.csv": "perturbation,readout,expect\na=1,b,never",
+    }
+    links = [repositories.url + path for path in ("/m.expect.csv", "/m.bnet", "/m.bnet?v=2")]
+    summary = pbn_sbml.run_batch([*links, "bbm:7", "bbm:007"], tmp_path, task="check", jobs=1)
+    names = [row["input"] for row in pbn_sbml.read_results(tmp_path)]
+    assert (names, summary.unmet) == (["127.0.0.1/m.bnet", "127.0.0.1/m~2.bnet", "bbm_7.aeon"], 1)
 
 
 def test_a_batch_and_a_cohort_take_a_list_of_references(repositories, saved, tmp_path):

@@ -12,6 +12,7 @@ import pytest
 import pbn_sbml
 
 from brute import Tables, random_effect, random_formula, random_network, taken_apart
+from documents import CURATED
 from support import call, caught, corpus_files, study
 
 CHAIN = "A, A\nB, B\nGrow, A | B\nDie, !A & !B"
@@ -274,3 +275,18 @@ def test_a_model_with_perturbations_is_screened_with_them():
     [file] = corpus_files("published/148_*/source.ginsim.zginml")
     network = pbn_sbml.read(file)
     assert [row.drugs[0] for row in pbn_sbml.screen(network, over="steady").rows[1:]] == list(network.perturbations)
+
+
+@pytest.mark.parametrize("over", ["long-run", "steady"])
+def test_a_range_clamps_a_given_level_whatever_else_is_screened(model, over):
+    for only in ("S_2%0:1", "S_2%0:1,S_2=0"):
+        found = pbn_sbml.screen(model(CURATED), given="S_2=2", only=only, readout="S_2>=2", over=over)
+        assert [row.values["S_2>=2"].value for row in found.rows] == [1, *[0] * len(only.split(","))]
+
+
+def test_a_given_edge_cannot_be_held_at_another_level(model):
+    network, panel = model("A, A\nB, A"), {"Block": "A:B%0", "Stop": "B=0"}
+    found, warnings = caught(pbn_sbml.screen, network, given="A:B%1", drugs=panel)
+    assert ([row.drugs for row in found.rows], "at another level: Block" in warnings) == ([(), ("Stop",)], True)
+    with pytest.raises(pbn_sbml.InputError, match="exclude each other"):
+        pbn_sbml.verify(network, "B=0", given="A:B%1", drugs=panel, pins="Block")

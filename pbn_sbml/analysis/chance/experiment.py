@@ -12,7 +12,7 @@ from pbn_sbml.analysis.chance.sampling.choice import CheapestSampler
 from pbn_sbml.analysis.chance.sampling.shares import Lane
 from pbn_sbml.model.designs.intervention import Intervention, Treatment, effects_of
 from pbn_sbml.model.designs.levers import changes_on_offer
-from pbn_sbml.model.networks.effects import Hold
+from pbn_sbml.model.networks.effects import HoldEdge
 from pbn_sbml.model.networks.node import Levels
 from pbn_sbml.model.rules.diagram import Diagram
 from pbn_sbml.model.scenario import Scenario
@@ -27,7 +27,7 @@ _MOST_SEARCHED_INDICATORS = 3  # for resting places; each takes two runs of the 
 class Experiment:
     """The `process` has only what the `indicators` can depend on, with a lever for each change among the `offers`.
 
-    A node that the scenario holds is taken out of it, unless one of the offers holds that node too.
+    A node that the scenario holds is taken out of it, unless one of the offers can move that node.
     """
 
     def __init__(
@@ -40,7 +40,7 @@ class Experiment:
         give_up: GiveUp,
     ) -> None:
         effects, constants = effects_of(offers), scenario.constants
-        overridden = {effect.node for effect in effects if isinstance(effect, Hold)}
+        overridden = {effect.node for effect in effects if not isinstance(effect, HoldEdge)}
         removed = {node: level for node, level in constants.items() if node not in overridden}
         from_held_levels = replace(scenario, stochastics=scenario.stochastics.starting_at(constants))
         self.indicators = [indicator.restricted(removed) for indicator in indicators]

@@ -72,6 +72,8 @@ def _from_text(network: PBN, text: str, update: Update | None) -> Goal:
         return _named_state(network, argument)
     if IN_NODE_ORDER.fullmatch(text):
         return Goal(network.levels(text))
+    if SIGN.search(text) and '"' not in text and network.names.find(text):  # a name with brackets, say
+        return formula_goal(network, f'"{text}"')
     if _HAS_LEVEL.search(text) and text not in network:
         return _levels_or_formula(network, text)
     if kind.lower() == "steady" and text not in network:

@@ -12,6 +12,8 @@ _FORMS: dict[Form, re.Pattern[str]] = {
     "urn": re.compile(r"(?is)urn:miriam:([^:]*):?(.*)"),
     "compact": re.compile(r"(?is)(?!(?:urn|mailto|file|data|tag):)([a-z][\w.-]*):(?!//)(.+)"),
 }
+_BARE_DOI = re.compile(r"^(?=10\.[0-9]{4,9}/\S*[^\s.,;]$)")
+_BARE_PUBMED = re.compile(r"(?i)^(?:pmid|pubmed) ?(?=[0-9]+$)")
 _URI = re.compile(r"(?i)(?:https?|ftp)://[^\s/]\S*|file:\S+|(?:urn|mailto|data|tag):\S+")
 # GINsim's own abbreviations, and old names from MIRIAM.
 _SYNONYMS = {"pmid": "pubmed", "hugo": "hgnc", "entrez": "ncbigene", "entrez.gene": "ncbigene", "wp": "wikipedia.en"}
@@ -43,8 +45,9 @@ def spelt(link: str) -> tuple[Form, Identifier] | None:
 
     Ontologies repeat their prefix in the entry, as in `go/GO:0007173`, which is taken off.
     """
+    text = _BARE_PUBMED.sub("pubmed:", _BARE_DOI.sub("doi:", tidied(link)))
     for form, pattern in _FORMS.items():
-        if found := pattern.fullmatch(tidied(link)):
+        if found := pattern.fullmatch(text):
             prefix = found[1].lower().removeprefix("obo.")
             entry = found[2] if form == "compact" else unquote(found[2])
             entry = re.sub(rf"(?i)^{re.escape(prefix)}:", "", entry)

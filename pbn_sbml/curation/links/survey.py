@@ -80,7 +80,7 @@ def fault_of(link: str, is_ginsim: bool) -> str | None:
     form, identifier = spelt(link) or (None, None)
     if is_ginsim and link.partition(":")[0] in _GINSIMS_OWN:
         return None
-    if not is_uri(link) and not (is_ginsim and form == "compact" and link.strip() == tidied(link)):
+    if not is_uri(link) and not (is_ginsim and form == "compact" and ":" in link and link.strip() == tidied(link)):
         return "link-not-uri"
     reading = reading_of(link)
     if reading.flaw:

@@ -27,7 +27,10 @@ def _bbm(base: str, accession: str, get: Get) -> bytes:
     if not isinstance(models, list) or not all(isinstance(model, dict) and "id" in model for model in models):
         raise _unexpected()
     numbered = (model for model in models if _cited_number(model) == accession)
-    found = next(numbered, None) or next((model for model in models if str(model["id"]) == accession), None)
+    # A number is never taken for the id of a model that is cited under another.
+    others = (model for model in models if not (accession.isdecimal() and _cited_number(model)))
+    by_id = (model for model in others if str(model["id"]) == accession)
+    found = next(numbered, None) or next(by_id, None)
     if found is None:
         raise InputError(f"none of the {len(models):,} Biodivine Boolean Models has this number", "Check it.")
     return get(f"{base}/models/{quote(str(found['id']), safe='')}/aeon")
