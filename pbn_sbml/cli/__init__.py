@@ -42,7 +42,7 @@ class _Commands(click.Group):
 
         @cache
         def show_once(message: str) -> None:
-            click.echo(f"warning: {message}", err=True)
+            click.echo(f"warning: {message}", file=sys.stderr)  # so named, it goes above a progress line
 
         with warnings.catch_warnings():
             warnings.simplefilter("always", ModelWarning)

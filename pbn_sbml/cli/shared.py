@@ -108,7 +108,7 @@ def reads_models(command: Command) -> Command:
 
 @contextmanager
 def _download_line(reference: str) -> Iterator[Callable[[int, int | None], None]]:
-    click.echo(f"Downloading {reference}", err=True)
+    click.echo(f"Downloading {reference}", file=sys.stderr)  # so named, it goes above a progress line
     with progress_line(bar=True) as show:
         yield lambda done, total: show(description="kB", completed=done // 1000, total=total and total // 1000)
 

@@ -9,8 +9,6 @@ import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
-import libcombine
-
 from pbn_sbml.errors import InputError, NotAModelError, Notice, counted, listing, located
 from pbn_sbml.formats import archive, markup
 from pbn_sbml.formats.catalogue import FORMATS, HEAD, MODEL_SUFFIXES, Variants, Written, call
@@ -19,6 +17,11 @@ from pbn_sbml.model import views
 from pbn_sbml.model.designs.design import design_of
 from pbn_sbml.model.networks.names import unused
 from pbn_sbml.model.networks.network import PBN
+
+try:
+    import libcombine
+except ImportError as error:  # it has no wheel for Linux on ARM, where all else must still work
+    raise InputError("COMBINE archives need python-libcombine", "Install it, or unzip the archive.") from error
 
 _MANIFEST = "manifest.xml"
 _SPECIFICATIONS = "http://identifiers.org/combine.specifications/"
