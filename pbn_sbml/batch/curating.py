@@ -16,6 +16,7 @@ from pbn_sbml.formats.reading import Loaded
 from pbn_sbml.formats.table_files import table_file_of
 
 _KEEPING_ALL = ("sbml", "ginsim", "aeon", "maboss", "text")  # the families whose writers keep the author's comments
+_DOUBTS = ("similar-names", "reading-guessed", "implausible")  # only a person can settle these
 _BOOLNET_SUFFIXES = (".bn", ".bnet", ".boolnet")
 
 
@@ -61,18 +62,23 @@ def _repaired(job: Job, loaded: Loaded, findings: Findings) -> tuple[Fixed, dict
         warn(["copied as it is, since we do not edit such a file; `check --fix` can convert it"] * bool(findings))
         return unchanged
     alone = replace(loaded, network=loaded.network.changed(archive=None))  # its archive is put together later
+    of_archive = [finding for finding in findings if finding.code == "member-missing"]
+    of_model = Findings((finding for finding in findings if finding not in of_archive), findings.coverage)
     try:
-        written, fixed = repair(alone, findings, to)
+        written, fixed = repair(alone, of_model, to)
     except InputError as error:
         warn([f"copied as it is, since {error.cause}"])
         return unchanged
     if not fixed.repaired:
         return unchanged
-    if dropped := [notice for notice in written.notices if notice.code == "dropped"]:
-        warn([f"copied as it is, since {dropped[0].message}"])
+    losses = [notice.message for notice in written.notices if notice.code == "dropped"]
+    losses += (f"writing it would hide a doubt: {one.message}" for one in fixed.repaired if one.code in _DOUBTS)
+    if losses:
+        warn([f"copied as it is, since {losses[0]}"])
         return unchanged
     warn(written.notices)
-    return fixed, {f"{STAGED}/{job.name}": written.data} if job.file.member else written.files(f"{FIXED}/{job.name}")
+    files = {f"{STAGED}/{job.name}": written.data} if job.file.member else written.files(f"{FIXED}/{job.name}")
+    return replace(fixed, remaining=(*fixed.remaining, *of_archive)), files
 
 
 def _own_format(name: str, loaded: Loaded) -> Format | None:

@@ -80,9 +80,8 @@ def chosen_model(members: Mapping[str, bytes], wanted: str, notices: list[Notice
     first, *others = [name for name in models if name in masters] or models
     if others:
         cause = f"the archive holds {counted(len(models), 'model')}, and no one master among them: {listing(models)}"
-        raise InputError(
-            cause, f"Add #{first} to its name to choose that one, or use `pbn-sbml batch`.", code="which-member"
-        )
+        remedy = f"Add #{first} to its name to choose that one, or use `pbn-sbml batch`."
+        raise InputError(cause, remedy, code="which-member")
     return first
 
 
@@ -134,7 +133,7 @@ def write(network: PBN, variants: Variants) -> Written:
     members.pop(report, None)
     if design := design_of(network):
         members[report] = views.reporters[0](design)
-    manifest = _listing(members, location, report, is_master=location != old_location)
+    manifest = _listing(members, location, report, is_new=location != old_location)
     members.pop(_MANIFEST, None)
     return Written(archive.pack({_MANIFEST: manifest, **members}), model.notices)
 
@@ -143,17 +142,18 @@ def _free_location(stem: str, members: Mapping[str, bytes]) -> str:
     return unused(stem, {name.removesuffix(".sbml") for name in members if name.endswith(".sbml")}) + ".sbml"
 
 
-def _listing(members: Mapping[str, bytes], model: str, report: str, is_master: bool) -> bytes:
+def _listing(members: Mapping[str, bytes], model: str, report: str, is_new: bool) -> bytes:
     """A manifest with the author's entries, and one for each member that had none. A new model becomes the master."""
     entries = _entries(members)
     if report not in members:
         entries.pop(report, None)
+    masters = [model] if is_new else [location for location, entry in entries.items() if entry.is_master]
     manifest = libcombine.CaOmexManifest()
     for location in dict.fromkeys([".", *entries, _MANIFEST, *members]):
         entry, known = manifest.createContent(), entries.get(location, _Entry())
         entry.setLocation(location if location == "." or "://" in location else f"./{location}")
         entry.setFormat(known.format or _format_of(location, model))
-        if location == model if is_master else known.is_master:
+        if location in masters:
             entry.setMaster(True)
     return str(libcombine.writeOMEXToString(manifest)).encode()
 

@@ -142,6 +142,7 @@ def test_fix_writes_a_repaired_copy_of_the_whole_tree(saved, tmp_path, batch):
         "clean.bnet": CHAIN,
         "damaged.bnet": "a, (",
         "dialect.txt": "A = True\nA* = B or (B and A)",
+        "slip.bnet": "targets, factors\nGrowth, Kinase\nKinase, Growht",
         "index.html": "<html>Ours</html>",
         "deep/er/notes.md": "Prose.",
     }
@@ -151,7 +152,7 @@ def test_fix_writes_a_repaired_copy_of_the_whole_tree(saved, tmp_path, batch):
         "toy.xml.gz": gzip.compress(CURATED.encode()),
         "toy.zginml": ZGINML,
         "more.zip": zipped({"idle.bn": IDLE, "readme.txt": "Hello"}),
-        "both.omex": combine_archive({"a.xml": CURATED, "b.xml": CURATED, "data.csv": "1,2"}),
+        "both.omex": combine_archive({"a.xml": CURATED, "b.xml": CURATED, "data.csv": "1,2"}, listed=["gone.pdf"]),
     }.items():
         saved(content, f"in/{name}")
     fixed = tmp_path / "out" / "fixed"
@@ -170,6 +171,7 @@ def test_fix_writes_a_repaired_copy_of_the_whole_tree(saved, tmp_path, batch):
         assert gzip.decompress((fixed / "toy.xml.gz").read_bytes()) == alone and b"urn:miriam" not in alone
         members = archive.unpack((fixed / "both.omex").read_bytes())
         assert (members["a.xml"], members["b.xml"], members["data.csv"]) == (alone, alone, b"1,2")
+        assert "member-missing" in [finding["code"] for finding in rows["both.omex/a.xml"]["findings"]]
         assert "copied as it is" in rows["dialect.txt"]["warnings"][0]
     saved("a, (", "in/deep/idle.bn")
     batch("fix", links=True)
