@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from pbn_sbml.curation.comparison import diff
 from pbn_sbml.curation.fingerprints import Marks, marks_of
+from pbn_sbml.memory import collector_paused
 from pbn_sbml.model.networks.network import PBN, Source
 from pbn_sbml.model.networks.node import Node
 
@@ -23,6 +24,7 @@ class Outline(NamedTuple):
     rules: bytes
 
 
+@collector_paused()
 def outline_of(network: PBN) -> Outline:
     nodes = [Node(n.id, n.variants, n.max_level, n.name, n.unknown, partial=n.partial) for n in network]
     written_ids = dict(network.source.ids) if network.source else {}
@@ -34,6 +36,7 @@ def pair_of(first: bytes, second: bytes) -> bytes:
     return len(first).to_bytes(_LENGTH_BYTES) + first + second
 
 
+@collector_paused()
 def compared(pair: bytes) -> dict[str, Any]:
     """The `diff` of a pair, as JSON. They are `near` if half of the larger one's nodes have the same rule in both."""
     end = _LENGTH_BYTES + int.from_bytes(pair[:_LENGTH_BYTES])

@@ -1,7 +1,7 @@
 """Which inputs have the same dynamics, and which are near versions of each other.
 
-Each model is compared with at most a few earlier ones, which its marks pick, so the work grows linearly. `diff`
-decides each comparison, so a twin that is listed is one. A twin can be missed only if most of its nodes have other
+Each model is paired with at most a few earlier ones, which its marks pick, so the work grows linearly. A common seal
+or else `diff` decides each pair, so a twin that is listed is one. A twin can be missed if most of its nodes have other
 names, and a near version by chance, the more often the less it shares.
 """
 
@@ -58,8 +58,11 @@ class Kinship:
 
 def kinship(run: Runner, options: Options) -> Kinship:
     """Of the models that this run has finished. Comparisons are jobs too, so they are isolated and are not repeated."""
-    names = [name for name, _ in run.ledger.marks()]
-    pairs = list(_likely_pairs(run.ledger.marks()))
+    seals = {name: set(marks.seals) for name, marks in run.ledger.marks()}
+    same: list[tuple[str, str]] = []
+    pairs: list[tuple[str, str]] = []
+    for earlier, later in _likely_pairs(run.ledger.marks()):
+        (same if seals[earlier] & seals[later] else pairs).append((earlier, later))
 
     def job(earlier: str, later: str) -> Job:
         pair = pair_of(run.ledger.rules_of(earlier), run.ledger.rules_of(later))
@@ -68,7 +71,7 @@ def kinship(run: Runner, options: Options) -> Kinship:
     for pair in pairs:
         run.start(job(*pair))
     run.finish()
-    same, versions, failed = [], {}, []
+    versions, failed = {}, []
     for earlier, later in pairs:
         found = (run.ledger.row_of(job(earlier, later)) or {}).get("comparison")
         if found is None:
@@ -79,7 +82,7 @@ def kinship(run: Runner, options: Options) -> Kinship:
             versions[later] = Version(later, earlier, found["change_count"], found["changes"])
     if failed:
         warn([f"{counted(len(failed), 'comparison')} passed a limit, so same_as may lack them: {listing(failed, 2)}"])
-    return _grouped(names, same, versions)
+    return _grouped(list(seals), same, versions)
 
 
 def _likely_pairs(models: Iterable[tuple[str, Marks]]) -> Iterator[tuple[str, str]]:

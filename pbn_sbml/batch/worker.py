@@ -1,5 +1,6 @@
 """The process that runs jobs, one after the other: `python -m pbn_sbml.batch.worker`."""
 
+import gc
 import importlib
 import math
 import os
@@ -9,6 +10,7 @@ import threading
 import time
 from contextlib import suppress
 from dataclasses import replace
+from functools import cache
 from typing import Any
 
 import pbn_sbml.formats.ginsim.writer
@@ -18,12 +20,14 @@ from pbn_sbml.batch.curating import curate
 from pbn_sbml.batch.jobs import Job, Outcome, Status, with_page
 from pbn_sbml.batch.outlines import Outline, compared, outline_of
 from pbn_sbml.control.designer import answer
+from pbn_sbml.curation.links import registry
 from pbn_sbml.errors import InputError, NoDesignError, SearchTimeoutError, recorded_warnings, warn
 from pbn_sbml.export.guarantee import CHECK_SECONDS, file_guarantee
 from pbn_sbml.formats.catalogue import format_for
 from pbn_sbml.formats.reading import Loaded, load
 from pbn_sbml.formats.sniffing import is_no_model
 from pbn_sbml.formats.writing import dump
+from pbn_sbml.memory import collector_paused
 from pbn_sbml.model.designs.design import Design
 from pbn_sbml.model.networks.network import PBN
 from pbn_sbml.processes import thread_limit
@@ -47,6 +51,8 @@ def perform(job: Job) -> Outcome:
             elif job.options.task == "compare":
                 facts["comparison"] = compared(job.file.data)
             else:
+                if job.options.checks.links:
+                    _load_registry()
                 loaded = load(job.file, with_faults=True)
                 outline = _outline(loaded) if job.number == 1 else None
                 shown, output = _work(job, loaded, facts)
@@ -63,6 +69,14 @@ def perform(job: Job) -> Outcome:
     facts["warnings"] = messages()
     row = job.row(status, message, time.monotonic() - started, **facts)
     return replace(with_page(row, shown, output), outline=outline)
+
+
+@cache
+def _load_registry() -> None:
+    """Its many objects last as long as the worker, so the garbage collector need never look at them."""
+    with collector_paused():
+        registry.load()
+        gc.freeze()
 
 
 def _outline(loaded: Loaded) -> Outline | None:

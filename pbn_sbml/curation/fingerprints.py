@@ -4,13 +4,16 @@ A node's fingerprint is its name with the value of its rule, read as a multiline
 point that the names of its regulators pick. That value depends on the function alone: not on the formula, nor on the
 order of a diagram's variables. Two different functions agree there almost never (Schwartz and Zippel).
 
-Marks only propose. Whether two models are the same is for `diff` to say.
+So two models without variants or unknown rules are the same if they have the same fingerprints under the very same
+names. For all others the marks only propose, and `diff` decides.
 """
 
 import hashlib
+import operator
 import re
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from pbn_sbml.model.networks.names import identifier
@@ -19,6 +22,7 @@ from pbn_sbml.model.rules.diagram import Diagram
 
 _PRIME = 2**61 - 1
 _SKETCH = 64  # fingerprints; the share of common rules is then known to about ±0.1
+_REMEMBERED_NAMES = 2**14
 _LARGEST_DENOMINATOR = 10**6  # so that 1/3 and 0.3333333333333333 are one probability
 
 
@@ -26,17 +30,28 @@ class Marks(NamedTuple):
     """Tools keep either ids or names, so there is a `digest` and a `sketch` for each way to call the nodes.
 
     A digest covers all the fingerprints, and a sketch has the smallest (Broder 1997). `shape` ignores the names.
+    Two models that share one of their `seals` are the same.
     """
 
     digests: Sequence[int]
     sketches: Sequence[Sequence[int]]
     shape: int
+    seals: Sequence[int]
 
 
 def marks_of(network: PBN) -> Marks:
-    prints = [_fingerprints(network, names) for names in _ways_to_call_nodes(network)]
+    ways = list(_ways_to_call_nodes(network))
+    prints = [_fingerprints(network, names) for names in ways]
+    digests, sketches = list(map(_hash, prints)), [sorted(set(one))[:_SKETCH] for one in prints]
     shape = _hash(_fingerprints(network, dict.fromkeys(network.max_levels, "")))
-    return Marks(list(map(_hash, prints)), [sorted(set(one))[:_SKETCH] for one in prints], shape)
+    has_plain_rules = not network.is_probabilistic and not any(node.unknown for node in network)
+    seals = [
+        _hash((digest, sorted((name, exact_name(node)) for node, name in names.items())))
+        for digest, names in zip(digests, ways, strict=True)
+        if has_plain_rules and len(set(names.values())) == len(names)
+        for exact_name in (str, network.label)
+    ]
+    return Marks(digests, sketches, shape, seals)
 
 
 def resemblance(one: Sequence[int], other: Sequence[int]) -> float:
@@ -64,7 +79,7 @@ def _fingerprints(network: PBN, names: Mapping[str, str]) -> list[int]:
     prints = []
     for node in network:
         values = [_value(diagram, weights) for diagram in network.diagrams(node.id)]
-        if not node.unknown:  # else they are its bounds
+        if len(node.variants) > 1:  # the two diagrams of an unknown rule are its bounds, and stay apart
             chances = (chance.limit_denominator(_LARGEST_DENOMINATOR) for chance in node.probabilities)
             shares = (chance.numerator * pow(chance.denominator, -1, _PRIME) for chance in chances)
             values = [sum(share * value for share, value in zip(shares, values, strict=True)) % _PRIME]
@@ -72,6 +87,7 @@ def _fingerprints(network: PBN, names: Mapping[str, str]) -> list[int]:
     return sorted(prints)
 
 
+@lru_cache(maxsize=_REMEMBERED_NAMES)
 def _weights(name: str, max_level: int) -> list[int]:
     """One for each level. They add up to 1, so a regulator that a path does not test changes nothing."""
     above_0 = [_hash((name, level)) for level in range(1, max_level + 1)]
@@ -79,10 +95,12 @@ def _weights(name: str, max_level: int) -> list[int]:
 
 
 def _value(diagram: Diagram, weights: Mapping[str, list[int]]) -> int:
-    def branch(regulator: str, below: list[int]) -> int:
-        return sum(weight * value for weight, value in zip(weights[regulator], below, strict=True)) % _PRIME
+    """The mean level, with the regulators' levels drawn by their weights."""
 
-    return diagram.fold(_hash, branch)
+    def branch(regulator: str, below: list[int]) -> int:
+        return sum(map(operator.mul, weights[regulator], below)) % _PRIME
+
+    return diagram.fold(int, branch)
 
 
 def _hash(value: object) -> int:

@@ -1,6 +1,7 @@
 """Where a model's links stand."""
 
 from collections.abc import Iterator
+from itertools import islice
 from typing import NamedTuple
 
 from pbn_sbml.formats import markup
@@ -22,6 +23,7 @@ _OWNERS = {
     "compartment": "compartment",
     "listOfLayouts": "layout",
 }
+_OWNER_TAGS = [f"{{*}}{tag}" for tag in _OWNERS]
 
 
 class Link(NamedTuple):
@@ -40,8 +42,9 @@ def links_of(network: PBN) -> Iterator[Link]:
     """From the document if there is one, since a network keeps neither qualifiers nor the links of transitions."""
     source = network.source
     if source and source.format in _LINKS:
-        for element, attribute in link_attributes(markup.parse(source.document), source.format):
-            yield from _owned(element, element.get(attribute, ""))
+        if b"resource" in source.document or b"href" in source.document:  # else it need not be parsed
+            for element, attribute in link_attributes(markup.parse(source.document), source.format):
+                yield _owned(element, element.get(attribute, ""))
         return
     yield from (Link(text, "model") for text in network.remarks.links)
     for node in network:
@@ -62,15 +65,11 @@ def has_document_with_links(network: PBN) -> bool:
     return network.source is not None and network.source.format in _LINKS
 
 
-def _owned(element: Element, text: str) -> Iterator[Link]:
-    ancestors = list(element.iterancestors())
-    owner = next((ancestor for ancestor in ancestors if local(ancestor) in _OWNERS), None)
-    qualifier = local(ancestors[1]) if len(ancestors) > 1 else ""  # above the bag
+def _owned(element: Element, text: str) -> Link:
+    owner = next(element.iterancestors(*_OWNER_TAGS), None)
+    qualifier = next(map(local, islice(element.iterancestors(), 1, 2)), "")  # above the bag
     if owner is None:
-        yield Link(text, "model", qualifier=qualifier)
-    elif local(owner) == "transition":
-        yield Link(text, "transition", next(map(species_of, outputs_of(owner)), ""), qualifier)
-    else:
-        yield Link(
-            text, _OWNERS[local(owner)], owner.get("to") or owner.get(qual("id"), owner.get("id", "")), qualifier
-        )
+        return Link(text, "model", qualifier=qualifier)
+    if local(owner) == "transition":
+        return Link(text, "transition", next(map(species_of, outputs_of(owner)), ""), qualifier)
+    return Link(text, _OWNERS[local(owner)], owner.get("to") or owner.get(qual("id"), owner.get("id", "")), qualifier)

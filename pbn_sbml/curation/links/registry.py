@@ -15,7 +15,7 @@ Flaw = Literal["unknown-prefix", "bad-id"]
 _SCHEME = re.compile(r"(?i)^https?://(www\.)?")
 _RESOLVERS = ("bioregistry.io", "n2t.net", "purl.obolibrary.org")  # they speak for any database
 _MORE_PAGES = {"pubmed": ["ncbi.nlm.nih.gov/pubmed?term=$1", "ncbi.nlm.nih.gov/pubmed/?term=$1"]}
-_REMEMBERED_LINKS = 2**16
+REMEMBERED_LINKS = 2**16
 
 
 class Reading(NamedTuple):
@@ -38,6 +38,11 @@ def require() -> None:
         raise InputError("checking links needs the Bioregistry", 'Install the extra: pip install ".[links]".')
 
 
+def load() -> None:
+    """Now, and not when the first link is read."""
+    _pages()
+
+
 def same_for_all_spellings(link: str) -> Identifier | str:
     """Without the Bioregistry, the synonyms of a prefix and the databases' own addresses are not known."""
     if is_installed():
@@ -49,7 +54,7 @@ def same_for_all_spellings(link: str) -> Identifier | str:
     return identifier._replace(entry=identifier.entry.lower()) if identifier.prefix == "doi" else identifier
 
 
-@lru_cache(maxsize=_REMEMBERED_LINKS)
+@lru_cache(maxsize=REMEMBERED_LINKS)
 def reading_of(link: str) -> Reading:
     if (found := spelt(link)) is None:
         return _of_page(tidied(link))

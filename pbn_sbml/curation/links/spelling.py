@@ -36,8 +36,8 @@ def is_uri(link: str) -> bool:
 
 def tidied(link: str) -> str:
     """Without the invisible characters and the spaces that come with pasting."""
-    visible = "".join(letter for letter in link if unicodedata.category(letter) != "Cf").strip()
-    return re.sub(r"^([\w.-]+):\s+", r"\1:", visible)
+    visible = link if link.isascii() else "".join(letter for letter in link if unicodedata.category(letter) != "Cf")
+    return re.sub(r"^([\w.-]+):\s+", r"\1:", visible.strip())
 
 
 def spelt(link: str) -> tuple[Form, Identifier] | None:
@@ -50,6 +50,6 @@ def spelt(link: str) -> tuple[Form, Identifier] | None:
         if found := pattern.fullmatch(text):
             prefix = found[1].lower().removeprefix("obo.")
             entry = found[2] if form == "compact" else unquote(found[2])
-            entry = re.sub(rf"(?i)^{re.escape(prefix)}:", "", entry)
+            entry = entry[len(prefix) + 1 :] if entry.lower().startswith(f"{prefix}:") else entry
             return form, Identifier(_SYNONYMS.get(prefix, prefix), entry)
     return None

@@ -3,12 +3,14 @@
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 from pbn_sbml.curation.links.places import Link, links_of
-from pbn_sbml.curation.links.registry import reading_of, require
+from pbn_sbml.curation.links.registry import REMEMBERED_LINKS, reading_of, require
 from pbn_sbml.curation.links.spelling import is_uri, spelt, tidied
 from pbn_sbml.errors import counted, listing
+from pbn_sbml.memory import collector_paused
 from pbn_sbml.model.display import shortened
 from pbn_sbml.model.networks.network import PBN
 
@@ -61,6 +63,7 @@ class Fault(NamedTuple):
     links: int = 1
 
 
+@collector_paused()
 def survey(network: PBN) -> tuple[Coverage, list[Fault]]:
     require()
     links = list(links_of(network))
@@ -75,6 +78,7 @@ def survey(network: PBN) -> tuple[Coverage, list[Fault]]:
     return coverage, [*faults, *_lacks(coverage)]
 
 
+@lru_cache(maxsize=REMEMBERED_LINKS)
 def fault_of(link: str, is_ginsim: bool) -> str | None:
     """The code of its worst fault. In a GINsim file, `prefix:id` is the usual form and needs to be no URI."""
     form, identifier = spelt(link) or (None, None)
