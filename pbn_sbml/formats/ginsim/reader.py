@@ -9,7 +9,7 @@ from pbn_sbml.formats import archive, markup
 from pbn_sbml.formats.decoding import decode
 from pbn_sbml.formats.ginsim import lists, looks
 from pbn_sbml.formats.ginsim.annotations import absorb, read_remarks
-from pbn_sbml.formats.ginsim.edges import Incoming, read_edges
+from pbn_sbml.formats.ginsim.edges import Incoming, Regulator, read_edges
 from pbn_sbml.formats.ginsim.members import ANNOTATIONS, beside_graph, graph_member
 from pbn_sbml.formats.markup import Element, where, whole_number
 from pbn_sbml.formats.record.join import join
@@ -96,11 +96,12 @@ def _node(element: Element, incoming: Incoming, max_levels: MaxLevels, notices: 
 def _rule(element: Element, incoming: Incoming, max_levels: MaxLevels, notices: list[Notice]) -> Rule:
     """Level 0, except where a parameter or an expression says otherwise."""
     parameters: list[tuple[int, Formula]] = []
+    tests = {source: _tests(regulator) for source, regulator in incoming.regulators.items()}
     if base := whole_number(element.get("basevalue", "0"), "basevalue", element):
-        parameters.append((base, _exactly({}, incoming)))
+        parameters.append((base, _exactly({}, tests)))
     for parameter in element.iterfind("parameter"):
         level = whole_number(parameter.get("val"), "the parameter's value", parameter)
-        parameters.append((level, _exactly(_active_edges(parameter, incoming), incoming)))
+        parameters.append((level, _exactly(_active_edges(parameter, incoming), tests)))
     expressions = []
     for value in element.iterfind("value"):
         level = whole_number(value.get("val"), "the expression's value", value)
@@ -148,9 +149,12 @@ def _active_edges(parameter: Element, incoming: Incoming) -> dict[str, int]:
     return active
 
 
-def _exactly(active: Mapping[str, int], incoming: Incoming) -> Formula:
+def _tests(regulator: Regulator) -> dict[int | None, Formula]:
+    """When the edge with each threshold is active, and when None is. A node may have thousands of parameters."""
+    tests: dict[int | None, Formula] = {threshold: regulator.interval(threshold) for threshold in regulator.signs}
+    return tests | {None: fm.negate(regulator.active)}
+
+
+def _exactly(active: Mapping[str, int], tests: Mapping[str, Mapping[int | None, Formula]]) -> Formula:
     """A parameter applies when its edges, and no others, are active."""
-    return fm.all_of(
-        regulator.interval(active[source]) if source in active else fm.negate(regulator.active)
-        for source, regulator in incoming.regulators.items()
-    )
+    return fm.all_of(by_threshold[active.get(source)] for source, by_threshold in tests.items())
