@@ -90,14 +90,16 @@ def _likely_pairs(models: Iterable[tuple[str, Marks]]) -> Iterator[tuple[str, st
     first_with_digest: dict[int, str] = {}
     under_mark: dict[tuple[int, int | None], list[tuple[str, Marks]]] = {}
     for name, marks in models:
-        firsts = dict.fromkeys(first_with_digest.setdefault(digest, name) for digest in marks.digests)
-        yield from ((first, name) for first in firsts if first != name)
-        if name not in firsts:  # it brings nothing new
+        likely_twins = dict.fromkeys(first_with_digest[one] for one in marks.digests if one in first_with_digest)
+        new_digests = [digest for digest in marks.digests if digest not in first_with_digest]
+        first_with_digest |= dict.fromkeys(new_digests, name)
+        yield from ((twin, name) for twin in likely_twins)
+        if not new_digests:  # its twins stand for it in the index
             continue
         # Listed with its shape too, a twin is not crowded out by the near versions.
         keys = {(mark, shape) for one in marks.sketches for mark in one[:_INDEXED] for shape in (marks.shape, None)}
         candidates = dict(entry for key in keys for entry in under_mark.get(key, ()))
-        if len(firsts) == 1 and (nearest := _nearest(marks, candidates)):
+        if not likely_twins and (nearest := _nearest(marks, candidates)):
             yield nearest, name
         for key in keys:
             if len(under_mark.setdefault(key, [])) < _MOST_UNDER_ONE_MARK:

@@ -4,7 +4,7 @@ import click
 
 import pbn_sbml
 from pbn_sbml.cli import shared
-from pbn_sbml.curation.expectations.options import CONDITIONS, HELP
+from pbn_sbml.curation.expectations.options import HELP, RESTORE_CONDITIONS
 
 
 @click.command("restore")
@@ -16,7 +16,7 @@ from pbn_sbml.curation.expectations.options import CONDITIONS, HELP
 @shared.variants
 @click.option("--time-limit", type=shared.SECONDS, default=60, metavar="S", help="Seconds for each verification.")
 @click.option("--expect", metavar="TABLE", help="Show which of these expectations the edits broke.")
-@shared.request_flags([name for name in CONDITIONS if name != "time_limit"], HELP)
+@shared.request_flags(RESTORE_CONDITIONS, HELP)
 @shared.reads_models
 @shared.as_json
 def command(

@@ -7,7 +7,7 @@ from typing import Any
 from pbn_sbml.control.request import Request, takes_options
 from pbn_sbml.curation.expectations.options import CONDITIONS, HELP, conditions_of
 from pbn_sbml.curation.expectations.result import Result
-from pbn_sbml.curation.findings import KINDS, Finding, findings_of, in_order
+from pbn_sbml.curation.findings import Finding, finding_of_kind, findings_of, in_order
 from pbn_sbml.curation.links.survey import Coverage, survey
 from pbn_sbml.formats.model_files import Cfg, Model
 from pbn_sbml.formats.reading import Loaded, opened
@@ -78,11 +78,7 @@ def check(
 def of_form_and_links(loaded: Loaded, links: bool) -> Findings:
     if not links:
         return Findings(findings_of(loaded))
-    coverage, faults = survey(loaded.network)
-    of_links = (
-        Finding(code, KINDS[code].severity, place, message, KINDS[code].remedy, count=count)
-        for code, place, message, count in faults
-    )
+    coverage, of_links = survey(loaded.network)
     return Findings([*findings_of(loaded), *of_links], coverage)
 
 
@@ -100,4 +96,4 @@ def _unmet(results: Iterable[Result], table: TableFile) -> Iterator[Finding]:
         if code := _CODES.get(result.outcome):
             place, note = f"{table.place}, {result.expectation.place}", result.expectation.note
             message = f"expected that {result}{f' Note: {note}' if note else ''}".rstrip(".")
-            yield Finding(code, KINDS[code].severity, place, message, KINDS[code].remedy)
+            yield finding_of_kind(code, place, message)

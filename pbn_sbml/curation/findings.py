@@ -102,11 +102,20 @@ def in_order(findings: Iterable[Finding]) -> list[Finding]:
     return sorted(findings, key=lambda finding: order.index(finding.severity))
 
 
+def as_in_document(network: PBN) -> PBN:
+    """With the ids and the rules that its file shows, where the file is kept."""
+    return PBN(tuple(network.source.nodes.values())) if network.source and network.source.nodes else network
+
+
+def finding_of_kind(code: str, place: str, message: str, node: str | None = None, count: int = 1) -> Finding:
+    """With the usual severity and remedy of its code."""
+    return Finding(code, KINDS[code].severity, place, message, KINDS[code].remedy, node, count)
+
+
 def findings_of(loaded: Loaded) -> list[Finding]:
     network, source, data = loaded.network, loaded.network.source, loaded.document
     family = source.format if source else ""
-    # Regulators and signs are declared for the rule that the document shows.
-    shown = PBN(tuple(source.nodes.values())) if source and source.nodes else network
+    shown = as_in_document(network)  # regulators and signs are declared for the rule that the document shows
     notices = list(loaded.notices)
     by_node = [(code, node.id, text) for node in shown for code, text in _of_node(shown, node, family)]
     by_node += _of_names(shown, family)
@@ -124,7 +133,7 @@ def findings_of(loaded: Loaded) -> list[Finding]:
     found = [_finding(notice) for notice in notices]
     found += (_about(shown, code, node, text) for code, node, text in dict.fromkeys(by_node))
     found += (_about(network, code, node, text) for code, node, text in _of_variants(network))
-    return in_order(found)
+    return found
 
 
 def _finding(notice: Notice) -> Finding:
@@ -137,7 +146,7 @@ def _finding(notice: Notice) -> Finding:
 
 
 def _about(network: PBN, code: str, node: str, text: str) -> Finding:
-    return Finding(code, KINDS[code].severity, f"node {network.label(node)}", text, KINDS[code].remedy, node)
+    return finding_of_kind(code, f"node {network.label(node)}", text, node)
 
 
 def _of_node(network: PBN, node: Node, family: str) -> Iterator[tuple[str, str]]:

@@ -29,7 +29,7 @@ _LARGEST_DENOMINATOR = 10**6  # so that 1/3 and 0.3333333333333333 are one proba
 class Marks(NamedTuple):
     """Tools keep either ids or names, so there is a `digest` and a `sketch` for each way to call the nodes.
 
-    A digest covers all the fingerprints, and a sketch has the smallest (Broder 1997). `shape` ignores the names.
+    A digest covers all the fingerprints, and a sketch has the smallest (MinHash). `shape` ignores the names.
     Two models that share one of their `seals` are the same.
     """
 

@@ -10,7 +10,7 @@ from pbn_sbml.control.verdict import Verdict
 from pbn_sbml.control.verification import verify
 from pbn_sbml.curation.checking import Checks
 from pbn_sbml.curation.comparison import Change, compare
-from pbn_sbml.curation.expectations.options import CONDITIONS, HELP
+from pbn_sbml.curation.expectations.options import HELP, RESTORE_CONDITIONS
 from pbn_sbml.curation.expectations.result import Result
 from pbn_sbml.curation.matching import Matching, are_related, match, shared_ids
 from pbn_sbml.curation.merging import with_curation
@@ -58,7 +58,7 @@ class Restored:
         return self.verdict is None or bool(self.verdict)
 
 
-@takes_options([name for name in CONDITIONS if name != "time_limit"], HELP)
+@takes_options(RESTORE_CONDITIONS, HELP)
 def restore(
     back: Model,
     sent: Model,

@@ -169,9 +169,8 @@ class Discovery:
             members = None
         if members is None or recognise("zip", *(member.filename for member in members)):
             self.tree[name] = partial(chunks_of, file)
-            yield from models_in(
-                name, partial(read_bytes, file)
-            )  # no folder of models, or a row that says what is wrong
+            # It is no folder of models. If it is damaged, its row says so.
+            yield from models_in(name, partial(read_bytes, file))
             return
         readers: dict[str, Read] = {member.filename: partial(_member, file, member) for member in members}
         self.tree |= _as_folder(name, members, readers)

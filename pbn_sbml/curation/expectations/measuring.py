@@ -5,8 +5,9 @@ A row is decided only if its whole interval lies on one side. A table has many r
 95%, one row in twenty that lies on its border would get a wrong answer. Rows that are left undecided are measured once
 more, with many more runs.
 
-No sample can show that two chances are equal. So `unchanged` allows a `TOLERANCE`, and a change that was expected
-fails once it is seen to be no greater than that, unless its direction is certain.
+No sample can show that two chances are equal. So `unchanged` allows a `TOLERANCE`. `increases` holds if the whole
+interval of the difference is above 0. If not, it fails once the interval rules out a rise of more than the tolerance.
+`decreases` is its mirror image.
 """
 
 from collections.abc import Sequence

@@ -14,6 +14,7 @@ HELP = {
     "time_limit": "Seconds for all the expectations.  [default: 120]",
 }
 CONDITIONS = tuple(HELP)
+RESTORE_CONDITIONS = tuple(name for name in CONDITIONS if name != "time_limit")  # it has a time limit of its own
 
 
 def conditions_of(options: dict[str, Any], has_table: bool = True) -> Request:

@@ -1,6 +1,5 @@
 """The table of expectations, as text. It can be read without a model."""
 
-import math
 import operator
 import re
 from collections.abc import Callable
@@ -135,7 +134,7 @@ def _bounds(text: str) -> tuple[Bound, ...] | None:
             return None
         relation, number, percent = found.groups()
         limit = float(number.replace(",", ".")) / (100 if percent else 1)
-        if not math.isfinite(limit) or limit > 1:
+        if limit > 1:
             return None
         bounds.append(Bound(relation, limit))
     return tuple(bounds)

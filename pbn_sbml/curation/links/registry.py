@@ -1,4 +1,4 @@
-"""What a link identifies, according to the Bioregistry (Hoyt et al. 2022), which comes with its package."""
+"""What a link identifies, according to the Bioregistry, which comes with its package."""
 
 import importlib.util
 import re

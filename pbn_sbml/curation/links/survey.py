@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import NamedTuple
 
+from pbn_sbml.curation.findings import Finding, as_in_document, finding_of_kind
 from pbn_sbml.curation.links.places import Link, links_of
 from pbn_sbml.curation.links.registry import REMEMBERED_LINKS, reading_of, require
 from pbn_sbml.curation.links.spelling import is_uri, spelt, tidied
@@ -54,17 +54,8 @@ def _share(part: int, whole: int, noun: str) -> str:
     return f"{part:,} of {counted(whole, noun)} ({part / whole:.0%})"
 
 
-class Fault(NamedTuple):
-    """So many `links`, or the model as a whole, have the fault with this `code`. The first of them is at `place`."""
-
-    code: str
-    place: str
-    message: str
-    links: int = 1
-
-
 @collector_paused()
-def survey(network: PBN) -> tuple[Coverage, list[Fault]]:
+def survey(network: PBN) -> tuple[Coverage, list[Finding]]:
     require()
     links = list(links_of(network))
     is_ginsim = network.source is not None and network.source.format == "ginsim"
@@ -72,7 +63,7 @@ def survey(network: PBN) -> tuple[Coverage, list[Fault]]:
     for link in links:
         if code := fault_of(link.text, is_ginsim):
             by_code.setdefault(code, []).append(link)
-    shown = PBN(tuple(network.source.nodes.values())) if network.source and network.source.nodes else network
+    shown = as_in_document(network)
     coverage = _coverage(shown, links, network.remarks.notes)
     faults = [_fault(code, by_code[code], shown) for code in _WORDS if code in by_code]
     return coverage, [*faults, *_lacks(coverage)]
@@ -84,7 +75,8 @@ def fault_of(link: str, is_ginsim: bool) -> str | None:
     form, identifier = spelt(link) or (None, None)
     if is_ginsim and link.partition(":")[0] in _GINSIMS_OWN:
         return None
-    if not is_uri(link) and not (is_ginsim and form == "compact" and ":" in link and link.strip() == tidied(link)):
+    is_plain_compact = form == "compact" and ":" in link and link.strip() == tidied(link)
+    if not (is_uri(link) or (is_ginsim and is_plain_compact)):
         return "link-not-uri"
     reading = reading_of(link)
     if reading.flaw:
@@ -94,7 +86,7 @@ def fault_of(link: str, is_ginsim: bool) -> str | None:
     return "link-to-page" if identifier is None and reading.address else None
 
 
-def _fault(code: str, links: list[Link], network: PBN) -> Fault:
+def _fault(code: str, links: list[Link], network: PBN) -> Finding:
     singular, plural = _WORDS[code]
     texts = dict.fromkeys(link.text for link in links)
     examples = listing([repr(shortened(text, 70)) for text in texts][:_MOST_EXAMPLES])
@@ -106,7 +98,7 @@ def _fault(code: str, links: list[Link], network: PBN) -> Fault:
     is_of_node = first.owner in ("node", "transition") and first.node in network
     place = f"{first.owner} {network.label(first.node)}" if is_of_node else first.owner
     has_one_place = all((link.owner, link.node) == (first.owner, first.node) for link in links)
-    return Fault(code, place if has_one_place else f"{place} and elsewhere", message, len(links))
+    return finding_of_kind(code, place if has_one_place else f"{place} and elsewhere", message, count=len(links))
 
 
 def _coverage(network: PBN, links: list[Link], notes: str) -> Coverage:
@@ -137,10 +129,10 @@ def _first_of(links: Iterable[str], prefixes: Iterable[str]) -> str | None:
     return next((str(identifier) for identifier in identifiers if identifier and identifier.prefix in prefixes), None)
 
 
-def _lacks(coverage: Coverage) -> Iterator[Fault]:
+def _lacks(coverage: Coverage) -> Iterator[Finding]:
     if not coverage.links:
-        yield Fault("no-links", "model", "it has no link at all")
+        yield finding_of_kind("no-links", "model", "it has no link at all")
     if not coverage.publication:
-        yield Fault("no-publication", "model", "neither its links nor its notes give a DOI or a PubMed id")
+        yield finding_of_kind("no-publication", "model", "neither its links nor its notes give a DOI or a PubMed id")
     if not coverage.organism:
-        yield Fault("no-organism", "model", "it has no link to the NCBI Taxonomy")
+        yield finding_of_kind("no-organism", "model", "it has no link to the NCBI Taxonomy")
