@@ -1,4 +1,6 @@
+import gc
 import itertools
+import signal
 
 import pytest
 
@@ -6,6 +8,18 @@ import pbn_sbml
 
 from server import Server
 from support import CELL_CYCLE
+
+
+def pytest_collection_finish():
+    """The collector would scan all the test items at every pass, and TabularQual asks for one at each conversion."""
+    gc.collect()
+    gc.freeze()
+
+
+@pytest.fixture(scope="session", autouse=True)
+def ctrl_c_arrives():
+    """A shell makes a background job ignore Ctrl-C, and the tests that press it would then never end."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture

@@ -1,3 +1,4 @@
+import contextlib
 import json
 import os
 import pty
@@ -143,7 +144,15 @@ def test_the_same_input_gives_the_same_bytes(tmp_path, method):
 def test_progress_shows_on_a_terminal(saved, tmp_path):
     ours, theirs = pty.openpty()
     command = [*COMMAND, "batch", saved("a, a", "in/a.bnet"), "-o", tmp_path / "out"]
-    subprocess.run(command, stderr=theirs, stdout=subprocess.DEVNULL, env=os.environ | {"TERM": "xterm"}, check=True)
-    assert b"models" in os.read(ours, 2**16)
+    shown = b""
+    with subprocess.Popen(
+        command, stderr=theirs, stdout=subprocess.DEVNULL, env=os.environ | {"TERM": "xterm"}
+    ) as process:
+        os.close(theirs)
+        with contextlib.suppress(OSError):  # Linux reports the end of a terminal as an error
+            while chunk := os.read(
+                ours, 2**16
+            ):  # one read gives at most 4 kB, which a slow start fills with its spinner
+                shown += chunk
     os.close(ours)
-    os.close(theirs)
+    assert (process.returncode, b"models" in shown) == (0, True)

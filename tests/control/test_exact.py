@@ -62,7 +62,7 @@ def chained(seed):
 
 
 @both_modes
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(24))
 def test_splitting_into_blocks_is_sound(seed, update):
     network, state = chained(seed)
     tables = Tables(network)

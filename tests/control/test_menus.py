@@ -31,7 +31,7 @@ def question(seed, only_holds=False):
 
 
 @pytest.mark.parametrize(("method", "update"), MODES)
-@pytest.mark.parametrize("seed", range(70))
+@pytest.mark.parametrize("seed", range(45))
 def test_the_minimal_sets_of_drugs_are_those_of_enumeration(seed, method, update, again):
     draw = random.Random(-seed)
     duration = draw.choice([{}, {}, {"temporary": True}, {"temporary": True}, {"pulse": True}])

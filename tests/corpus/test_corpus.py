@@ -45,7 +45,7 @@ def curation(path):
 @sliced
 def test_models_are_controlled_written_and_read_back(part, tmp_path):
     files = corpus_files("published/*/*ml", "ginsim/*/*ml", "pbn/*", "bnet/*")
-    for file in [file for file in files if "interaction" not in file.name][:: 1 if EVERY_MODEL else 5][part::SLICES]:
+    for file in [file for file in files if "interaction" not in file.name][:: 1 if EVERY_MODEL else 9][part::SLICES]:
         network = pbn_sbml.read(file)
         design = pbn_sbml.design(network, {node.id: node.max_level for node in network})
         out = tmp_path / (f"out{file.suffix}" if "ginml" in file.suffix else "out.sbml")

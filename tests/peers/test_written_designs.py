@@ -107,7 +107,8 @@ def written(name, folder, keep=lambda design: True):
 @pytest.mark.parametrize("name", WRITTEN)
 def test_what_we_say_of_the_file_is_true(tmp_path, name):
     entry, said = WRITTEN[name], set()
-    for design, path, guarantee in written(name, tmp_path):
+    # An archive holds the SBML that is tested here anyway, and a report that is slow to draw.
+    for design, path, guarantee in written(name, tmp_path, lambda design: name != "omex" or design.pulse):
         back = pbn_sbml.read(path)
         said.add(guarantee.holds)
         if "design" in entry.holds:
