@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 from pbn_sbml.model.networks.layout import missing_boxes
 from pbn_sbml.report import network_figure
+from pbn_sbml.report.packing import FRAME_HEIGHT, FRAME_WIDTH, Box, packed
 from pbn_sbml.report.scene import Scene
 
-Box = tuple[float, float, float, float]  # the centre, the width and the height
+_LEAST_SCALE = 0.85  # at which a label is 10 pixels high
 _WHOLE_UP_TO = 1_000  # nodes; of a larger network only a part is drawn
 _ARROW = 7  # the length of an arrowhead
 _GAP = 24  # between two boxes, and around the drawing
@@ -29,7 +30,8 @@ class Geometry(NamedTuple):
     own_layout: bool
 
     @property
-    def view(self) -> str:
+    def bounds(self) -> tuple[float, float, float, float]:
+        """The left, the top, the width and the height of all that is drawn."""
         points = [
             (x + side * width / 2, y + side * height / 2)
             for x, y, width, height in self.boxes.values()
@@ -39,17 +41,27 @@ class Geometry(NamedTuple):
         points += ((float(x), float(y)) for x, y in re.findall(r"(-?[0-9.]+),(-?[0-9.]+)", curves))
         left, top = (min(axis) - _GAP for axis in zip(*points, strict=True))
         right, bottom = (max(axis) + _GAP for axis in zip(*points, strict=True))
-        return f"{left:.0f} {top:.0f} {right - left:.0f} {bottom - top:.0f}"
+        return left, top, right - left, bottom - top
+
+    @property
+    def is_legible(self) -> bool:
+        """When the whole of it is fitted to the frame."""
+        *_, width, height = self.bounds
+        return min(FRAME_WIDTH / width, FRAME_HEIGHT / height) >= _LEAST_SCALE
 
 
 def geometry(scene: Scene, also: tuple[str, ...]) -> Geometry:
     """Graphviz would take minutes on a few hundred nodes, so those get rows and straight edges."""
-    in_rows = network_figure.ALL_UP_TO < len(scene.design.original) <= _WHOLE_UP_TO
-    return _in_rows(scene) if in_rows else _by_graphviz(scene, also)
+    if network_figure.ALL_UP_TO < len(scene.design.original) <= _WHOLE_UP_TO:
+        return _in_rows(scene)
+    first = _by_graphviz(network_figure.drawing(scene, also=also))
+    if first.is_legible:
+        return first
+    places = {node: (x, -y) for node, (x, y, _, _) in packed(first.boxes).items()}
+    return _by_graphviz(network_figure.drawing(scene, also=also, places=places))
 
 
-def _by_graphviz(scene: Scene, also: tuple[str, ...]) -> Geometry:
-    figure = network_figure.drawing(scene, also=also)
+def _by_graphviz(figure: network_figure.Drawing) -> Geometry:
     found = Geometry({}, {}, figure.own_layout)
     plain = network_figure.render(figure, "plain").decode(errors="replace").replace("\\\n", "")
 
@@ -77,24 +89,8 @@ def _spline(coordinates: list[str]) -> str:
 def _in_rows(scene: Scene) -> Geometry:
     network = scene.design.original
     places = missing_boxes(network.changed(replace(node, box=None) for node in network))
-    layers: dict[float, list[str]] = {}
-    y_then_x = {node: (y, x) for node, (x, y, _, _) in places.items()}
-    for node in sorted(places, key=y_then_x.__getitem__):
-        y, _ = y_then_x[node]
-        layers.setdefault(y, []).append(node)
-    # These boxes are wider than those of a saved layout, so each layer is dealt out over two rows.
-    rows = [row for layer in layers.values() for row in (layer[::2], layer[1::2]) if row]
-    boxes: dict[str, Box] = {}
-    top = 0.0
-    for row in rows:
-        labels = {node: network_figure.wrapped(network.label(node)) for node in row}
-        widths = {node: _width(lines) for node, lines in labels.items()}
-        left = -sum(width + _GAP for width in widths.values()) / 2
-        height = max(map(_height, labels.values()))
-        for node, width in widths.items():
-            boxes[node] = left + width / 2, top + height / 2, width, _height(labels[node])
-            left += width + _GAP
-        top += height + 1.5 * _GAP
+    labels = {node: network_figure.wrapped(network.label(node)) for node in places}
+    boxes = packed({node: (x, y, _width(labels[node]), _height(labels[node])) for node, (x, y, _, _) in places.items()})
     paths = {(source, node): _straight(boxes[source], boxes[node]) for source, node, _ in scene.edges(list(boxes))}
     return Geometry(boxes, paths, False)
 

@@ -12,6 +12,7 @@ from pbn_sbml.report import graphviz
 from pbn_sbml.report.convergence_plot import image_format
 from pbn_sbml.report.scene import Scene
 
+Places = dict[str, tuple[float, float]]  # the centre of each node, in points with y upwards
 FORMATS = ("svg", "png", "dot")
 ALL_UP_TO = 60
 _WIDEST = 1500  # points
@@ -30,14 +31,19 @@ _LOOKS = {
 class Drawing:
     dot: str
     shown: list[str]
+    has_places: bool  # if so, Graphviz only routes the edges
     own_layout: bool
 
 
-def drawing(scene: Scene, legend: bool = False, also: tuple[str, ...] = ()) -> Drawing:
-    """`also` are nodes to draw even if the network is too big to draw whole. A design without a goal is a network."""
+def drawing(scene: Scene, legend: bool = False, also: tuple[str, ...] = (), places: Places | None = None) -> Drawing:
+    """`also` are nodes to draw even if the network is too big to draw whole. A design without a goal is a network.
+
+    Without `places`, the nodes are where the author put them, or else where Graphviz does.
+    """
     design, network, steps = scene.design, scene.design.original, scene.steps
     shown = list(network.max_levels) if len(network) <= ALL_UP_TO else list(dict.fromkeys([*scene.relevant(), *also]))
-    places = _own_layout(design, shown)
+    authors_places = {} if places else _own_layout(design, shown)
+    places = places or authors_places
     index = {node: number for number, node in enumerate(shown)}
     last = max((steps.get(node, 1) for node in shown), default=1)
     lines = [
@@ -69,7 +75,7 @@ def drawing(scene: Scene, legend: bool = False, also: tuple[str, ...] = ()) -> D
         lines.append(
             f"  n{index[source]} -> n{index[node]} [arrowhead={_ARROWS[sign]}{_LOOKS[scene.look(source, node)]}];"
         )
-    return Drawing("\n".join([*lines, "}", ""]), shown, bool(places))
+    return Drawing("\n".join([*lines, "}", ""]), shown, bool(places), bool(authors_places))
 
 
 def _spacing(shown: list[str], steps: dict[str, int]) -> str:
@@ -98,7 +104,7 @@ def shade(step: int, last: int) -> str:
     return "#" + "".join(f"{round(a + (b - a) * share):02X}" for a, b in zip(_EARLY, _LATE, strict=True))
 
 
-def _own_layout(design: Design, shown: list[str]) -> dict[str, tuple[float, float]]:
+def _own_layout(design: Design, shown: list[str]) -> Places:
     """The author's arrangement, spread to fit our labels. Empty if there is none, or it would be illegible."""
     boxes = {node: box for node in shown if (box := design.original[node].box)}
     centres = {node: (x + width / 2, -y - height / 2) for node, (x, y, width, height) in boxes.items()}
@@ -123,11 +129,30 @@ def _own_layout(design: Design, shown: list[str]) -> dict[str, tuple[float, floa
 def render(figure: Drawing, image: str) -> bytes:
     if image == "dot":
         return figure.dot.encode()
-    return graphviz.draw(figure.dot, image, "nop" if figure.own_layout else "dot")
+    return graphviz.draw(figure.dot, image, "nop" if figure.has_places else "dot")
 
 
 def write_figure(design: Design, path: PathLike) -> None:
-    """Draw the controlled network as SVG, PNG or DOT, by the suffix. Of a big one, the relevant part is drawn."""
+    """Draw a design on its network. Of a network of over 60 nodes, the 40 most relevant are drawn.
+
+    Parameters
+    ----------
+    design
+        The design to draw.
+    path
+        The file to write, which ends in .svg, .png or .dot.
+
+    Returns
+    -------
+    None
+        The result is the file.
+
+    Examples
+    --------
+    >>> import pbn_sbml
+    >>> network = pbn_sbml.read("pyboolnet:faure_cellcycle")
+    >>> pbn_sbml.write_figure(pbn_sbml.design(network, "steady:1"), "design.svg")
+    """
     write_atomically(path, render(drawing(Scene(design), legend=True), image_format(path, *FORMATS)))
 
 

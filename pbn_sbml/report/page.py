@@ -67,7 +67,7 @@ def _explorer(design: Design) -> dict[str, Any]:
         return {"pins": text.chosen_text(option.interventions), "last": last, "nodes": nodes, "looks": looks}
 
     return {
-        "view": layout.view,
+        "view": " ".join(f"{number:.0f}" for number in layout.bounds),
         "own_layout": layout.own_layout,
         "boxes": [
             (box, wrapped(network.label(node)), node in scenes[0].readouts) for node, box in layout.boxes.items()
@@ -82,9 +82,27 @@ def _explorer(design: Design) -> dict[str, Any]:
 
 
 def write_report(design: Design, path: PathLike, *, title: str = "", command: str = "") -> None:
-    """Verify a design and write its page. `command` is shown as the way to reproduce it.
+    """Verify a design, and write it as one HTML page that works offline.
 
-    A design by chance shows the figures that it has.
+    Parameters
+    ----------
+    design
+        The design to show. One by chance shows the figures that it has.
+    path
+        The file to write.
+    title, command
+        The heading of the page, and the command that it shows as the way to reproduce it.
+
+    Returns
+    -------
+    None
+        The result is the file.
+
+    Examples
+    --------
+    >>> import pbn_sbml
+    >>> network = pbn_sbml.read("pyboolnet:faure_cellcycle")
+    >>> pbn_sbml.write_report(pbn_sbml.design(network, "steady:1"), "design.html", title="Quiescence")
     """
     write_atomically(path, report_page(design, title, command))
 

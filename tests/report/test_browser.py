@@ -1,4 +1,5 @@
 import os
+from itertools import combinations
 
 import pytest
 from selenium import webdriver
@@ -119,6 +120,23 @@ def test_the_chance_screen_moves_the_pins_and_reads_without_scripts(browser, cel
         assert not browser.find_element(By.ID, "search").is_displayed()
     finally:
         browser.execute_cdp_cmd("Emulation.setScriptExecutionDisabled", {"value": False})
+
+
+@pytest.mark.parametrize("target", ["Apoptosis=1", "steady:1"])
+def test_the_network_fills_its_frame_with_labels_that_can_be_read(browser, tmp_path, target):
+    opened(browser, pbn_sbml.design(pbn_sbml.read("pyboolnet:grieco_mapk"), target), tmp_path)
+    script = "return [...document.querySelectorAll(arguments[0])].map(own => own.getBoundingClientRect().toJSON())"
+    [frame], boxes = (browser.execute_script(script, selector) for selector in ("#network", ".node rect:first-child"))
+    for low, high in (("left", "right"), ("top", "bottom")):
+        drawn = max(box[high] for box in boxes) - min(box[low] for box in boxes)
+        assert 0.8 < drawn / (frame[high] - frame[low]) <= 1
+    assert 12 * browser.execute_script("return document.getElementById('network').getScreenCTM().a") >= 10  # pixels
+    for one, other in combinations(boxes, 2):
+        assert any(
+            a[high] <= b[low]
+            for a, b in ((one, other), (other, one))
+            for low, high in (("left", "right"), ("top", "bottom"))
+        )
 
 
 def test_markup_in_names_stays_text(browser, model, tmp_path):
