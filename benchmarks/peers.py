@@ -11,10 +11,10 @@ from biobalm.control import succession_control
 from pyboolnet.file_exchange import bnet_text2primes
 
 import pbn_sbml
-import pbn_sbml.analysis.attractors.search
 import pbn_sbml.control.designer
 import pbn_sbml.control.exact.method
 import pbn_sbml.control.minimal
+import pbn_sbml.dynamics.ends
 import pbn_sbml.formats.reading
 import pbn_sbml.formats.text.reader
 

@@ -1,10 +1,6 @@
 from . import algebra as algebra
-from .analysis.attractors.search import attractors as attractors
 from .analysis.chance.markov import markov_chain as markov_chain
-from .analysis.chance.simulation import simulate as simulate
 from .analysis.steady.stability import stability as stability
-from .analysis.steady.states import steady_states as steady_states
-from .analysis.steady.trap_spaces import trap_spaces as trap_spaces
 from .batch.results import read_results as read_results
 from .batch.run import run_batch as run_batch
 from .batch.screens import screen as screen
@@ -17,6 +13,10 @@ from .curation.checking import check as check
 from .curation.comparison import diff as diff
 from .curation.fixing import fix as fix
 from .curation.restoring import restore as restore
+from .dynamics.courses import simulate as simulate
+from .dynamics.ends import attractors as attractors
+from .dynamics.ends import steady_states as steady_states
+from .dynamics.ends import trap_spaces as trap_spaces
 from .errors import InputError as InputError
 from .errors import ModelWarning as ModelWarning
 from .errors import NoDesignError as NoDesignError

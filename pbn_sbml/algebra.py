@@ -58,9 +58,24 @@ def _check_entries(rows: int, columns: int) -> None:
 
 
 def delta(rows: int, indices: int | Sequence[int]) -> Matrix:
-    """The logical matrix δ_rows[indices], or the column δ_rows^index.
+    """Build the logical matrix δ_rows[indices], or the column δ_rows^index.
 
-    >>> delta(2, [1, 2, 2]).tolist()
+    Parameters
+    ----------
+    rows
+        The number of rows.
+    indices
+        For each column, the row that holds its 1. Rows count from 1.
+
+    Returns
+    -------
+    numpy.ndarray
+        The matrix of zeros and ones.
+
+    Examples
+    --------
+    >>> from pbn_sbml import algebra
+    >>> algebra.delta(2, [1, 2, 2]).tolist()
     [[1.0, 0.0, 0.0], [0.0, 1.0, 1.0]]
     """
     columns = np.atleast_1d(indices)
@@ -73,9 +88,22 @@ def delta(rows: int, indices: int | Sequence[int]) -> Matrix:
 
 
 def format_matrix(matrix: ArrayLike) -> str:
-    """δ notation for a logical matrix, and rows between semicolons for any other.
+    """Write a matrix as the paper does.
 
-    >>> format_matrix(delta(2, [1, 2])), format_matrix([[0.99, 0], [0.01, 1]])
+    Parameters
+    ----------
+    matrix
+        Any matrix.
+
+    Returns
+    -------
+    str
+        δ notation for a logical matrix, and rows between semicolons for any other.
+
+    Examples
+    --------
+    >>> from pbn_sbml import algebra
+    >>> algebra.format_matrix(algebra.delta(2, [1, 2])), algebra.format_matrix([[0.99, 0], [0.01, 1]])
     ('δ2[1,2]', '[0.99 0; 0.01 1]')
     """
     values = _matrix(matrix)
@@ -86,9 +114,22 @@ def format_matrix(matrix: ArrayLike) -> str:
 
 
 def stp(*factors: ArrayLike) -> Matrix:
-    """The semi-tensor product A ⋉ B ⋉ ... A flat sequence counts as a column.
+    """Take the semi-tensor product A ⋉ B ⋉ ... of some matrices.
 
-    >>> format_matrix(stp(delta(2, 1), delta(2, 2)))
+    Parameters
+    ----------
+    factors
+        The matrices. A flat sequence counts as a column.
+
+    Returns
+    -------
+    numpy.ndarray
+        Their product.
+
+    Examples
+    --------
+    >>> from pbn_sbml import algebra
+    >>> algebra.format_matrix(algebra.stp(algebra.delta(2, 1), algebra.delta(2, 2)))
     'δ4[2]'
     """
 
@@ -102,17 +143,68 @@ def stp(*factors: ArrayLike) -> Matrix:
 
 
 def swap_matrix(first: int, second: int) -> Matrix:
-    """W_[first,second], for which W ⋉ a ⋉ b = b ⋉ a when a has `first` rows and b has `second`."""
+    """Build the swap matrix W_[first,second].
+
+    Parameters
+    ----------
+    first, second
+        The numbers of rows of two columns a and b.
+
+    Returns
+    -------
+    numpy.ndarray
+        The W for which W ⋉ a ⋉ b = b ⋉ a.
+
+    Examples
+    --------
+    >>> from pbn_sbml import algebra
+    >>> algebra.format_matrix(algebra.swap_matrix(2, 2))
+    'δ4[1,3,2,4]'
+    """
     return delta(first * second, [b * first + a + 1 for a in range(first) for b in range(second)])
 
 
 def power_reducing_matrix(rows: int) -> Matrix:
-    """Φ, for which x ⋉ x = Φ x when x is a unit vector with `rows` rows. The paper's Φ_n has 2**n rows."""
+    """Build the power-reducing matrix Φ.
+
+    Parameters
+    ----------
+    rows
+        The number of rows of a unit vector x. For the paper's Φ_n it is `2**n`.
+
+    Returns
+    -------
+    numpy.ndarray
+        The Φ for which x ⋉ x = Φ x.
+
+    Examples
+    --------
+    >>> from pbn_sbml import algebra
+    >>> algebra.format_matrix(algebra.power_reducing_matrix(2))
+    'δ4[1,4]'
+    """
     return delta(rows * rows, [index * rows + index + 1 for index in range(rows)])
 
 
 def khatri_rao(*factors: ArrayLike) -> Matrix:
-    """The column-wise Kronecker product A * B * ..."""
+    """Take the Khatri-Rao product of some matrices, which is their Kronecker product column by column.
+
+    Parameters
+    ----------
+    factors
+        Matrices with equally many columns.
+
+    Returns
+    -------
+    numpy.ndarray
+        Their product.
+
+    Examples
+    --------
+    >>> from pbn_sbml import algebra
+    >>> algebra.format_matrix(algebra.khatri_rao(algebra.delta(2, [1, 2]), algebra.delta(2, [2, 2])))
+    'δ4[2,4]'
+    """
 
     def times(left: Matrix, right: Matrix) -> Matrix:
         if left.shape[1] != right.shape[1]:
@@ -124,9 +216,24 @@ def khatri_rao(*factors: ArrayLike) -> Matrix:
 
 
 def state_to_index(state: Sequence[int], max_levels: Sequence[int] | None = None) -> int:
-    """The i of δ^i. Nodes are Boolean unless `max_levels` says otherwise.
+    """Give the index of a state in δ notation.
 
-    >>> state_to_index((1, 1, 1, 0, 0, 0, 1, 0, 0))
+    Parameters
+    ----------
+    state
+        A level for each node.
+    max_levels
+        The highest level of each node. By default all are Boolean.
+
+    Returns
+    -------
+    int
+        The i of δ^i.
+
+    Examples
+    --------
+    >>> from pbn_sbml import algebra
+    >>> algebra.state_to_index((1, 1, 1, 0, 0, 0, 1, 0, 0))
     60
     """
     index = 0
@@ -138,9 +245,24 @@ def state_to_index(state: Sequence[int], max_levels: Sequence[int] | None = None
 
 
 def index_to_state(index: int, max_levels: int | Sequence[int]) -> tuple[int, ...]:
-    """The state δ^index, given a number of Boolean nodes or the highest level of each node.
+    """Give the state that has an index in δ notation.
 
-    >>> index_to_state(44, 9)
+    Parameters
+    ----------
+    index
+        The i of δ^i.
+    max_levels
+        A number of Boolean nodes, or the highest level of each node.
+
+    Returns
+    -------
+    tuple of int
+        A level for each node.
+
+    Examples
+    --------
+    >>> from pbn_sbml import algebra
+    >>> algebra.index_to_state(44, 9)
     (1, 1, 1, 0, 1, 0, 1, 0, 0)
     """
     rest, state = index - 1, []
@@ -153,7 +275,24 @@ def index_to_state(index: int, max_levels: int | Sequence[int]) -> tuple[int, ..
 
 
 def parse_rule(text: str) -> Rule:
-    """A Boolean rule from text such as `a & !b`."""
+    """Read a Boolean rule from text.
+
+    Parameters
+    ----------
+    text
+        A formula such as `a & !b`.
+
+    Returns
+    -------
+    Rule
+        A rule, which can be printed, and called on a state.
+
+    Examples
+    --------
+    >>> from pbn_sbml import algebra
+    >>> algebra.parse_rule("a & !b")({"a": 1, "b": 0})
+    1
+    """
     return Rule.boolean(parse(text, lambda word: {"0": FALSE, "1": TRUE}.get(word, (Atom(word),))))
 
 
@@ -169,9 +308,28 @@ def _highest_levels(variables: Sequence[str], max_levels: Mapping[str, int] | No
 def structure_matrix(
     rule: Rule, variables: Sequence[str], max_levels: Mapping[str, int] | None = None, top: int = 1
 ) -> Matrix:
-    """The matrix H with f(x1, ..., xn) = H ⋉ x1 ⋉ ... ⋉ xn. `top` is the highest level of the result.
+    """Build the structure matrix of a rule.
 
-    >>> format_matrix(structure_matrix(parse_rule("b & !a"), ["a", "b"]))
+    Parameters
+    ----------
+    rule
+        The rule f.
+    variables
+        The names of x1 to xn, in order.
+    max_levels
+        The highest levels of those that are not Boolean.
+    top
+        The highest level of the rule's result.
+
+    Returns
+    -------
+    numpy.ndarray
+        The H for which f(x1, ..., xn) = H ⋉ x1 ⋉ ... ⋉ xn.
+
+    Examples
+    --------
+    >>> from pbn_sbml import algebra
+    >>> algebra.format_matrix(algebra.structure_matrix(algebra.parse_rule("b & !a"), ["a", "b"]))
     'δ2[2,2,1,2]'
     """
     highest = _highest_levels(variables, max_levels)
@@ -182,7 +340,28 @@ def structure_matrix(
 
 
 def expected_matrix(network: PBN, node: str, variables: Sequence[str] | None = None) -> Matrix:
-    """Σ p·F over a node's variants: the paper's L. By default the variables are its regulators in node order."""
+    """Build the expected structure matrix of a node, which is the paper's L.
+
+    Parameters
+    ----------
+    network, node
+        A network, and one of its nodes by id or name.
+    variables
+        The nodes over which the columns run. By default they are its regulators, in node order.
+
+    Returns
+    -------
+    numpy.ndarray
+        The sum of its variants' structure matrices, each times its probability.
+
+    Examples
+    --------
+    >>> from pbn_sbml import algebra
+    >>> import pbn_sbml
+    >>> network = pbn_sbml.read("pyboolnet:faure_cellcycle")
+    >>> algebra.format_matrix(algebra.expected_matrix(network, "CycE"))
+    'δ2[2,1,2,2]'
+    """
     subject, max_levels = network[network.names.resolve(node)], network.max_levels
     if variables is None:
         variables = [other for other in max_levels if other in network.regulators(subject.id)]
@@ -192,15 +371,52 @@ def expected_matrix(network: PBN, node: str, variables: Sequence[str] | None = N
 
 
 def connective_matrix(controller: Controller) -> Matrix:
-    """M, with u ⊙ f = M ⋉ u ⋉ f, for a controller of a Boolean node."""
+    """Build the structure matrix of a controller's connective.
+
+    Parameters
+    ----------
+    controller
+        A controller of a Boolean node, as in `pin.controllers`.
+
+    Returns
+    -------
+    numpy.ndarray
+        The M for which u ⊙ f = M ⋉ u ⋉ f.
+
+    Examples
+    --------
+    >>> from pbn_sbml import algebra
+    >>> import pbn_sbml
+    >>> network = pbn_sbml.read("pyboolnet:faure_cellcycle")
+    >>> controller = pbn_sbml.theorem2(network, "CycB", [algebra.parse_rule("!Cdc20")]).controller("or")
+    >>> algebra.format_matrix(algebra.connective_matrix(controller))
+    'δ2[1,1,1,2]'
+    """
     bare = Controller(controller.connective, parse_rule("u"), controller.level)
     return structure_matrix(bare.apply(parse_rule("f")), ["u", "f"])
 
 
 def rule_from_matrix(matrix: ArrayLike, variables: Sequence[str], max_levels: Mapping[str, int] | None = None) -> Rule:
-    """The rule that has this logical matrix.
+    """Find the rule that has a structure matrix.
 
-    >>> str(rule_from_matrix(delta(2, [2, 2, 1, 2]), ["a", "b"]))
+    Parameters
+    ----------
+    matrix
+        A logical matrix.
+    variables
+        The names of x1 to xn, in order.
+    max_levels
+        The highest levels of those that are not Boolean.
+
+    Returns
+    -------
+    Rule
+        A rule, which can be printed, and called on a state.
+
+    Examples
+    --------
+    >>> from pbn_sbml import algebra
+    >>> str(algebra.rule_from_matrix(algebra.delta(2, [2, 2, 1, 2]), ["a", "b"]))
     '!a & b'
     """
     [rule] = rules_from_expected_matrix(matrix, [Fraction(1)], variables, max_levels)
@@ -213,7 +429,30 @@ def rules_from_expected_matrix(
     variables: Sequence[str],
     max_levels: Mapping[str, int] | None = None,
 ) -> list[Rule]:
-    """One rule for each probability, such that their expectation is `matrix`. Earlier rules get higher levels."""
+    """Find variants that have an expected structure matrix.
+
+    Parameters
+    ----------
+    matrix
+        The expected structure matrix.
+    probabilities
+        The probability of each variant.
+    variables
+        The names of x1 to xn, in order.
+    max_levels
+        The highest levels of those that are not Boolean.
+
+    Returns
+    -------
+    list of Rule
+        One rule for each probability. Earlier rules get higher levels.
+
+    Examples
+    --------
+    >>> from pbn_sbml import algebra
+    >>> list(map(str, algebra.rules_from_expected_matrix([[0.9, 0], [0.1, 1]], [0.9, 0.1], ["a"])))
+    ['a', '0']
+    """
     values, highest = _matrix(matrix), _highest_levels(variables, max_levels)
     if values.shape[1] != (columns := math.prod(max_level + 1 for max_level in highest.values())):
         raise InputError(f"the matrix has {values.shape[1]} columns", f"Over {listing(highest)} it needs {columns}.")

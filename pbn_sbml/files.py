@@ -1,12 +1,13 @@
 """Reading within the size limit, and writing that never leaves half a file."""
 
+import io
 import os
 import stat
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, redirect_stdout
 from pathlib import Path
-from typing import TextIO
+from typing import IO, Any, TextIO
 
 from pbn_sbml import limits
 from pbn_sbml.errors import InputError, LimitError
@@ -59,14 +60,23 @@ def output_kept_for_a_file() -> Iterator[None]:
 
 def _to_output(data: bytes) -> None:
     stream = _kept_output[0] if _kept_output else sys.stdout
-    stream.flush()
-    if not hasattr(stream, "buffer"):  # a notebook's takes only text
+    if hasattr(stream, "buffer"):
+        write_to_open_file(stream, data)
+    else:  # a notebook's takes only text
         stream.write(data.decode(errors="replace"))
+
+
+def write_to_open_file(file: IO[Any], data: bytes) -> None:
+    """Bytes go past the encoding of a text file where they can, since a model declares its own."""
+    file.flush()
+    stream = getattr(file, "buffer", file)
+    if isinstance(stream, io.TextIOBase):  # such as a StringIO
+        stream.write(data.decode())
         return
     rest = memoryview(data)
     while rest:  # an unbuffered stream may take only a part
-        rest = rest[stream.buffer.write(rest) :]
-    stream.buffer.flush()
+        rest = rest[stream.write(rest) :]
+    stream.flush()
 
 
 def write_atomically(path: PathLike, data: bytes | Iterable[bytes], scratch: Path | None = None) -> None:

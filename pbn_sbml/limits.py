@@ -1,4 +1,4 @@
-"""The sizes past which input is refused. docs/formats.md lists them for users."""
+"""The sizes past which input is refused. docs/limits.md lists them for users."""
 
 FILE_BYTES = 256 * 2**20
 UNPACKED_BYTES = 64 * 2**20

@@ -1,7 +1,7 @@
 """Answers that are found as they are asked for."""
 
 import time
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Generator, Iterator, Sequence
 from typing import Any, Generic, TypeVar
 
 from pbn_sbml.analysis.budget import Budget, Limit
@@ -26,7 +26,10 @@ class Listing(Iterator[T], Generic[T]):
     """A lazy iterator. Once it has ended, `complete` says that there is proof of no others, and `cut` says that the
     limit left some out. `found` keeps what it has given. The time between two answers is not counted."""
 
-    def __init__(self, answers: Answers[T], limit: int | None, budget: Budget, row: Callable[[T], Any]) -> None:
+    def __init__(
+        self, answers: Answers[T], limit: int | None, budget: Budget, row: Callable[[T], Any], columns: Sequence[str]
+    ) -> None:
+        self._columns = columns
         self._answers, self._limit, self._budget, self._row = answers, limit, budget, row
         self._paused = time.monotonic()
         self._ended = self.complete = self.cut = False
@@ -64,6 +67,6 @@ class Listing(Iterator[T], Generic[T]):
         """All the answers as a pandas table, numbered from 1."""
         for _ in self:
             pass
-        table = display.frame(list(map(self._row, self.found)))
+        table = display.frame(list(map(self._row, self.found)), self._columns)
         table.index += 1
         return table

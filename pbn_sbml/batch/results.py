@@ -1,4 +1,4 @@
-"""The result tables. docs/curation.md describes the rows; a change to their meaning needs a new version."""
+"""The result tables. docs/json.md describes the rows; a change to their meaning needs a new version."""
 
 import json
 import os
@@ -70,7 +70,27 @@ def as_csv(rows: Iterable[Row]) -> Iterator[bytes]:
 
 
 def read_results(path: PathLike) -> Iterator[Row]:
-    """Yield the rows of a batch, from its output folder or its `results.jsonl`, with all of today's keys."""
+    """Read the results of a batch, whichever release wrote them.
+
+    Parameters
+    ----------
+    path
+        The output folder of the batch, or its `results.jsonl`.
+
+    Returns
+    -------
+    iterator of dict
+        A row for each job, with all the keys of today's format.
+
+    Examples
+    --------
+    >>> import pbn_sbml
+    >>> network = pbn_sbml.read("pyboolnet:faure_cellcycle")
+    >>> pbn_sbml.write(network, "models/cell_cycle.sbml")
+    >>> _ = pbn_sbml.run_batch("models", "results", task="check")
+    >>> [(row["input"], row["status"]) for row in pbn_sbml.read_results("results")]
+    [('cell_cycle.sbml', 'ok')]
+    """
     file = Path(path, "results.jsonl") if os.path.isdir(path) else Path(path)
     with located(str(file)):
         try:

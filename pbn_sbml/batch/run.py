@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, get_args
 
+from pbn_sbml.analysis.targets.spelling import check_spelling
 from pbn_sbml.batch import fixed_tree
 from pbn_sbml.batch.jobs import Job, Options, Outcome, Task, with_page
 from pbn_sbml.batch.ledger import Ledger
@@ -19,7 +20,7 @@ from pbn_sbml.control.request import Request, flag, takes_options
 from pbn_sbml.curation.checking import Checks
 from pbn_sbml.curation.expectations.options import CONDITIONS, conditions_of
 from pbn_sbml.curation.links import registry
-from pbn_sbml.errors import InputError, listing, warn
+from pbn_sbml.errors import InputError, listing, located, warn
 from pbn_sbml.files import STREAM, PathLike
 from pbn_sbml.formats.catalogue import EXPECTATIONS, Program, Variants, format_for
 from pbn_sbml.formats.discovery import Discovery, forget_archives
@@ -61,6 +62,8 @@ def run_batch(
 
     Parameters
     ----------
+    output
+        The folder for the models, pages and tables.
     paths
         Folders, files, globs, archives, references as for `read`, and files that list references.
     task
@@ -83,6 +86,21 @@ def run_batch(
         The address of a Dask scheduler, whose workers then run the jobs.
     progress
         Called with the number of models that are done, and their total.
+
+    Returns
+    -------
+    BatchSummary
+        `statuses` counts the jobs by status, and `ok` says that there were some and none failed. `reused` counts the
+        jobs of an earlier run, `passed_over` the files that got none, and `unmet` the models that fail their
+        expectations. `read_results` gives the rows.
+
+    Examples
+    --------
+    >>> import pbn_sbml
+    >>> network = pbn_sbml.read("pyboolnet:faure_cellcycle")
+    >>> pbn_sbml.write(network, "models/cell_cycle.sbml")
+    >>> dict(pbn_sbml.run_batch("models", "results", target="Rb=1").statuses)
+    {'ok': 1}
     """
     format_for(output, format, for_program)
     sources, folder = [paths] if isinstance(paths, str | os.PathLike) else paths, Path(output).resolve()
@@ -97,6 +115,7 @@ def run_batch(
     with refreshing(refresh), ExitStack() as stack:
         checks = _checks(task, links, options, timeout)
         request, screen = _requests(task, options, timeout * _SEARCH_SHARE)
+        _check_spellings(target if task == "control" and targets is None else None, request, screen)
         if not METHODS[request.method].proves and targets is None and target == "any":
             raise InputError(f"method {request.method} needs a definite target", "Give --target or --targets.")
         settings = Options(task, format, variants, request, float(timeout), memory_mb, for_program, screen, checks)
@@ -176,6 +195,15 @@ def _requests(task: Task, options: dict[str, Any], seconds: float) -> tuple[Requ
         remedy = "Use `control --cohort`."
         raise InputError("--share belongs to a cohort, and a batch answers for each model alone", remedy)
     return request if task == "control" else Request(), None
+
+
+def _check_spellings(target: str | None, request: Request, screen: ScreenRequest | None) -> None:
+    """A slip in a formula would otherwise fail every job."""
+    typed = [("--target", target), ("--start", (screen.conditions if screen else request).start)]
+    typed += (("--readout", readout) for readout in (screen.readout if screen else ()))
+    for place, text in typed:
+        with located(place):
+            check_spelling(text)
 
 
 def _any_out_of_range(jobs: int | None, timeout: float, memory_mb: int) -> bool:

@@ -33,14 +33,10 @@ def screen(
     The interventions are the `drugs` of a panel, or else the model's own perturbations, or else every knock-out and
     over-expression. Ctrl-C returns the finished rows.
 
-    The result has `rows`, `readouts`, `interventions`, `complete` and `to_frame()`. A row has `drugs`, and `values`,
-    `bliss` and `hsa` by read-out, each with `value`, `interval` and `exact`. Its `grid` has rows at other `doses`.
-
-    For a cohort, or a list of networks, the `values` are the mean. A row then also has their `spread`, and the values
-    of the `members` by name. The result has `best_drugs(readout)`, and `to_frame(by_member=True)`.
-
     Parameters
     ----------
+    model
+        A network or a design. It may also be a cohort or a list of networks.
     readout
         Nodes or formulas, one for each column. By default they are the model's outputs.
     score
@@ -61,6 +57,15 @@ def screen(
         The most threads to sample on or, for a cohort, the number of workers.
     scheduler, folder
         For a cohort: the address of a Dask scheduler, and a folder in which finished members are kept for a later call.
+
+    Returns
+    -------
+    Screen
+        It has `rows`, `readouts`, `interventions`, `complete` and `to_frame()`. A row has `drugs`, and `values`,
+        `bliss` and `hsa` by read-out, each with `value`, `interval` and `exact`. Its `grid` has rows at other `doses`.
+
+        For a cohort the `values` are the mean. A row then also has their `spread`, and the values of the `members` by
+        name. The result has `best_drugs(readout)`, and `to_frame(by_member=True)`.
 
     Examples
     --------

@@ -6,7 +6,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from pbn_sbml.batch.results import Row, counts_by_code, read_results
-from pbn_sbml.errors import InputError, listing
+from pbn_sbml.errors import InputError
+from pbn_sbml.model.display import shortened
 
 
 class _Gist(NamedTuple):
@@ -25,8 +26,8 @@ class _Gist(NamedTuple):
         pins = None if row["pins"] is None else [f"{pin['name']}={pin['level']}" for pin in row["pins"]]
         names = [one["name"] for one in row["interventions"]] if row["interventions"] else pins
         failing = [result["place"] for result in row["expectations"] or () if result["outcome"] == "fails"]
-        design = None if names is None else listing(sorted(names)) or "no pin"
-        return _Gist(row["task"], row["sha256"], row["status"], findings, design, listing(failing) or None)
+        design = None if names is None else ", ".join(sorted(names)) or "no pin"
+        return _Gist(row["task"], row["sha256"], row["status"], findings, design, ", ".join(failing) or None)
 
 
 class LastRun:
@@ -64,6 +65,6 @@ def _differences(before: _Gist, now: _Gist) -> Iterator[str]:
         if before.findings[code] != now.findings[code]:
             yield f"{code} {before.findings[code]:,}, now {now.findings[code]:,}"
     if before.interventions != now.interventions and before.interventions and now.interventions:
-        yield f"the design was {before.interventions}, and is {now.interventions}"
+        yield f"the design was {shortened(before.interventions)}, and is {shortened(now.interventions)}"
     if before.failing_rows != now.failing_rows and now.failing_rows:
-        yield f"the expectations fail at {now.failing_rows}"
+        yield f"the expectations fail at {shortened(now.failing_rows)}"

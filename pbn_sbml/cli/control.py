@@ -2,7 +2,6 @@ from __future__ import annotations
 
 import os
 import shlex
-import sys
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -91,8 +90,8 @@ def command(models: tuple[str, ...], output: str | None, as_json: bool, **option
     if options["figure"]:
         pbn_sbml.write_figure(design, options["figure"])
     if options["report"]:
-        line = shlex.join(["pbn-sbml", *sys.argv[1:]])
-        pbn_sbml.write_report(design, options["report"], title=network.name or os.path.basename(model), command=line)
+        title = network.name or os.path.basename(model)
+        pbn_sbml.write_report(design, options["report"], title=title, command=shared.command_line())
     in_file = None
     if output and is_cohort:
         pbn_sbml.write(
@@ -105,7 +104,10 @@ def command(models: tuple[str, ...], output: str | None, as_json: bool, **option
         more = {"explanation": explanation, "file_guarantee": in_file and data.file_guarantee_json(in_file)}
         return shared.print_json(data.design_json(design) | {key: value for key, value in more.items() if value})
     remark = in_file.explanation if in_file else ""
-    result = text.list_summary(design, remark) if request.all else text.design_text(design, is_any(target), remark)
+    if request.all:
+        result = text.list_summary(design, remark, request.max_pins)
+    else:
+        result = text.design_text(design, is_any(target), remark)
     click.echo("\n\n".join(filter(None, [explanation, result])))
     if written := list(filter(None, [output, *extras])):
         click.echo(f"Wrote {', '.join(written)}", err=True)

@@ -1,7 +1,5 @@
 import os
-import shlex
 import shutil
-import sys
 from typing import Any
 
 import click
@@ -64,7 +62,7 @@ def command(
 
         found = pbn_sbml.screen(model, progress=progress, folder=folder or unfinished, **options)
     title = shared.nodes_of(model).name or os.path.basename(os.path.normpath(models[0]))
-    page = {"title": title, "command": shlex.join(["pbn-sbml", *sys.argv[1:]])}
+    page = {"title": title, "command": shared.command_line()}
     if folder:
         views.write_cohort_folder(found, folder, **page)
     elif output:

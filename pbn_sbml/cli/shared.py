@@ -6,6 +6,8 @@ import functools
 import glob
 import json
 import os
+import shlex
+import shutil
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -31,6 +33,7 @@ Command = Callable[..., None]
 UPDATES = click.Choice(update.UPDATES)
 FORMATS = click.Choice(list(catalogue.WRITTEN))
 SECONDS = click.FloatRange(min=0)
+_PIPED_WIDTH = 80
 _displays: list[Progress] = []  # the one that is on the terminal now, if any
 
 as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
@@ -53,6 +56,13 @@ drugs = click.option(
     "--drugs", metavar="PANEL", help="A table of drugs, or named for the model's own, for --pins to name."
 )
 start = click.option("--start", multiple=True, metavar="SPEC", help="Levels at step 0, spelt as a target is.")
+show = click.option(
+    "--show",
+    multiple=True,
+    metavar="A,B",
+    help="The nodes to print, or `*` for all.  [default: inputs, outputs, and those that vary]",
+)
+levels_csv = click.option("--csv", metavar="FILE", help="Write the whole table, with every node.")
 noise = click.option("--noise", type=float, metavar="P", help="The probability that a node flips.")
 jobs = click.option(
     "--jobs", "-j", type=click.IntRange(min=1), metavar="N", help="The most threads to sample on.  [default: all cores]"
@@ -270,6 +280,18 @@ def check_suffix(path: str | None, *suffixes: str) -> None:
     """A page or a table must not land on a model."""
     if path and os.path.splitext(path)[1].lower() not in ("", *suffixes):
         raise InputError("the suffix does not fit what is written", f"Use {suffixes[0]}.", place=path)
+
+
+def text_width() -> int:
+    """In a file or a pipe it is fixed, so that the same input gives the same bytes."""
+    return shutil.get_terminal_size().columns if sys.stdout.isatty() else _PIPED_WIDTH
+
+
+def command_line() -> str:
+    """As it was typed, to be shown in a report. A link loses its password."""
+    from pbn_sbml.formats.remote.references import without_password
+
+    return shlex.join(["pbn-sbml", *map(without_password, sys.argv[1:])])
 
 
 def print_json(value: Any) -> None:

@@ -68,29 +68,15 @@ def command(model: str, as_json: bool, **options: Any) -> None:
 
 
 def _question(network: PBN, options: dict[str, Any]) -> tuple[Scenario, Goal]:
-    from pbn_sbml.analysis.targets.spelling import goal_of, start_levels
+    from pbn_sbml.dynamics.courses import posed
     from pbn_sbml.formats.panels import typed
-    from pbn_sbml.model.designs.design import recorded_goal
-    from pbn_sbml.model.scenario import Question, Scenario, recorded_time
 
-    given, treatment = typed(network, ",".join(options["given"]), ",".join(options["pins"]), options["drugs"])
+    applied = typed(network, ",".join(options["given"]), ",".join(options["pins"]), options["drugs"])
     target = shared.chosen_target(network, options["target"], options["target_file"])
-    conditioned = network.treated(given)
-    with located("--target"):
-        goal = recorded_goal(network) if target is None else goal_of(conditioned, target, options["update"])
+    as_they_are = {name: options[name] for name in ("update", "noise", "steps", "at")}
+    scenario, goal = posed(network, target, applied, start=",".join(options["start"]), **as_they_are)
     if goal.any_state or (options["plot"] and not goal.is_definite):
         raise InputError("this needs a definite target", "Give --target, or a controlled file.")
-    asks_as_recorded = options["at"] is None and options["steps"] is None and target is None
-    scenario = Scenario.of(
-        network,
-        Question.TIME_COURSE,
-        update=options["update"],
-        noise=options["noise"],
-        start=start_levels(conditioned, ",".join(options["start"]), options["update"]),
-        given=given,
-        interventions=treatment,
-        at=recorded_time(network) if asks_as_recorded else options["at"],
-    )
     return scenario, goal
 
 

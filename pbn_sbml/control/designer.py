@@ -37,15 +37,14 @@ def design(
     jobs: int | None = None,
     **options: Any,
 ) -> Design:
-    """Design pinning controllers that drive `network` to `target`, and verify them.
+    """Find the fewest pins that drive a network to a target, and verify them.
 
-    Raises `InputError` for a request that makes no sense, and `NoDesignError` if the constraints leave no design.
-
-    For a cohort, or a list of networks, it finds one treatment for all. That design also has `share`, `failing`, and by
-    name the `verdicts` and the designs of the `members`.
+    It raises `InputError` for a request that makes no sense, and `NoDesignError` if the constraints leave no design.
 
     Parameters
     ----------
+    network
+        A network. It may also be a cohort, a list of networks or networks by name, which then all get one treatment.
     target
         Levels by node id or name, or text: `"A=1,B=0"`, a formula such as `"A | !B"`, `"steady:1"`,
         `"attractor:2"`, `"named:NAME"`, `"initial"`, `"0110"`, `"any"`.
@@ -55,12 +54,19 @@ def design(
     jobs
         The most threads on which method chance samples.
 
+    Returns
+    -------
+    Design
+        The `pins`, the `controlled` network, and whether the design is proven `optimal`. The design of a cohort also
+        has `share`, `failing`, and by name the `verdicts` and the designs of the `members`.
+
     Examples
     --------
     >>> import pbn_sbml
     >>> network = pbn_sbml.read("pyboolnet:faure_cellcycle")
-    >>> pbn_sbml.design(network, "steady:1")
-    <Design by minimal: 3 pins, proven optimal>
+    >>> design = pbn_sbml.design(network, "Rb=1,CycB=0", indirect=True)
+    >>> [(pin.node, pin.level) for pin in design.pins], design.optimal
+    ([('CycD', 0), ('Cdc20', 1), ('p27', 1)], True)
     """
     request, model = Request(method=method, time_limit=time_limit, **options), one_or_many(network)
     with thread_limit(jobs):
@@ -69,25 +75,33 @@ def design(
 
 @takes_options()
 def all_designs(network: Models, target: Target, method: str = Request.method, **options: Any) -> Listing[Design]:
-    """A lazy iterator over the designs that contain no smaller one, cheapest first. Each is verified.
-
-    Once it has ended, its `complete` says whether there is proof of no others. `to_frame()` gives a table.
+    """List every design that contains no smaller one, cheapest first. Each is verified.
 
     Parameters
     ----------
+    network, target
+        As for `design`.
     {options}
+
+    Returns
+    -------
+    Listing
+        An iterator of designs that searches as you go. Once it has ended, `complete` says whether there is proof of no
+        others. `to_frame()` gives a pandas table.
 
     Examples
     --------
     >>> import pbn_sbml
-    >>> found = pbn_sbml.all_designs(pbn_sbml.read("pyboolnet:faure_cellcycle"), "!CycB | Rb", max_pins=1)
+    >>> network = pbn_sbml.read("pyboolnet:faure_cellcycle")
+    >>> found = pbn_sbml.all_designs(network, "!CycB | Rb", max_pins=1)
     >>> len(list(found)), found.complete
     (4, True)
     """
     options["all"] = True
     request = Request(method=method, **options)
     budget = Budget(request.seconds)
-    found = _designs(one_or_many(network), target, request, budget)
+    model = one_or_many(network)
+    found = _designs(model, target, request, budget)
 
     def designs_if_any() -> Answers[Design]:
         try:
@@ -95,7 +109,12 @@ def all_designs(network: Models, target: Target, method: str = Request.method, *
         except NoDesignError as error:
             return not isinstance(error, SearchTimeoutError)
 
-    return Listing(designs_if_any(), request.limit or None, budget, methodcaller("row"))
+    return Listing(designs_if_any(), request.limit or None, budget, methodcaller("row"), _columns(model))
+
+
+def _columns(model: PBN | Cohort) -> list[str]:
+    """Those of `Design.row` for a design that is proved. A list without designs has them too."""
+    return ["size", "cost", "pins", "interventions", *(["share", "failing"] if isinstance(model, Cohort) else [])]
 
 
 def seconds_for(model: PBN | Cohort, request: Request) -> float:
@@ -121,7 +140,9 @@ def answer(
         found = _designs(model, target, request, budget)
         with budget.interruptible():
             if request.all:
-                best = _whole_list(Listing(found, request.limit or None, budget, Design.row), on_design)
+                best = _whole_list(
+                    Listing(found, request.limit or None, budget, Design.row, _columns(model)), on_design
+                )
             else:
                 best = _best_with_alternatives(found, request, budget)
     except NoDesignError as error:

@@ -60,7 +60,7 @@ class Request:
     given: Any = option(None, _WHERE, list, "A=1,..", "Conditions that hold already, at no cost.")
     avoid: Sequence[str] = option((), _WHERE, list, "A,B", "Nodes, effects or drugs that may not be used.")
     only: Sequence[str] | None = option(
-        None, _WHERE, list, "A,B=0", "The only nodes, effects or drugs to use. *=0 is all knock-outs."
+        None, _WHERE, list, "A,B=0", "The only nodes, effects or drugs to use. `*=0` is all knock-outs."
     )
     drugs: Any = option(None, _WHERE, str, "PANEL", f"A table of drugs to choose from, or {NAMED} for the model's own.")
     edges: bool = option(False, _WHERE, bool, None, "Offer every edge as well, whatever --only says.")

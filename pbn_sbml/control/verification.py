@@ -82,6 +82,8 @@ def verify(
 
     Parameters
     ----------
+    model
+        A network or a design. It may also be a cohort or a list of networks.
     target, start
         By default, those of the design which produced the network. Only what the start leads to counts.
     pins, given
@@ -104,6 +106,25 @@ def verify(
     share
         For a cohort or a list of networks: the share of the members in which it must be proved. By default all, or
         for the design of a cohort its own share.
+    time_limit
+        The seconds for which to check or measure.
+
+    Returns
+    -------
+    Verdict
+        Its `status` is `verified`, `disproved` or `not proved` for a proof, and `measured` or `differs` for a chance.
+        It counts as true if it is verified or measured. `explanation` says why, and `steps` bounds the synchronous
+        steps. `counter_example` has the levels in a set of states that misses the target. `chance` has a `value` and an
+        `interval`. For a cohort, `members` has a verdict for each, and `failing` and `share` sum them up.
+
+    Examples
+    --------
+    >>> import pbn_sbml
+    >>> network = pbn_sbml.read("pyboolnet:faure_cellcycle")
+    >>> pbn_sbml.verify(network, "Rb=1,CycB=0", pins="CycD=0", update="asynchronous").status
+    'verified'
+    >>> print(pbn_sbml.verify(network, "Rb=1,CycB=0", pins="CycD=0", at=10).chance)
+    0.8639 (exact)
     """
     Request(method="chance", update=update, time_limit=time_limit, noise=noise, seed=seed or 0)  # checks the values
     Request(share=share)

@@ -52,8 +52,26 @@ class Difference:
 def diff(first: PBN | Design, second: PBN | Design) -> Difference:
     """Compare two models: their nodes, the meaning of their rules, their probabilities and their curation.
 
-    Nodes are matched through renaming, and two spellings of a link count as one. The result has `changes` and
-    `same_dynamics`.
+    Nodes are matched through renaming, and two spellings of a link count as one.
+
+    Parameters
+    ----------
+    first, second
+        Networks or designs.
+
+    Returns
+    -------
+    Difference
+        `same_dynamics` says whether the two behave alike. Each of the `changes` has a `kind`, a `node` and a `message`.
+        `was` is the first id of a renamed node, and `state` is one in which two rules disagree.
+
+    Examples
+    --------
+    >>> import pbn_sbml
+    >>> network = pbn_sbml.read("pyboolnet:faure_cellcycle")
+    >>> difference = pbn_sbml.diff(network, pbn_sbml.design(network, "Rb=0", only="Rb"))
+    >>> difference.same_dynamics, difference.changes[0].kind, difference.changes[0].node
+    (False, 'rule', 'Rb')
     """
     one, other = (network_of(model) for model in (first, second))
     return compare(one, other, match(one, other))

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from pbn_sbml.control.request import takes_options
-from pbn_sbml.curation.checking import Checks, Findings, of_form_and_links, with_expectations
+from pbn_sbml.curation.checking import Checks, Findings, of_form_and_links, to_be_checked, with_expectations
 from pbn_sbml.curation.expectations.options import CONDITIONS, HELP
 from pbn_sbml.curation.expectations.result import Result
 from pbn_sbml.curation.findings import Finding
@@ -17,7 +17,7 @@ from pbn_sbml.files import PathLike
 from pbn_sbml.formats import archive
 from pbn_sbml.formats.catalogue import FORMATS, Format, Program, Written, format_for
 from pbn_sbml.formats.model_files import Cfg, Model, ModelFile
-from pbn_sbml.formats.reading import Loaded, load, opened
+from pbn_sbml.formats.reading import Loaded, load
 from pbn_sbml.formats.remote.cache import refreshing
 from pbn_sbml.formats.writing import dump, save
 from pbn_sbml.model.designs.design import history
@@ -68,6 +68,8 @@ def fix(
 
     Parameters
     ----------
+    output
+        The file to write.
     format, for_program
         As for `write`.
     links
@@ -75,11 +77,25 @@ def fix(
     path, cfg, expect, refresh
         As for `check`.
     {options}
+
+    Returns
+    -------
+    Fixed
+        `repaired` has the findings that are gone, and `remaining` those of the output. `coverage` and `expectations`
+        are as for `check`.
+
+    Examples
+    --------
+    >>> import pbn_sbml
+    >>> import io
+    >>> fixed = pbn_sbml.fix(io.StringIO("targets, factors\\nA, B | (B & A)\\nB, A"), "fixed.bn")
+    >>> [finding.code for finding in fixed.repaired], fixed.remaining
+    (['unused-regulator'], ())
     """
     to = format_for(output, format, for_program)
     with refreshing(refresh):
         checks = Checks.of(links, expect, options)
-    with opened(path, cfg, refresh) as loaded:
+    with to_be_checked(path, cfg, refresh) as loaded:
         before = of_form_and_links(loaded, links)
     with located(os.fspath(output)):
         written, fixed = repair(loaded, before, to)

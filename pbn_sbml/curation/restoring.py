@@ -73,8 +73,7 @@ def restore(
 ) -> Restored:
     """Give a model that came back from another tool the variants, designs and curation of the one that was sent.
 
-    Edits made on the way win, and the design is verified again. The result has `network`, `edits`, `consequences`,
-    `verdict` and `holds`. With `expect`, it has `expectations`, and those of them that the edits have `broken`.
+    Edits made on the way win, and the design is verified again.
 
     Parameters
     ----------
@@ -85,6 +84,25 @@ def restore(
     expect
         A table of expectations as for `check`, in the names of the model that was sent.
     {options}
+    time_limit
+        The seconds in which to verify the design.
+
+    Returns
+    -------
+    Restored
+        The restored `network`, the `edits` that were found, and their `consequences` for pins and variants. `verdict`
+        is that of the design, and `holds` is true unless it fails. With `expect`, it has the `expectations`, and those
+        of them that the edits have `broken`.
+
+    Examples
+    --------
+    >>> import pbn_sbml
+    >>> network = pbn_sbml.read("pyboolnet:faure_cellcycle")
+    >>> design = pbn_sbml.design(network, "steady:1")
+    >>> pbn_sbml.write(design, "back.bnet")  # this format drops the design
+    >>> restored = pbn_sbml.restore("back.bnet", design)
+    >>> restored.edits, restored.verdict.status
+    ((), 'verified')
     """
     family = None if output is None else format_for(output, format, for_program).family
     if output is not None and not isinstance(sent, PBN | Design) and _same_file(output, sent):

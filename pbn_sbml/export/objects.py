@@ -25,9 +25,26 @@ def _of_the_guarantee(model: PBN | Design, to: Format) -> list[Notice]:
 
 
 def to_aeon(model: PBN | Design) -> Any:
-    """A network, or the controlled network of a design, as a `biodivine_aeon.BooleanNetwork`.
+    """Hand a network over to AEON.
 
-    Levels are booleanised and the likeliest variants stay, with a warning.
+    Levels are booleanised and the likeliest variants stay, with a warning. It needs the extra `notebook`.
+
+    Parameters
+    ----------
+    model
+        A network, or a design, which stands for its controlled network.
+
+    Returns
+    -------
+    biodivine_aeon.BooleanNetwork
+        The same network.
+
+    Examples
+    --------
+    >>> import pbn_sbml
+    >>> network = pbn_sbml.read("pyboolnet:faure_cellcycle")
+    >>> pbn_sbml.to_aeon(network).variable_count()
+    10
     """
     try:
         from biodivine_aeon import BooleanNetwork
@@ -39,9 +56,26 @@ def to_aeon(model: PBN | Design) -> Any:
 
 
 def to_minibn(model: PBN | Design) -> Any:
-    """A network, or the controlled network of a design, as a `colomoto.minibn.BooleanNetwork`, which mpbn takes too.
+    """Hand a network over to the tools of the CoLoMoTo notebook.
 
-    Levels are booleanised and the likeliest variants stay, with a warning.
+    Levels are booleanised and the likeliest variants stay, with a warning. It needs the extra `notebook`.
+
+    Parameters
+    ----------
+    model
+        A network, or a design, which stands for its controlled network.
+
+    Returns
+    -------
+    colomoto.minibn.BooleanNetwork
+        The same network, which mpbn takes too.
+
+    Examples
+    --------
+    >>> import pbn_sbml
+    >>> network = pbn_sbml.read("pyboolnet:faure_cellcycle")
+    >>> str(pbn_sbml.to_minibn(network)["Cdc20"])
+    'CycB'
     """
     try:
         from colomoto.minibn import BooleanNetwork

@@ -47,11 +47,17 @@ def read_cohort(
     refresh
         Download the references again.
 
+    Returns
+    -------
+    Cohort
+        It iterates over its members, each with a `name`, a `network` and a `weight`. `cohort[name]` gives one network.
+
     Examples
     --------
     >>> import pbn_sbml
     >>> network = pbn_sbml.read("pyboolnet:faure_cellcycle")
-    >>> pbn_sbml.read_cohort({"healthy": network, "mutant": network.holding({"Rb": 0})}, weights=[3, 1])
+    >>> mutant = pbn_sbml.combine([network], mutations=[("Rb", 0, 0.5)])
+    >>> pbn_sbml.read_cohort({"healthy": network, "mutant": mutant}, weights=[3, 1])
     <Cohort of 2 members>
     """
     sources = [source] if isinstance(source, str | os.PathLike) else source

@@ -59,7 +59,29 @@ def _json_entries(text: str) -> Iterator[Entry]:
 
 
 def read_levels(network: PBN, path: PathLike) -> dict[str, int]:
-    """Read a target from a JSON object, a table or a workbook, by node id or name."""
+    """Read a target from a file.
+
+    Parameters
+    ----------
+    network
+        The network whose nodes the table names, by id or by name.
+    path
+        A text table, a workbook, or a file with a JSON object.
+
+    Returns
+    -------
+    dict
+        The levels by node id.
+
+    Examples
+    --------
+    >>> import pbn_sbml
+    >>> network = pbn_sbml.read("pyboolnet:faure_cellcycle")
+    >>> from pathlib import Path
+    >>> _ = Path("target.csv").write_text("node,level\\nRb,1\\nCycB,0")
+    >>> sorted(pbn_sbml.read_levels(network, "target.csv").items())
+    [('CycB', 0), ('Rb', 1)]
+    """
     file = read_table_file(path)
     with located(file.place):
         if "\n" not in file.text.strip() and "=" in file.text and "{" not in file.text:
@@ -80,7 +102,29 @@ def read_levels(network: PBN, path: PathLike) -> dict[str, int]:
 
 
 def read_costs(network: PBN, path: PathLike) -> dict[str, Fraction]:
-    """Read costs from a JSON object, a table or a workbook, by node id or name."""
+    """Read the cost of pinning each node from a file.
+
+    Parameters
+    ----------
+    network
+        The network whose nodes the table names, by id or by name.
+    path
+        A text table, a workbook, or a file with a JSON object.
+
+    Returns
+    -------
+    dict
+        The costs by node id, as exact fractions. `design` takes them as `costs`.
+
+    Examples
+    --------
+    >>> import pbn_sbml
+    >>> network = pbn_sbml.read("pyboolnet:faure_cellcycle")
+    >>> from pathlib import Path
+    >>> _ = Path("costs.csv").write_text("node,cost\\nRb,2.5")
+    >>> pbn_sbml.read_costs(network, "costs.csv")
+    {'Rb': Fraction(5, 2)}
+    """
     return parse_costs(network, read_table_file(path))
 
 

@@ -35,7 +35,25 @@ def bundled(name: str) -> Path | None:
 
 
 def from_primes(primes: Mapping[str, Any]) -> PBN:
-    """Make a network from pyboolnet's `{node: [primes of 0, primes of 1]}`."""
+    """Make a network from pyboolnet's prime implicants.
+
+    Parameters
+    ----------
+    primes
+        For each node, `[primes of 0, primes of 1]`.
+
+    Returns
+    -------
+    PBN
+        A Boolean network without variants.
+
+    Examples
+    --------
+    >>> import pbn_sbml
+    >>> network = pbn_sbml.from_primes({"A": [[{"B": 1}], [{"B": 0}]], "B": [[{"A": 0}], [{"A": 1}]]})
+    >>> str(network["A"].rules[0])
+    '!B'
+    """
     if not (isinstance(primes, Mapping) and primes and all(map(_is_pair, primes.values()))):
         raise NotAModelError("this is not a pyboolnet primes object", "Give {node: [[...], [...]], ...}.")
     max_levels = dict.fromkeys(primes, 1)
@@ -67,7 +85,25 @@ def _conjunction(cube: Mapping[str, Any], max_levels: MaxLevels) -> fm.Formula:
 
 
 def to_primes(network: PBN) -> Primes:
-    """pyboolnet's primes of a Boolean network without variants."""
+    """Give pyboolnet's prime implicants of a network.
+
+    Parameters
+    ----------
+    network
+        A Boolean network without variants.
+
+    Returns
+    -------
+    dict
+        For each node, `[primes of 0, primes of 1]`.
+
+    Examples
+    --------
+    >>> import pbn_sbml
+    >>> network = pbn_sbml.read("pyboolnet:faure_cellcycle")
+    >>> pbn_sbml.to_primes(network)["Cdc20"]
+    [[{'CycB': 0}], [{'CycB': 1}]]
+    """
     if not network.is_boolean or network.is_probabilistic or any(node.unknown for node in network):
         raise InputError(
             "primes hold one known Boolean rule for each node",

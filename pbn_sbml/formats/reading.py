@@ -16,7 +16,7 @@ from pbn_sbml.formats.plausibility.marks import with_doubts
 from pbn_sbml.formats.remote.cache import refreshing
 from pbn_sbml.memory import collector_paused
 from pbn_sbml.model.designs.design import Design, design_of, throughout
-from pbn_sbml.model.networks.network import PBN, Archive
+from pbn_sbml.model.networks.network import PBN, Archive, Reading
 
 # `A -> B` alone may be AEON's graph without functions, BoolSim's rules or an edge list, so the suffix decides.
 _BEYOND_ARROWS = r"(?m)^[ \t]*(\$|#(position|name):)|-[>|]?\?"
@@ -141,14 +141,45 @@ def read(path: Model, *, cfg: Cfg = None, refresh: bool = False) -> PBN:
         The .cfg files of a MaBoSS model.
     refresh
         Download it again, even if there is a copy.
+
+    Returns
+    -------
+    PBN
+        The network. It remembers its file, so that `write` keeps the curation.
+
+    Examples
+    --------
+    >>> import pbn_sbml
+    >>> network = pbn_sbml.read("pyboolnet:faure_cellcycle")
+    >>> len(network), network.inputs
+    (10, ('CycD',))
     """
     with opened(path, cfg, refresh) as loaded:
         warn(loaded.notices, name_of(path))
-    return loaded.network
+    return loaded.network.as_read(Reading(loaded.notices, loaded.document))
 
 
 def read_design(path: Model) -> Design:
-    """Read the design that a controlled SBML or GINsim file records."""
+    """Read the design that a controlled SBML or GINsim file records.
+
+    Parameters
+    ----------
+    path
+        A model, as for `read`. If it records no design, `InputError` is raised.
+
+    Returns
+    -------
+    Design
+        The last design that was applied, with the `original` network before it.
+
+    Examples
+    --------
+    >>> import pbn_sbml
+    >>> network = pbn_sbml.read("pyboolnet:faure_cellcycle")
+    >>> pbn_sbml.write(pbn_sbml.design(network, "steady:1"), "controlled.sbml")
+    >>> pbn_sbml.read_design("controlled.sbml").original == network
+    True
+    """
     design = design_of(read(path))
     if design is None:
         raise InputError("records no design", "Write one as SBML or GINsim.", place=name_of(path))

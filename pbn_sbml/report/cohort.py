@@ -5,6 +5,7 @@ from typing import Any
 
 from pbn_sbml.control.verdict import Verdict
 from pbn_sbml.errors import listing
+from pbn_sbml.model.designs.measurement import Chance
 
 _MOST_NAMED = 30
 _LOWEST = 5  # chances that are shown
@@ -12,16 +13,21 @@ _LOWEST = 5  # chances that are shown
 
 def member_lines(verdicts: Mapping[str, Verdict]) -> list[str]:
     """The members in which it fails or, by chance, does worst."""
-    chances = sorted(
-        ((one.chance.value, name) for name, one in verdicts.items() if one.chance), key=lambda pair: pair[0]
-    )
-    if chances:
-        lowest = (f"  {name}: {verdicts[name].chance}" for _, name in chances[:_LOWEST])
-        return ["The members with the lowest chances:" if len(chances) > _LOWEST else "By member:", *lowest]
+    if chances := {name: one.chance for name, one in verdicts.items() if one.chance}:
+        return _chance_lines(chances)
     lines = []
     for status, opening in (("disproved", "It fails in"), ("not proved", "It is neither proved nor disproved in")):
         if names := [name for name, verdict in verdicts.items() if verdict.status == status]:
             lines.append(f"{opening} {listing(names, _MOST_NAMED)}.")
+    return lines
+
+
+def _chance_lines(chances: Mapping[str, Chance]) -> list[str]:
+    known = sorted((name for name, chance in chances.items() if chance.mixed), key=lambda name: chances[name].value)
+    heading = "The members with the lowest chances:" if len(known) > _LOWEST else "By member:"
+    lines = [heading, *(f"  {name}: {chances[name]}" for name in known[:_LOWEST])] if known else []
+    if unknown := [name for name, chance in chances.items() if not chance.mixed]:
+        lines.append(f"The runs have not mixed in {listing(unknown, _MOST_NAMED)}.")
     return lines
 
 

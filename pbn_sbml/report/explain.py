@@ -18,7 +18,25 @@ _MOST_COLUMNS = 64
 
 
 def explain(result: Design | FirstStage) -> str:
-    """The arcs, Λ1, Λ2 and Γ of a `fas` design, with L, T, Ψ and M for rules of up to 64 columns."""
+    """Describe the steps of the paper's method for one of its results.
+
+    Parameters
+    ----------
+    result
+        A design of method `fas`, or the result of `first_stage`.
+
+    Returns
+    -------
+    str
+        The arcs, Λ1, Λ2 and Γ, with the matrices L, T, Ψ and M for rules of up to 64 columns.
+
+    Examples
+    --------
+    >>> import pbn_sbml
+    >>> network = pbn_sbml.read("pyboolnet:faure_cellcycle")
+    >>> print(pbn_sbml.explain(pbn_sbml.first_stage(network)).splitlines()[0])
+    Step 1. The wiring has 10 nodes and 35 arcs.
+    """
     if isinstance(result, FirstStage):
         return "\n".join(_first_stage(result))
     if result.method != "fas":

@@ -92,6 +92,8 @@ def design_facts(design: Design) -> dict[str, Any]:
         }
         for rank, option in zip(ranks, every, strict=True)
     ]
+    chances = [option.measurement.after for option in every if option.measurement]
+    chances += (best.chance for best in design.by_size)
     return {
         "headline": text.headline(design),
         "guarantee": design.guarantee,
@@ -104,6 +106,7 @@ def design_facts(design: Design) -> dict[str, Any]:
         "noun": design.noun,
         "chosen": "" if design.noun == "pin" else text.chosen_text(design.interventions),
         "pins": pins,
+        "has_unknown_chance": not all(chance.mixed for chance in chances),
         "by_size": text.best_by_size(design),
         "designs": rows if design.alternatives else [],
         "complete": design.complete,

@@ -25,10 +25,28 @@ _MOST_DRUGS_IN_THE_MATRIX = 40
 
 
 def write_screen(screen: Screen, path: PathLike, *, title: str = "", command: str = "") -> None:
-    """Write the result of `screen`, atomically. The suffix picks the form: .csv, .xlsx, .json or .html.
+    """Write a screen as a table or as a page.
 
-    A name that ends in .expect.csv or .expect.xlsx gets today's behaviour as a table of expectations for `check`.
-    A page has the `title`, and shows `command` as the way to reproduce it.
+    Parameters
+    ----------
+    screen
+        The result of `screen`.
+    path
+        The file to write. Its suffix picks the form: .csv, .xlsx, .json or .html. A name that ends in .expect.csv or
+        .expect.xlsx gets today's behaviour as a table of expectations for `check`.
+    title, command
+        The heading of the page, and the command that it shows as the way to reproduce it.
+
+    Returns
+    -------
+    None
+        The result is the file.
+
+    Examples
+    --------
+    >>> import pbn_sbml
+    >>> network = pbn_sbml.read("pyboolnet:faure_cellcycle")
+    >>> pbn_sbml.write_screen(pbn_sbml.screen(network, only="CycD", readout="Rb"), "screen.csv")
     """
     suffix = checked_suffix(path)
     if os.fspath(path).lower().endswith(EXPECTATIONS):

@@ -64,6 +64,7 @@ def summary_text(network: PBN) -> str:
         rows.append(("Perturbations", listing(map(repr, network.perturbations), 30)))
     for design in history(network):
         rows.append(("Controlled", f"{headline(design)}: {listing((one.name for one in design.interventions), 30)}"))
+        rows += [("Chance", design.guarantee)] if design.measurement else []
         rows.append(("Target", design.goal.text(network, 30)))
     return "\n".join(table(rows, indent=""))
 

@@ -19,7 +19,6 @@ from pbn_sbml.model.networks.network import PBN, levels_text
 from pbn_sbml.report.cohort import member_lines
 
 if TYPE_CHECKING:
-    from pbn_sbml.analysis.attractors.attractor import Attractor
     from pbn_sbml.control.verdict import Verdict
 
 _WHEN_TO_RELEASE: Mapping[Release | None, str] = {
@@ -54,6 +53,7 @@ def given_text(design: Design) -> str:
 
 
 def headline(design: Design) -> str:
+    """It has no chance in it, since the guarantee that follows gives that."""
     size = len(design.interventions)
     cost = "" if design.cost == size else f" at cost {design.cost:g}"
     scope = METHODS[design.method].among if design.method in METHODS else "its kind"
@@ -62,7 +62,8 @@ def headline(design: Design) -> str:
     chosen = counted(size, f"temporary {design.noun}" if design.switch else design.noun)
     if design.pulse:
         chosen = f"A pulse of {chosen}"
-    return f"{chosen}{cost}, {design.standing} among {scope} (method {design.method})"
+    standing = f"{'' if design.optimal else 'not '}proven optimal" if design.measurement else design.standing
+    return f"{chosen}{cost}, {standing} among {scope} (method {design.method})"
 
 
 def steps_text(steps: int | None, release: Release | None = None) -> str:
@@ -125,14 +126,32 @@ def design_text(design: Design, whole_target: bool = False, of_the_file: str = "
         header = ("Pin", "Why", "Controller (f is the node's own rule)") if has_feedback else ("Effect", "Why", "How")
         lines += table([header, *rows])
     if design.measurement:
-        lines += ["", design.guarantee, *remark, "", f"What each further {design.noun} buys:"]
-        lines += table([(f"up to {size}", str(chance), chosen) for size, chance, chosen in best_by_size(design)])
+        lines += ["", design.guarantee, *remark, *_size_lines(design)]
     else:
         lines += ["", f"Verified. {design.guarantee}", *remark, steps_text(design.steps, design.release)]
     if readouts := [pin for pin in pinned_readouts(design) if pin.reason != "input"]:
         names = listing(label(pin.node) for pin in readouts)
         lines.append(f"This pins the read-out itself ({names}); --indirect looks for pins upstream only.")
-    return "\n".join([*lines, *_alternatives(design)])
+    return "\n".join([*lines, *_alternatives(design), *_unknown_lines(design)])
+
+
+def _size_lines(design: Design) -> list[str]:
+    rows = [(f"up to {size}", str(chance), chosen) for size, chance, chosen in best_by_size(design) if chance.mixed]
+    return ["", f"What each further {design.noun} buys:", *table(rows)] if rows else []
+
+
+def _unknown_lines(design: Design) -> list[str]:
+    """The treatments that the tables leave out, since they have no figure."""
+    ranked = [
+        chosen_text(option.interventions, design.noun)
+        for option in (design, *design.alternatives)
+        if option.measurement and not option.measurement.after.mixed
+    ]
+    by_size = (chosen for _, chance, chosen in reversed(best_by_size(design)) if not chance.mixed)
+    if not (unknown := dict.fromkeys([*ranked, *by_size])):
+        return []
+    remedy = "--at T gives the probability at time T instead, which needs no mixing."
+    return ["", f"The runs have not mixed, so the chance is unknown for: {'; '.join(unknown)}.", remedy]
 
 
 def alternative_text(option: Design, best: Design) -> str:
@@ -158,7 +177,10 @@ def _screen_lines(design: Design) -> list[str]:
     rows = [
         (rank, *([f"cost {option.cost:g}"] if by_cost else []), str(chance), alternative_text(option, design))
         for rank, option, chance in zip(ranks(design), options, chances, strict=True)
+        if chance.mixed
     ]
+    if not rows:
+        return []
     order = ", cheapest first" if by_cost else ""
     return ["", f"The ranked screen{order}, in which = marks entries that cannot be told apart:", *table(rows)]
 
@@ -199,12 +221,13 @@ def _how_often(design: Design) -> list[str]:
     return ["", f"How often each {noun} occurs:", *table(often)] if often else []
 
 
-def list_summary(design: Design, of_the_file: str = "") -> str:
-    """What follows the list of all designs."""
+def list_summary(design: Design, of_the_file: str = "", max_pins: int | None = None) -> str:
+    """What follows the list of all designs, which were sought among those of up to `max_pins`."""
+    size = "" if max_pins is None else f" of up to {counted(max_pins, design.noun)}"
     total = len(design.alternatives) + 1
     hardest = max((design, *design.alternatives), key=lambda option: RELEASES_BY_DIFFICULTY.index(option.release))
     rest = (
-        "The list is complete: every other design that works contains one of these."
+        f"The list is complete: every other design{size} that works contains one of these."
         if design.complete
         else "The list is not proven complete."
     )
@@ -229,22 +252,3 @@ def verdict_text(network: PBN, verdict: "Verdict") -> str:
     elif verdict.unsettled:
         lines.append(f"These nodes are not shown to settle: {listing(map(network.label, verdict.unsettled), 40)}")
     return "\n".join([*lines, f"Target: {verdict.goal.text(network, 30)}"])
-
-
-def attractor_lines(network: PBN, found: Sequence["Attractor"]) -> list[str]:
-    """Only the nodes that tell them apart; all of them where none does."""
-    telling = [node for node in network.max_levels if len({attractor.levels[node] for attractor in found}) > 1]
-    rows = []
-    for number, attractor in enumerate(found, 1):
-        shown = {node: attractor.levels[node] for node in telling or attractor.levels}
-        rows.append((f"attractor:{number}", _size_text(attractor.states), ranges_text(network, shown)))
-    lines = table(rows, indent="")
-    if 0 < len(telling) < len(network):
-        lines.append(f"Left out, being alike in all: {counted(len(network) - len(telling), 'node')}.")
-    return lines
-
-
-def _size_text(states: int | None) -> str:
-    if states is None:
-        return "too large to count"
-    return "steady" if states == 1 else counted(states, "state")

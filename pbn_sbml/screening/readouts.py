@@ -2,7 +2,7 @@
 
 import math
 import numbers
-from collections.abc import Container, Iterable, Iterator, Mapping
+from collections.abc import Collection, Container, Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +14,7 @@ from pbn_sbml.formats.node_tables import parse_weights
 from pbn_sbml.formats.table_files import TableFile
 from pbn_sbml.model.designs.goal import Goal
 from pbn_sbml.model.networks.network import PBN
+from pbn_sbml.model.networks.outputs import output_nodes
 from pbn_sbml.model.rules.diagram import Diagram
 from pbn_sbml.model.rules.formula import Atom
 from pbn_sbml.screening.request import ScreenRequest
@@ -54,12 +55,18 @@ def readouts_of(network: PBN, conditioned: PBN, request: ScreenRequest, outputs:
         if SCORE in columns:
             raise InputError(f"a read-out is called {SCORE}, as the score is", f'Name it as "{SCORE}>0".')
         columns[SCORE] = _score(network, request.score)
-    rising = list(_one_for_each_column(network, request.rising))
+    rising = [_column_called(network, name, columns) for name in _one_for_each_column(network, request.rising)]
     if unknown := [name for name in rising if name not in columns]:
         raise InputError(f"{unknown[0]!r} is no read-out", f"They are {listing(columns, 20)}.", place="--rising")
     indicators = list(dict.fromkeys(indicator for terms in columns.values() for indicator in terms))
     weights = np.array([[terms.get(indicator, 0.0) for terms in columns.values()] for indicator in indicators])
     return Readouts(tuple(columns), indicators, weights, np.array([name in rising for name in columns]))
+
+
+def _column_called(network: PBN, name: str, columns: Collection[str]) -> str:
+    """A node's column may be asked for in another spelling of that node."""
+    node = None if name in columns else network.names.find(name)
+    return next((column for column in columns if node and network.names.find(column) == node), name)
 
 
 def _one_for_each_column(network: PBN, texts: Iterable[str]) -> Iterator[str]:
@@ -71,17 +78,11 @@ def _one_for_each_column(network: PBN, texts: Iterable[str]) -> Iterator[str]:
 
 
 def outputs_of(network: PBN, request: ScreenRequest, among: Container[str] | None = None) -> list[str]:
-    """The labels of the nodes that a MaBoSS file reports, or else of those that regulate no other."""
-    model = network.uncontrolled()
-    nodes = [node for node in model.max_levels if among is None or node in among]
-    outputs = [node for node in network.stochastics.outputs if node in network and (among is None or node in among)]
-    if not outputs:
-        read = ((node.id, node.mentioned if node.unknown else model.regulators(node.id)) for node in model)
-        regulating = {regulator for node, regulators in read for regulator in regulators if regulator != node}
-        outputs = [node for node in nodes if node not in regulating and not model.is_input(node)]
+    """The labels of the model's outputs, or else of all its nodes."""
+    outputs = output_nodes(network, among)
     if not outputs and request.score is None:
         warn(["the model has no outputs, so every node is a read-out; --readout names fewer"])
-        outputs = nodes
+        outputs = [node for node in network.uncontrolled().max_levels if among is None or node in among]
     return list(map(network.label, outputs))
 
 

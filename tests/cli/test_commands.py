@@ -78,12 +78,18 @@ def test_the_papers_steps(tmp_path):
 
 
 def test_states(saved):
-    assert call("states", saved(CURATED)).stdout.splitlines()[2] == "steady:3  EGF=1, ERK 1/2=2, Growth=1"
+    assert call("states", saved(CURATED)).stdout.splitlines()[::3] == [
+        "steady    EGF  ERK 1/2  Growth",
+        "steady:3  1    2        1",
+    ]
     assert answer("states", saved(CURATED), "--limit", 1) == {
         "steady_states": [{"S_1": 0, "S_2": 0, "S_3": 0}],
         "complete": False,
     }
-    assert call("states", saved("a, !a\nb, 1"), "--trap-spaces").stdout == "trap space 1  a=0/1, b=1\n"
+    assert call("states", saved("a, !a\nb, 1"), "--trap-spaces").stdout.splitlines()[:2] == [
+        "trap space    a  b",
+        "trap space 1  *  1",
+    ]
 
 
 def test_simulate(saved, tmp_path):

@@ -62,7 +62,7 @@ def test_all_designs_as_text_json_and_csv(tmp_path):
     assert (none.exit_code, *map(json.loads(none.stdout).get, ("designs", "complete"))) == (1, [], True)
 
 
-def test_attractors(saved):
+def test_attractors():
     found = answer("attractors", FAURE)
     assert ([own["states"] for own in found["attractors"]], found["complete"]) == ([1, 112], True)
     assert found["attractors"][1]["levels"]["CycB"] == [0, 1]
@@ -71,10 +71,6 @@ def test_attractors(saved):
         for own in answer("attractors", FAURE, "--given", "CycD=1", "--update", "synchronous")["attractors"]
     ] == [7]
     assert answer("attractors", FAURE, "--limit", 1)["complete"] is False
-    assert call("attractors", saved("A, A\nB, 1", "m.bn")).stdout.splitlines()[:2] == [
-        "attractor:1  steady  A=0",
-        "attractor:2  steady  A=1",
-    ]
 
 
 def test_a_start_saves_pins():

@@ -91,7 +91,7 @@ class AsynchronousSearch:
                     self._sole_attractors[key] = space, space.reached_from(space.where(candidate))
             except UndecidedError as error:
                 limit = self._budget.note(error.limit)
-                yield unexplored(self._walker.ranges(fixed), self._forced, self._max_levels, limit)
+                yield unexplored(self._walker.ranges(fixed), candidate, self._forced, self._max_levels, limit)
                 return
         yield from self._if_new(_Explored(fixed, *self._sole_attractors[key]))
 

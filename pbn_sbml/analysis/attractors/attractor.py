@@ -1,17 +1,20 @@
 """An attractor, as it is shown to a user and as a goal."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
-from functools import partial
+from dataclasses import dataclass, field, replace
+from functools import cache, partial
 
 from pbn_sbml.analysis.attractors.state_sets import States, StateSpace
 from pbn_sbml.analysis.budget import Limit, advice, causes
 from pbn_sbml.analysis.rules import Ranges, Rules, ranges_in
-from pbn_sbml.analysis.step import State
+from pbn_sbml.analysis.step import State, successors
 from pbn_sbml.errors import LimitError
 from pbn_sbml.model.designs.goal import Goal, conjoined
 from pbn_sbml.model.networks.node import Levels
 from pbn_sbml.model.rules.diagram import Builder, Diagram, MaxLevels
+from pbn_sbml.model.update import Update
+
+LONGEST_CYCLE = 32  # states that are still worth listing one by one
 
 
 @dataclass(frozen=True)
@@ -19,12 +22,21 @@ class Attractor:
     """`levels` are those that each node takes in its `states`, which is a count.
 
     That is None if exploring them was `stopped_by` a limit. `levels` are then those of the trap space around it.
+    `one_state` is any of its states. If it is a small cycle that never branches, `cycle` has all of them in order.
     """
 
     levels: Mapping[str, tuple[int, ...]]
     states: int | None = 1
     _indicator: Callable[[], Diagram] | None = field(default=None, compare=False, repr=False)  # of an oscillation
     stopped_by: Limit | None = field(default=None, compare=False, repr=False)
+    one_state: Levels = field(default_factory=dict, compare=False, repr=False)
+    cycle: tuple[Levels, ...] | None = field(default=None, compare=False, repr=False)
+
+    def is_sure_from(self, state: Levels) -> bool:
+        """Whether the state is one of its own or, if those were not explored, lies in the trap space around it."""
+        if any(state[node] not in levels for node, levels in self.levels.items()):
+            return False
+        return self._indicator is None or self._indicator()(state) == 1
 
     def goal(self, name: str) -> Goal:
         if self.stopped_by:
@@ -46,16 +58,34 @@ def out_of_reach(failure: str, limits: Sequence[Limit]) -> LimitError:
 def from_set(space: StateSpace, states: States, fixed: Levels, max_levels: MaxLevels) -> Attractor:
     """Here and below, `fixed` are the nodes that keep still and were left out of the search."""
     levels = _in_node_order(space.levels_in(states), fixed, max_levels)
-    return Attractor(levels, space.count(states), partial(_set_indicator, space, states, fixed, max_levels))
+    indicator = cache(partial(_set_indicator, space, states, fixed, max_levels))
+    return Attractor(levels, space.count(states), indicator, one_state={**fixed, **space.pick(states)})
 
 
 def from_cycle(rules: Rules, cycle: list[State], fixed: Levels, max_levels: MaxLevels) -> Attractor:
     levels = _in_node_order(ranges_in(rules, cycle), fixed, max_levels)
-    return Attractor(levels, len(cycle), partial(_cycle_indicator, list(rules), cycle, fixed, max_levels))
+    indicator = cache(partial(_cycle_indicator, list(rules), cycle, fixed, max_levels))
+    return Attractor(levels, len(cycle), indicator, one_state={**fixed, **dict(zip(rules, cycle[0], strict=True))})
 
 
-def unexplored(trap_space: Ranges, fixed: Levels, max_levels: MaxLevels, limit: Limit) -> Attractor:
-    return Attractor(_in_node_order(trap_space, fixed, max_levels), None, stopped_by=limit)
+def unexplored(trap_space: Ranges, one_state: Levels, fixed: Levels, max_levels: MaxLevels, limit: Limit) -> Attractor:
+    levels = _in_node_order(trap_space, fixed, max_levels)
+    return Attractor(levels, None, stopped_by=limit, one_state={**fixed, **one_state})
+
+
+def with_cycle(attractor: Attractor, rules: Rules, update: Update) -> Attractor:
+    """It gets its `cycle` if it is small, and each state has one way on. The cycle begins at its lowest state."""
+    if attractor.states is None or not 1 < attractor.states <= LONGEST_CYCLE:
+        return attractor
+    states = [tuple(attractor.one_state[node] for node in rules)]
+    while len(states) <= attractor.states:
+        ways_on = set(successors(rules, states[-1], update)) - {states[-1]}
+        if len(ways_on) > 1:
+            return attractor
+        states += ways_on
+    first = states.index(min(states))
+    in_order = states[first:-1] + states[:first]
+    return replace(attractor, cycle=tuple(dict(zip(rules, state, strict=True)) for state in in_order))
 
 
 def _in_node_order(ranges: Ranges, fixed: Levels, max_levels: MaxLevels) -> Ranges:

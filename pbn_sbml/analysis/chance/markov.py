@@ -158,9 +158,29 @@ def exact_means(
 
 
 def markov_chain(model: PBN | Design, update: Update | None = None, *, noise: float | None = None) -> MarkovChain:
-    """The exact chain, for attractors, the probability of reaching a target, the expected steps and the chance.
+    """Build the exact Markov chain of a small network.
 
-    `update` and `noise` have the defaults of `simulate`.
+    Parameters
+    ----------
+    model
+        A network, or a design, which stands for its controlled network.
+    update, noise
+        As for `simulate`, with the same defaults.
+
+    Returns
+    -------
+    MarkovChain
+        It has the sparse `matrix` and `attractors()`. For a target, `reach_probability`, `hold_probability`,
+        `expected_steps` and `chance` each give an array with an entry for each start state. `state(position)` gives the
+        levels of that state.
+
+    Examples
+    --------
+    >>> import pbn_sbml
+    >>> network = pbn_sbml.read("pyboolnet:faure_cellcycle")
+    >>> chain = pbn_sbml.markov_chain(network, "asynchronous")
+    >>> chain.matrix.shape, round(float(chain.chance("Rb=1,CycB=0").mean()), 6)
+    ((1024, 1024), 0.5)
     """
     chain = MarkovChain(Process.of(Scenario.of(model, Question.TIME_COURSE, update=update, noise=noise)))
     _ = chain.matrix  # a chain that is too large is refused here, and not at its first use
@@ -168,9 +188,29 @@ def markov_chain(model: PBN | Design, update: Update | None = None, *, noise: fl
 
 
 def transition_matrix(network: PBN, update: Update = STEPWISE_UPDATE) -> sparse.csc_array:
-    """The paper's L, as a sparse matrix: column j is the distribution after state δ^(j+1).
+    """Build the state transition matrix of a network, which is the paper's L.
 
-    Each node draws its variant for itself, and a multi-valued node moves one level at a time. An asynchronous
-    step updates one node, drawn uniformly. Raises `InputError` past 2^20 states or 2^24 transitions.
+    Each node draws its variant for itself, and a multi-valued node moves one level at a time. It raises `InputError`
+    past 2^20 states or 2^24 transitions.
+
+    Parameters
+    ----------
+    network
+        The network.
+    update
+        The update mode. An asynchronous step updates one node, drawn uniformly.
+
+    Returns
+    -------
+    scipy.sparse.csc_array
+        Column j is the distribution after state δ^(j+1).
+
+    Examples
+    --------
+    >>> from pbn_sbml import algebra
+    >>> import pbn_sbml
+    >>> network = pbn_sbml.read("pyboolnet:faure_cellcycle")
+    >>> algebra.transition_matrix(network).shape
+    (1024, 1024)
     """
     return markov_chain(network, update, noise=0).matrix

@@ -13,18 +13,12 @@ from pbn_sbml.analysis.chance.process import EXACT_STATES, Process
 from pbn_sbml.analysis.chance.sampling.choice import event_sampler
 from pbn_sbml.analysis.chance.sampling.shares import TimeCourse
 from pbn_sbml.analysis.chance.sampling.synchronous_runs import SynchronousRuns
-from pbn_sbml.analysis.targets.spelling import Target, goal_of, start_levels
 from pbn_sbml.errors import InputError, LimitError, TimeLimitError, warn
 from pbn_sbml.model import display
-from pbn_sbml.model.designs.design import Design, network_of, recorded_goal
 from pbn_sbml.model.designs.goal import Goal
 from pbn_sbml.model.designs.measurement import Chance
-from pbn_sbml.model.networks.levels import LevelSpec
-from pbn_sbml.model.networks.network import PBN
 from pbn_sbml.model.rules.diagram import Diagram
-from pbn_sbml.model.scenario import Question, Scenario, recorded_time
-from pbn_sbml.model.update import Update, check_update
-from pbn_sbml.processes import thread_limit
+from pbn_sbml.model.scenario import Scenario
 
 _USUAL_STEPS = 50
 _USUAL_RUNS = 1_000
@@ -72,54 +66,6 @@ class Effort(NamedTuple):
     runs: int | None = None
     seed: int = 0
     time_limit: float | None = None
-
-
-def simulate(
-    model: PBN | Design,
-    target: Target | None = None,
-    *,
-    steps: int | None = None,
-    runs: int | None = None,
-    update: Update | None = None,
-    seed: int = 0,
-    start: LevelSpec | None = None,
-    noise: float | None = None,
-    at: float | None = None,
-    time_limit: float | None = None,
-    jobs: int | None = None,
-) -> Simulation:
-    """Simulate many runs at once. The same seed gives the same result, on any number of cores.
-
-    Each node draws its variant for itself, and a multi-valued node moves one level at a time. An asynchronous
-    step updates one node, drawn uniformly; with rates it is 1/n units of time, for n free nodes. An unknown rule heads
-    for a random level.
-
-    Parameters
-    ----------
-    target
-        By default, that of the design which produced the network, together with its time.
-    steps, at
-        Give a row for each of so many steps, 50 by default; or else rows by time, until this one.
-    runs
-        1,000 by default. With `at`, a small network is solved exactly instead, and others get up to 10,000.
-    update
-        By default that of the design, or asynchronous for a file with rates or with `at`, or else synchronous.
-    start
-        Levels at step 0. The other nodes start as the file or the design says, or else uniformly at random.
-    noise
-        The probability that a node flips. By default that of a design by chance, or of the file, or else 0.
-    time_limit, jobs
-        Seconds, by default 60 with rates or `at`, and else without end; and the most threads to use.
-    """
-    check_update(update)
-    network = network_of(model)
-    goal = goal_of(network, target, update) if target else recorded_goal(network)
-    levels = start_levels(network, start, update)
-    if at is None and steps is None and not target:
-        at = recorded_time(network)
-    scenario = Scenario.of(network, Question.TIME_COURSE, update=update, noise=noise, start=levels, at=at)
-    with thread_limit(jobs):
-        return time_course(scenario, goal, Effort(steps, runs, seed, time_limit))
 
 
 def time_course(scenario: Scenario, goal: Goal, effort: Effort, with_levels: bool = True) -> Simulation:

@@ -31,6 +31,26 @@ def stability(network: PBN) -> Stability:
 
     In an acyclic wiring, the constituent networks share a steady state exactly if forcing settles every node. So
     their exponential number need not be listed.
+
+    Parameters
+    ----------
+    network
+        The network to test.
+
+    Returns
+    -------
+    Stability
+        `theorem1` says whether the theorem applies, and `acyclic` whether the wiring has no cycle. `cyclic` lists the
+        nodes on cycles. `steady_state` is set if forcing settles every node.
+
+    Examples
+    --------
+    >>> import pbn_sbml
+    >>> network = pbn_sbml.read("pyboolnet:faure_cellcycle")
+    >>> pbn_sbml.stability(network).theorem1
+    False
+    >>> pbn_sbml.stability(pbn_sbml.design(network, "steady:1", "fas").controlled).theorem1
+    True
     """
     ids = list(network.max_levels)
     blocks = components(ids, network.regulators)

@@ -18,6 +18,7 @@ from pbn_sbml.model.rules.syntax import parse
 SIGN = re.compile(r"&&?|\|\|?|[∧∨^(),~¬]|!(?!=)|(?<![^\s()!])(?i:and|or|not)(?![^\s(!])")
 _QUOTED_OR_SIGN = re.compile(rf'"[^"]*"|({SIGN.pattern})')
 _COMPARISON = re.compile(r"(.+?)\s*(<=|>=|==|!=|[=<>≤≥≠])\s*(\w+)", re.DOTALL)
+_OPEN_COMPARISON = re.compile(r"^[=<>≤≥≠]|[=<>≤≥≠]$")
 _SPELT_SIGNS = {"and": "&", "or": "|", "not": "!"}
 _REMEDY = 'Write it as A & (!B | C<=1). A name that holds signs goes in "quotes".'
 
@@ -38,16 +39,30 @@ def formula_goal(network: PBN, text: str) -> Goal:
         if not token.is_sign:
             with located(f"column {token.column}"):
                 tests[str(token.column)] = _test(network, token.text)
-    try:
-        goal = Goal(condition=_parsed(tokens, tests))
-    except InputError as error:
-        raise InputError(error.cause, _REMEDY, place=f"column {_column_of(error, tokens, tests)}") from error
+    goal = Goal(condition=_formula(tokens, tests))
     indicator = goal.indicator(network.max_levels)
     if indicator.constant is not None:
         verdict = "always holds, so there is nothing to control" if indicator.constant else "can never hold"
         raise InputError(f"the formula {verdict}", "Check its signs and levels.")
     levels = goal.implied_levels(network.max_levels)
     return Goal(levels) if len(levels) == len(indicator.regulators) else goal
+
+
+def check_form(text: str) -> None:
+    """Refuse text that is a formula in no model. Without an operator, its brackets may be part of a name: PI(3)P."""
+    tokens = _tokens(text)
+    for column, words, is_sign in tokens:
+        if not is_sign and _OPEN_COMPARISON.search(words):
+            raise InputError(f"{words[:40]!r} lacks a name or a level", _REMEDY, place=f"column {column}")
+    if any(token.is_sign and token.text not in "()," for token in tokens) or text.count("(") != text.count(")"):
+        _formula(tokens, {str(token.column): (fm.Atom(token.text),) for token in tokens if not token.is_sign})
+
+
+def _formula(tokens: list[_Token], tests: Tests) -> fm.Formula:
+    try:
+        return _parsed(tokens, tests)
+    except InputError as error:
+        raise InputError(error.cause, _REMEDY, place=f"column {_column_of(error, tokens, tests)}") from error
 
 
 def _tokens(text: str) -> list[_Token]:

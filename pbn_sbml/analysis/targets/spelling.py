@@ -4,7 +4,7 @@ import numbers
 import re
 from collections.abc import Sequence
 
-from pbn_sbml.analysis.targets.formula import SIGN, formula_goal
+from pbn_sbml.analysis.targets.formula import SIGN, check_form, formula_goal
 from pbn_sbml.errors import InputError, counted, listing, located, warn
 from pbn_sbml.model.designs.design import design_of
 from pbn_sbml.model.designs.goal import ANY_STATE, Goal
@@ -45,6 +45,17 @@ def goal_of(network: PBN, target: Target, update: Update | None = None) -> Goal:
     if not goal.is_definite:
         raise InputError("the target names no node", choices(network))
     return goal
+
+
+def check_spelling(target: Target | None) -> None:
+    """Refuse a target that no model could make sense of. Its names and levels are left for each model to judge."""
+    if not isinstance(target, str) or IN_NODE_ORDER.fullmatch(text := target.strip()):
+        return
+    kind = text.partition(":")[0].lower()
+    if kind in ("steady", "attractor") and _REFERENCE.fullmatch(text) and "=" not in text:
+        _number_in(text, "states" if kind == "steady" else "attractors")
+    elif "named:" not in text.lower():
+        check_form(text)
 
 
 def start_levels(network: PBN, start: LevelSpec | None, update: Update | None = None) -> dict[str, int]:
@@ -124,9 +135,9 @@ def _steady_state(network: PBN, text: str) -> Goal:
 
 def _attractor(network: PBN, text: str, update: Update) -> Goal:
     from pbn_sbml.analysis.attractors.attractor import out_of_reach
-    from pbn_sbml.analysis.attractors.search import attractors
+    from pbn_sbml.analysis.attractors.search import SEARCH_SECONDS, attractor_listing
 
-    wanted, search = _number_in(text, "attractors"), attractors(network, update, limit=None)
+    wanted, search = _number_in(text, "attractors"), attractor_listing(network, update, {}, None, SEARCH_SECONDS)
     for count, attractor in enumerate(search, 1):
         if count == wanted:
             return attractor.goal(text.lower())

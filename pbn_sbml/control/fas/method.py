@@ -43,9 +43,33 @@ def first_stage(
     reduced: Reduced | None = None,
     time_limit: float | None = 10,
 ) -> FirstStage:
-    """Steps 1 to 3 of the paper's method alone: make the wiring acyclic.
+    """Make the wiring acyclic, which is steps 1 to 3 of the paper's method.
 
-    `target` gives the levels at which cut regulators are read, where `reduced` has no rule for a node.
+    Parameters
+    ----------
+    network
+        The network to cut.
+    target
+        The levels at which cut regulators are read, where `reduced` has no rule for a node.
+    arcs
+        The feedback arc set: `"best"`, `"dfs"`, or your own, as in `"A>B,C>C"`.
+    reduced
+        The paper's G by node: one rule, one for each variant, or a matrix over the node's other regulators.
+    time_limit
+        The seconds in which to search for the best arcs.
+
+    Returns
+    -------
+    FirstStage
+        The `arcs`, the `cuts` by node, the nodes that get a `uniform` or a `non_uniform` controller, and the `network`
+        with those controllers in its rules.
+
+    Examples
+    --------
+    >>> import pbn_sbml
+    >>> network = pbn_sbml.read("pyboolnet:faure_cellcycle")
+    >>> pbn_sbml.stability(pbn_sbml.first_stage(network).network).acyclic
+    True
     """
     request = Request(method="fas", arcs=arcs, reduced=reduced, time_limit=time_limit)
     return next(_plans(posed(network, target, request), Budget(request.seconds))).stage

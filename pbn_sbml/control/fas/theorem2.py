@@ -60,7 +60,25 @@ class Theorem2:
 def theorem2(network: PBN, node: str, reduced: Sequence[Rule]) -> Theorem2:
     """Decide whether a uniform controller gives a Boolean node the expectation of the `reduced` rules.
 
-    `reduced` has one rule for each variant. The probabilities are exact.
+    Parameters
+    ----------
+    network, node
+        A network, and one of its nodes by id or name.
+    reduced
+        One rule for each variant of the node. The probabilities are exact.
+
+    Returns
+    -------
+    Theorem2
+        `solvable` gives the answer, and `connectives` are those that work. `controller(connective)` gives a solution.
+        `omega` has the paper's four Ω sets.
+
+    Examples
+    --------
+    >>> import pbn_sbml
+    >>> network = pbn_sbml.read("pyboolnet:faure_cellcycle")
+    >>> pbn_sbml.theorem2(network, "CycB", [pbn_sbml.algebra.parse_rule("!Cdc20")]).solvable
+    True
     """
     subject = network[network.names.resolve(node)]
     if subject.max_level > 1 or len(reduced) != len(subject.rules):

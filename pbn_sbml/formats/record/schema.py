@@ -1,4 +1,4 @@
-"""The record and its XML. docs/formats.md describes the schema; a change needs a new VERSION."""
+"""The record and its XML. docs/annotation.md describes the schema; a change needs a new VERSION."""
 
 from dataclasses import dataclass, field
 from fractions import Fraction

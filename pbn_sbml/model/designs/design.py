@@ -43,23 +43,45 @@ class EffectRow(NamedTuple):
 
 @dataclass(frozen=True, repr=False)
 class Design:
-    """Interventions that drive `original` to `target`.
+    """Interventions that drive a network to a target.
 
-    `interventions` are what was chosen, each with a `name`, a `cost` and its `effects`. `pins` are the nodes that they
-    hold. `cost` is their number unless costs were given. No design of this method under the same
-    constraints costs less than `lower_bound`, and `optimal` says that the two are proven to meet. By chance, it says
-    that no design within the allowed size has a higher chance, or reaches the wanted one more cheaply.
-    `update` is None when the guarantee holds under every update scheme. `steps` bounds the synchronous
-    steps to the target. `asked` is the partial target that the method completed, if it did.
-    `proven` is false once an edit of the network has cost the design its guarantee, and in a member where it fails.
-
-    Where the target is a formula or an oscillation, `region` holds it, and `target` has the levels that it implies.
-    The guarantee covers the states that match `start`. `switch` is the input that turns temporary pins on. A design
-    by chance has a `measurement` in place of a guarantee. `complete` is set where all designs were asked for, and
-    says that there is proof of no others than the `alternatives`.
-
-    `chosen` is empty where the pins say it all. `given_changes` are the ranges and edges that were given. `release`
-    says when a treatment that does not last ends. If it `sets_start`, its pins are at their levels from step 0.
+    Attributes
+    ----------
+    original, controlled
+        The network before and after control.
+    target
+        The levels to reach. For a formula or an oscillation, these are the levels that it implies, and `region` holds
+        it.
+    asked
+        The partial target that the method completed to a full state, if it did.
+    interventions
+        What was chosen, each with a `name`, a `cost` and its `effects`.
+    pins
+        The nodes that the interventions hold, each with its `node`, `level`, `reason` and `controllers`.
+    cost
+        The number of interventions, unless costs were given.
+    lower_bound, optimal
+        No design of this method under the same constraints costs less than `lower_bound`. `optimal` says that the cost
+        is proven to meet it. By chance, it says that no design within the allowed size has a higher chance, or reaches
+        the wanted one more cheaply.
+    guarantee, proven
+        What is proved, in words. `proven` is false once an edit of the network has cost the design its guarantee, and
+        in a member of a cohort where it fails.
+    update, steps
+        `update` is None when the guarantee holds under every update scheme. `steps` bounds the synchronous steps.
+    start
+        The guarantee covers the states that match these levels.
+    given, given_changes
+        The levels, and the ranges and edges, that were given.
+    switch, release, sets_start
+        `switch` is the input that turns temporary pins on. `release` says when a treatment that does not last ends. If
+        it `sets_start`, its pins are at their levels from step 0.
+    measurement
+        A design by chance has this in place of a proof. `chance`, `chance_interval` and `chance_before` read from it.
+    alternatives, complete
+        The next best designs. Where all were asked for, `complete` says that there is proof of no others.
+    chosen
+        The interventions as they are recorded, which is empty where the pins say it all.
     """
 
     original: PBN

@@ -45,6 +45,19 @@ def combine(
         its curation. Nodes are matched by id, or by name where ids are opaque.
     mutations
         `(node, level, probability)`: a constant variant, for which the other variants make room.
+
+    Returns
+    -------
+    PBN
+        A network whose nodes have the rules of all the models as variants. Equal rules are merged.
+
+    Examples
+    --------
+    >>> import pbn_sbml
+    >>> network = pbn_sbml.read("pyboolnet:faure_cellcycle")
+    >>> mutant = pbn_sbml.combine([network], mutations=[("Rb", 0, 0.05)])
+    >>> [float(probability) for probability in mutant["Rb"].probabilities]
+    [0.95, 0.05]
     """
     pairs = [(model, None) if isinstance(model, PBN) else model for model in models]
     networks = [network for network, _ in pairs]

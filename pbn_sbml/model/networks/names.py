@@ -69,13 +69,16 @@ class Names:
         return self._labels.get(node, node)
 
     def find(self, typed: str) -> str | None:
-        """The id that `typed` stands for: an id, a name or a label. None if it fits no node, or several."""
+        """The id that `typed` stands for: an id, a name or a label. None if it fits no node, or several.
+
+        Letter case counts only where some node is spelt exactly so.
+        """
         if typed in self._names:
             return typed
-        exact, _ = self._spellings
+        exact, loose = self._spellings
         text = _tidied(typed)
-        matches = [text] if text in self._names else exact.get(text, [])
-        return matches[0] if len(matches) == 1 else None
+        matches = [text] if text in self._names else exact.get(text) or loose.get(_fold(text), [])
+        return matches[0] if len(set(matches)) == 1 else None
 
     def resolve(self, typed: str) -> str:
         """As `find`, but with an error that names the nearest nodes."""

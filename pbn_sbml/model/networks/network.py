@@ -67,6 +67,13 @@ class Archive:
     location: str
 
 
+class Reading(NamedTuple):
+    """What the reader of a network noticed, and the document that it read."""
+
+    notices: tuple[Notice, ...]
+    document: bytes
+
+
 class Derivation(Protocol):
     """All that a network knows of the design which produced it. `design_of` gives the design itself."""
 
@@ -83,8 +90,23 @@ class PBN:
 
     It iterates over its nodes and is indexed by node id. Two networks are equal when their nodes have the
     same levels and the same functions with the same probabilities, however these are written.
-    `applied` is the design that produced this network, if one did.
-    `named_perturbations` are those of a GINsim file.
+
+    Attributes
+    ----------
+    name
+        The model's own name.
+    max_levels
+        The highest level of each node, by id and in node order.
+    inputs
+        The ids of the nodes that keep their levels.
+    wiring
+        A networkx graph with an arc from each regulator that has an effect.
+    named_states, named_perturbations
+        Those of a GINsim file.
+    applied
+        The design that produced this network, if one did.
+    origin
+        The `reference` and the `sha256` of its download, if it was downloaded.
     """
 
     nodes: tuple[Node, ...]
@@ -97,6 +119,7 @@ class PBN:
     named_perturbations: Mapping[str, Perturbation] = field(default_factory=FrozenDict)
     origin: Origin | None = None
     archive: Archive | None = None
+    reading: Reading | None = field(default=None, init=False)  # no changed copy inherits it
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "nodes", tuple(self.nodes))
@@ -246,6 +269,12 @@ class PBN:
         graph.add_nodes_from(self._by_id)
         graph.add_edges_from((source, node) for node in self._by_id for source in self.regulators(node))
         return networkx.freeze(graph)
+
+    def as_read(self, reading: Reading) -> PBN:
+        """A copy that remembers its reading, so that it can be checked as its file would be."""
+        copy = self.changed()
+        object.__setattr__(copy, "reading", reading)
+        return copy
 
     def changed(self, nodes: Iterable[Node] = (), **fields: Any) -> PBN:
         """A copy in which `nodes` replace those with their ids, and the given fields are new.
