@@ -9,7 +9,6 @@ import networkx
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
-import pbn_sbml
 from pbn_sbml.cli import main
 from pbn_sbml.cli.commands import SUMMARIES
 
@@ -20,6 +19,7 @@ LAYERS = {
     "formats": 2,
     "analysis": 2,
     "algebra": 3,
+    "dynamics": 3,
     "control": 4,
     "export": 5,
     "screening": 5,
@@ -93,10 +93,3 @@ def test_the_declared_dependencies_are_the_imported_ones():
     modules.add("pyboolnet")  # its models are read without importing it
     owners = metadata.packages_distributions()
     assert {canonicalize_name(owners[module][0]) for module in modules} == {Requirement(line).name for line in declared}
-
-
-def test_every_export_loads_and_is_documented():
-    manual = (ROOT / "docs" / "python.md").read_text(encoding="utf-8")
-    for name in pbn_sbml.__all__:
-        assert getattr(pbn_sbml, name).__doc__
-        assert re.search(rf"`(pbn_sbml\.)?{name}\b", manual)

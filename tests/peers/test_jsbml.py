@@ -1,4 +1,4 @@
-"""JSBML, the parser inside GINsim and bioLQM, as the judge. docs/formats.md says what this leaves untested."""
+"""JSBML, the parser inside GINsim and bioLQM, as the judge. docs/other-tools.md says what it shows."""
 
 import subprocess
 
