@@ -11,7 +11,7 @@ from support import CELL_CYCLE
 
 
 def pytest_collection_finish():
-    """The collector would scan all the test items at every pass, and TabularQual asks for one at each conversion."""
+    """The collector would scan all the test items at every pass."""
     gc.collect()
     gc.freeze()
 

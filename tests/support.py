@@ -1,5 +1,6 @@
 """Paths, and what the tests need from the machine."""
 
+import gc
 import importlib.util
 import json
 import os
@@ -40,7 +41,9 @@ def need_program(name):
 
 def tool(name):
     need(importlib.util.find_spec(name.partition(".")[0]), f"the package {name}")
-    return importlib.import_module(name)
+    module = importlib.import_module(name)
+    gc.freeze()  # TabularQual asks for a collection at each conversion, which would scan all that is loaded
+    return module
 
 
 def study(path):

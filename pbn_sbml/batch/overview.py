@@ -6,7 +6,7 @@ from statistics import median
 
 from pbn_sbml.batch.results import Row, counts_by_code
 from pbn_sbml.curation.expectations.result import tally
-from pbn_sbml.errors import counted
+from pbn_sbml.errors import counted, listing
 
 _MOST_PINNED_SHOWN = 10
 
@@ -16,12 +16,13 @@ class Overview:
 
     def __init__(self, rows: Iterable[Row]) -> None:
         nodes, pins, chances, pinned = [], [], [], Counter[str]()
-        self.findings, faulty, proven = Counter[str](), 0, 0
+        self.findings, faulty, proven = Counter[str](), dict[str, None](), 0
         occurrences, links, outcomes = Counter[str](), Counter[str](), Counter[str]()
         for row in rows:
             occurrences += (counts := counts_by_code(row["findings"]))
             self.findings.update(counts.keys())
-            faulty += any(finding["severity"] == "error" for finding in row["findings"])
+            if any(finding["severity"] == "error" for finding in row["findings"]):
+                faulty[row["input"]] = None
             links.update({key: value for key, value in (row["links"] or {}).items() if isinstance(value, int)})
             outcomes.update(result["outcome"] for result in row["expectations"] or ())
             if row["nodes"]:
@@ -41,7 +42,7 @@ class Overview:
             "Most pinned": ", ".join(f"{name} ({count:,})" for name, count in most_pinned if count > 1),
             "Links": _linked(links) if links else "",
             "Expectations": tally(outcomes.elements()) if outcomes else "",
-            "Errors": f"in {counted(faulty, 'job')}" if faulty else "",
+            "Errors": f"in {listing(faulty)}" if faulty else "",
             "Findings": _by_code(self.findings, occurrences),
         }
         self.lines = [(heading, words) for heading, words in lines.items() if words]
@@ -50,7 +51,7 @@ class Overview:
 def _by_code(jobs: Counter[str], occurrences: Counter[str]) -> str:
     def words(code: str) -> str:
         of_links = f" ({counted(occurrences[code], 'link')})" if code.startswith("link-") else ""
-        return f"{code} in {jobs[code]:,}{of_links}"
+        return f"{code} in {counted(jobs[code], 'job')}{of_links}"
 
     return ", ".join(map(words, sorted(jobs, key=lambda code: (-jobs[code], code))))
 

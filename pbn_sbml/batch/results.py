@@ -80,7 +80,8 @@ def read_results(path: PathLike) -> Iterator[Row]:
     Returns
     -------
     iterator of dict
-        A row for each job, with all the keys of today's format.
+        A row for each job, with keys such as `input`, `status`, `findings`, `same_as` and `pins`. The manual lists them
+        all under "The rows of a batch". A key that an older release did not write is None.
 
     Examples
     --------

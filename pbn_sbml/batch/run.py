@@ -62,10 +62,10 @@ def run_batch(
 
     Parameters
     ----------
-    output
-        The folder for the models, pages and tables.
     paths
         Folders, files, globs, archives, references as for `read`, and files that list references.
+    output
+        The folder for the models, pages and tables.
     task
         `control` checks, designs, verifies and writes; `check` and `convert` do only that. `screen` checks, and
         writes the table of `pbn_sbml.screen`, whose keywords it takes too. `fix` writes a repaired copy of the tree.
@@ -92,7 +92,7 @@ def run_batch(
     BatchSummary
         `statuses` counts the jobs by status, and `ok` says that there were some and none failed. `reused` counts the
         jobs of an earlier run, `passed_over` the files that got none, and `unmet` the models that fail their
-        expectations. `read_results` gives the rows.
+        expectations. `faulty` counts those with other errors. `read_results` gives the rows.
 
     Examples
     --------

@@ -19,6 +19,7 @@ class _Gist(NamedTuple):
     findings: Counter[str]
     interventions: str | None
     failing_rows: str | None
+    expectations: int
 
     @staticmethod
     def of(row: Row) -> "_Gist":
@@ -27,7 +28,8 @@ class _Gist(NamedTuple):
         names = [one["name"] for one in row["interventions"]] if row["interventions"] else pins
         failing = [result["place"] for result in row["expectations"] or () if result["outcome"] == "fails"]
         design = None if names is None else ", ".join(sorted(names)) or "no pin"
-        return _Gist(row["task"], row["sha256"], row["status"], findings, design, ", ".join(failing) or None)
+        tested = len(row["expectations"] or ())
+        return _Gist(row["task"], row["sha256"], row["status"], findings, design, ", ".join(failing) or None, tested)
 
 
 class LastRun:
@@ -60,11 +62,13 @@ class LastRun:
 
 def _differences(before: _Gist, now: _Gist) -> Iterator[str]:
     if before.status != now.status:
-        yield f"{before.status}, now {now.status}"
+        yield f"the status went from {before.status} to {now.status}"
     for code in sorted(before.findings | now.findings):
         if before.findings[code] != now.findings[code]:
-            yield f"{code} {before.findings[code]:,}, now {now.findings[code]:,}"
+            yield f"{code} went from {before.findings[code]:,} to {now.findings[code]:,}"
     if before.interventions != now.interventions and before.interventions and now.interventions:
         yield f"the design was {shortened(before.interventions)}, and is {shortened(now.interventions)}"
     if before.failing_rows != now.failing_rows and now.failing_rows:
-        yield f"the expectations fail at {shortened(now.failing_rows)}"
+        yield f"the expectations fail at {shortened(now.failing_rows)} of their table"
+    if before.expectations != now.expectations:
+        yield f"the number of expectations went from {before.expectations:,} to {now.expectations:,}"

@@ -22,13 +22,15 @@ _UNMET = ("expectation-failed", "expectation-unreadable")
 class BatchSummary:
     """Jobs by status, how many of them an earlier run had done, and the files that got no job.
 
-    `unmet` counts the models that fail their expectations. It is `ok` if there are jobs, and nothing failed.
+    `unmet` counts the models that fail their expectations. `faulty` counts those with any other finding that is
+    an error. It is `ok` if there are jobs, and none of them and no expectation failed.
     """
 
     statuses: Mapping[str, int]
     reused: int
     passed_over: int
     unmet: int = 0
+    faulty: int = 0
 
     @property
     def ok(self) -> bool:
@@ -38,7 +40,8 @@ class BatchSummary:
         counts = ", ".join(f"{count} {status}" for status, count in self.statuses.items()) or "no model found"
         unmet = f"; expectations fail in {counted(self.unmet, 'model')}" if self.unmet else ""
         jobs = counted(sum(self.statuses.values()), "job")
-        return f"{jobs}: {counts}{unmet}; {counted(self.passed_over, 'file')} passed over"
+        faulty = f"; findings include errors in {counted(self.faulty, 'model')}" if self.faulty else ""
+        return f"{jobs}: {counts}{unmet}{faulty}; {counted(self.passed_over, 'file')} passed over"
 
 
 def write_tables(ledger: Ledger, folder: Path, kinship: Kinship, reused: int, passed_over: int) -> BatchSummary:
@@ -49,9 +52,13 @@ def write_tables(ledger: Ledger, folder: Path, kinship: Kinship, reused: int, pa
 
     statuses = Counter(row["status"] if row else None for row in ledger.rows())
     passed_over += statuses.pop(None, 0)
-    unmet = {row["input"] for row in rows() if any(finding["code"] in _UNMET for finding in row["findings"])}
+    unmet, faulty = set[str](), set[str]()
+    for row in rows():
+        for finding in row["findings"]:
+            if finding["severity"] == "error":
+                (unmet if finding["code"] in _UNMET else faulty).add(row["input"])
     by_status = {str(status): count for status, count in statuses.most_common()}
-    summary, last_run = BatchSummary(by_status, reused, passed_over, len(unmet)), LastRun(folder)
+    summary, last_run = BatchSummary(by_status, reused, passed_over, len(unmet), len(faulty)), LastRun(folder)
     ledger.write("results.jsonl", results.as_jsonl(rows()))
     ledger.write("results.csv", results.as_csv(rows()))
     page = template("index.html").generate(

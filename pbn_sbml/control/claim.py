@@ -219,4 +219,7 @@ def start_of(scenario: Scenario, sets_levels_at_once: bool) -> Levels:
 
 
 def _partial_proof(verdict: Verdict) -> str:
-    return f" Under {verdict.updates[0]} updates alone, the target is reached and held." if verdict.updates else ""
+    if not verdict.updates:
+        return ""
+    mode = verdict.updates[0]
+    return f" Under {mode} updates alone, the target is reached and held; --update {mode} asks about just those."

@@ -9,7 +9,7 @@ from pbn_sbml.control.problem import Problem
 from pbn_sbml.model.designs.design import Design
 from pbn_sbml.model.designs.intervention import held_levels
 
-HINT = "Method exact may still find a design, since a loop can die out without being forced."
+HINT = "Adding --method exact may still find a design, since it also counts feedback loops that die out by themselves."
 
 
 def designs(problem: Problem, budget: Budget) -> Answers[Design]:

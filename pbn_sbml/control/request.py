@@ -4,6 +4,7 @@ import inspect
 import math
 import numbers
 import os
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, NamedTuple, TypeVar
@@ -145,6 +146,13 @@ def _check_value(name: str, declared: Option, value: Any) -> None:
         raise InputError(f"{flag(name)} is {value!r}", f"Give a {whole}number from 0 {upper}.")
 
 
+def _for_python(name: str, help: str) -> str:
+    """The help of a flag, with keywords in place of flags and of the letter that stands for its value."""
+    help = re.sub(r"--([a-z-]+)", lambda flag: f"`{flag[1].replace('-', '_')}`", help)
+    letter = OPTIONS[name].metavar or ""
+    return re.sub(rf"\b{letter}\b", f"`{name}`", help) if len(letter) == 1 else help
+
+
 def takes_options(names: Iterable[str] = OPTIONS, helps: Mapping[str, str] | None = None) -> Callable[[F], F]:
     """Show a function's `**options` by name in its signature and docstring. `helps` replace the usual ones."""
 
@@ -156,7 +164,9 @@ def takes_options(names: Iterable[str] = OPTIONS, helps: Mapping[str, str] | Non
             inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=DEFAULTS[name]) for name in further
         )
         function.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
-        listed = "\n".join(f"{name}\n    {(helps or {}).get(name, OPTIONS[name].help)}" for name in names)
+        listed = "\n".join(
+            f"{name}\n    {_for_python(name, (helps or {}).get(name, OPTIONS[name].help))}" for name in names
+        )
         function.__doc__ = inspect.cleandoc(function.__doc__ or "").replace("{options}", listed)
         return function
 

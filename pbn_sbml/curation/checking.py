@@ -78,8 +78,8 @@ def check(
     list of Finding
         Each has a `code`, `severity`, `place`, `message`, `remedy`, `node` and `count`. `to_frame()` gives a pandas
         table. With `links`, the list's `coverage` has `links`, `nodes`, `linked_nodes`, `transitions`,
-        `linked_transitions`, `publication` and `organism`. With `expect`, its `expectations` have each row's `outcome`
-        and `evidence`.
+        `linked_transitions`, `publication` and `organism`. With `expect`, its `expectations` have each row's
+        `evidence`, and its `outcome`, which is `holds`, `fails` or `undecided`.
 
     Examples
     --------

@@ -33,7 +33,9 @@ KINDS: Mapping[str, Kind] = {
     "conflicting-terms": Kind("error", "Make the conditions exclude each other."),
     "level-out-of-range": Kind("error", "Raise the node's highest level, or correct the rule."),
     "undeclared-regulator": Kind("error", f"Declare it as an input of the transition. {_BY_FIX}"),
-    "unused-regulator": Kind("warning", "Correct the rule, or remove the regulator, as `check --fix` does."),
+    "unused-regulator": Kind(
+        "warning", "Correct the rule, or remove the regulator. `check --fix` removes it unless it is annotated."
+    ),
     "wrong-sign": Kind("warning", "Correct the rule, or the sign, as `check --fix` does."),
     "unreachable-level": Kind("warning", "Add a term for the level, or lower the node's highest level."),
     "missing-level": Kind("warning", f"State the highest level. {_BY_FIX}"),
@@ -49,7 +51,9 @@ KINDS: Mapping[str, Kind] = {
     "identical-variants": Kind("warning", f"Merge them. {_BY_FIX}"),
     "zero-probability": Kind("info", f"Delete the line. {_BY_FIX}"),
     "ginsim-incompatible": Kind("warning", "Rewrite it in a form that GINsim reads; `check --fix` tries to."),
-    "boolnet-incompatible": Kind("info", "Try `check --fix`; a .bnet file also booleanises levels."),
+    "boolnet-incompatible": Kind(
+        "info", "`check --fix` repairs dialects, names and MathML. For levels, convert it to a .bnet file."
+    ),
     "boolnet-name": Kind("info", "For BoolNet, write a copy with `--for boolnet`."),
     "interval-gap": Kind("warning", "Add an edge for the levels above the interval."),
     "encoding-guessed": Kind("warning", "Save the file as UTF-8."),

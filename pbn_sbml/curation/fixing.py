@@ -69,7 +69,7 @@ def fix(
     Parameters
     ----------
     output
-        The file to write.
+        The path of the file to write.
     format, for_program
         As for `write`.
     links
@@ -92,6 +92,8 @@ def fix(
     >>> [finding.code for finding in fixed.repaired], fixed.remaining
     (['unused-regulator'], ())
     """
+    if not isinstance(output, str | os.PathLike):
+        raise InputError("the output of `fix` must be a path", "Give the name of a file.")
     to = format_for(output, format, for_program)
     with refreshing(refresh):
         checks = Checks.of(links, expect, options)

@@ -4,7 +4,7 @@ import os
 from typing import IO, Any
 
 from pbn_sbml.control.cohort.design import CohortDesign
-from pbn_sbml.errors import InputError, located, warn
+from pbn_sbml.errors import InputError, Notice, located, warn
 from pbn_sbml.export.guarantee import CHECK_SECONDS, FileGuarantee, file_guarantee
 from pbn_sbml.export.members import write_members
 from pbn_sbml.files import STREAM, PathLike, write_to_open_file
@@ -58,7 +58,7 @@ def write(
     True
     """
     if not isinstance(path, str | os.PathLike):
-        _write_to_open_file(network_of(model), path, format, variants, for_program)
+        warn(_write_to_open_file(network_of(model), path, format, variants, for_program), name_of(path))
     elif isinstance(model, CohortDesign):
         write_members(model, path, format, variants, for_program)
     elif guarantee := write_checked(network_of(model), path, format_for(path, format, for_program), variants):
@@ -67,7 +67,8 @@ def write(
 
 def _write_to_open_file(
     network: PBN, file: IO[Any], format: str | None, variants: Variants, for_program: Program | None
-) -> None:
+) -> list[Notice]:
+    """Returns what the format dropped, and what that did to the guarantee."""
     name = name_of(file)
     if not hasattr(file, "write"):
         raise InputError("this is neither a path nor an open file", "Give one of those.", place=name)
@@ -78,10 +79,12 @@ def _write_to_open_file(
             raise InputError(f"{to.title} takes several files, and an open file is one", "Give a path.")
         try:
             write_to_open_file(file, written.data)
-        except (OSError, ValueError) as error:  # it is closed or read-only, or takes only text
+        except UnicodeDecodeError as error:
+            raise InputError(f"{to.title} is not text", "Open the file with mode 'wb', or give a path.") from error
+        except (OSError, ValueError) as error:  # it is closed or read-only
             raise InputError(f"cannot be written ({error})", "Open it with mode 'wb', or give a path.") from error
     guarantee = file_guarantee(network, to, variants, CHECK_SECONDS)
-    warn([*written.notices, *(guarantee.notices if guarantee else ())], name)
+    return [*written.notices, *(guarantee.notices if guarantee else ())]
 
 
 def write_checked(

@@ -110,5 +110,6 @@ def design_facts(design: Design) -> dict[str, Any]:
         "by_size": text.best_by_size(design),
         "designs": rows if design.alternatives else [],
         "complete": design.complete,
+        "completeness": text.completeness(design),
         "occurrences": text.intervention_counts(design),
     }

@@ -146,7 +146,7 @@ def screen_text(screen: Screen, with_table: bool = True) -> str:
     for name in screen.readouts if screen.pairs else ():
         lines += _synergy_lines(screen, name)
     lines += best_drug_lines(screen)
-    lines += _legend(screen, in_text=True)
+    lines += [*_legend(screen, in_text=True), *_words_explained(screen)]
     if len(rows) < len(with_doses):
         lines.append(f"The {len(with_doses) - len(rows):,} rows at other doses are in --csv, --json and -o.")
     return "\n".join(lines)
@@ -191,6 +191,17 @@ def _legend(screen: Screen, in_text: bool) -> Iterator[str]:
         yield f"These members are left out: {listing(screen.left_out)}."
     if not screen.complete:
         yield f"The screen was stopped, and lacks {'some members' if screen.members else 'its later rows'}."
+
+
+def _words_explained(screen: Screen) -> Iterator[str]:
+    """For a terminal. The page explains them beside its plots."""
+    if screen.doses:
+        yield "A dose is the share of cells in which a drug acts. It is not a concentration."
+    if screen.pairs:
+        yield "A negative HSA or Bliss figure means synergy, at full dose."
+        yield "HSA compares a pair with its stronger drug, and Bliss with two independent drugs."
+    if screen.pairs and not screen.rising:
+        yield "If treatment should raise a read-out, name that with --rising."
 
 
 def screen_page(screen: Screen, title: str = "", command: str = "") -> bytes:

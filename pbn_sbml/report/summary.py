@@ -77,4 +77,4 @@ def _stability(network: PBN, facts: Json) -> str:
         return "the wiring is acyclic, but Theorem 1 fails: the variants share no steady state, or a rule is unknown"
     if state:
         return f"the wiring has cycles, so Theorem 1 does not apply, but forcing proves it globally stable at {state}"
-    return "the wiring has cycles, so Theorem 1 does not apply"
+    return "the wiring has feedback loops; `pbn-sbml attractors` shows where it ends"

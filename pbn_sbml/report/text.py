@@ -218,23 +218,31 @@ def _how_often(design: Design) -> list[str]:
     every = (design, *design.alternatives)
     often = [(name, f"{count} of {len(every)}") for name, count in intervention_counts(design)]
     noun = noun_for(one for option in every for one in option.interventions)
-    return ["", f"How often each {noun} occurs:", *table(often)] if often else []
+    return ["", f"How often each {noun} occurs:", *table(often)] if often and design.alternatives else []
+
+
+def completeness(design: Design, max_pins: int | None = None) -> str:
+    """What a list of all designs, of up to `max_pins` each, says of those that are not in it."""
+    if not design.complete:
+        return "The list is not proven complete."
+    size = " within the constraints" if max_pins is None else f" with up to {counted(max_pins, design.noun)}"
+    if design.method == "exact":
+        return f"The list is complete: every other design that works{size} contains one of these."
+    return (
+        f"The list is complete for this method: every other design that forces the target{size} contains one of these. "
+        "--method exact may find smaller ones, for one update mode."
+    )
 
 
 def list_summary(design: Design, of_the_file: str = "", max_pins: int | None = None) -> str:
-    """What follows the list of all designs, which were sought among those of up to `max_pins`."""
-    size = "" if max_pins is None else f" of up to {counted(max_pins, design.noun)}"
-    total = len(design.alternatives) + 1
-    hardest = max((design, *design.alternatives), key=lambda option: RELEASES_BY_DIFFICULTY.index(option.release))
-    rest = (
-        f"The list is complete: every other design{size} that works contains one of these."
-        if design.complete
-        else "The list is not proven complete."
-    )
+    """What follows the list of all designs."""
+    every = (design, *design.alternatives)
+    hardest = max(every, key=lambda option: RELEASES_BY_DIFFICULTY.index(option.release))
     promise = hardest.guarantee
-    if isinstance(hardest, CohortDesign) and any(getattr(one, "failing", ()) for one in (design, *design.alternatives)):
+    if isinstance(hardest, CohortDesign) and any(getattr(one, "failing", ()) for one in every):
         promise = f"Each works in all members but those in its brackets. {hardest.promise}"
-    lines = ["", f"{counted(total, 'design')}, each verified. {rest}", promise, *filter(None, [of_the_file])]
+    opening = f"{counted(len(every), 'design')}, {'each ' if design.alternatives else ''}verified."
+    lines = ["", f"{opening} {completeness(design, max_pins)}", promise, *filter(None, [of_the_file])]
     return "\n".join([*lines, *_how_often(design)])
 
 

@@ -202,8 +202,8 @@ def test_the_page_has_the_columns_of_its_task_and_what_has_changed(saved, tmp_pa
     saved("a, (", "in/broken.bn")
     batch()
     assert changes() == [
-        *("broken.bn", "the file changed; ok, now invalid; unused-regulator 1, now 0"),
-        *("edited.bn", "the file changed; unused-regulator 1, now 0"),
+        *("broken.bn", "the file changed; the status went from ok to invalid; unused-regulator went from 1 to 0"),
+        *("edited.bn", "the file changed; unused-regulator went from 1 to 0"),
         *("new.bn", "new", "gone.bn", "gone"),
     ]
     batch("control")
@@ -211,3 +211,17 @@ def test_the_page_has_the_columns_of_its_task_and_what_has_changed(saved, tmp_pa
     batch("convert")
     assert (tmp_path / "out" / "new.bn.controlled.sbml").exists()
     assert on_page(tmp_path, "//thead//th") == ["Model", "Status", "Nodes", "Seconds"]
+
+
+def test_the_summary_names_errors_and_the_page_a_new_table(saved, tmp_path):
+    saved(CHAIN, "in/chain.bn")
+    saved(CURATED.replace('qual:sign="positive"', 'essential="true"'), "in/faulty.sbml")
+    summary = pbn_sbml.run_batch(tmp_path / "in", tmp_path / "out", task="check")
+    assert (summary.ok, "findings include errors in 1 model" in str(summary)) == (True, True)
+    assert "in faulty.sbml" in on_page(tmp_path, "//table[@id='overview']//td")
+    saved(
+        f"perturbation,readout,expect\n,{pbn_sbml.read(tmp_path / 'in' / 'chain.bn').nodes[0].id},>=0",
+        "in/chain.expect.csv",
+    )
+    pbn_sbml.run_batch(tmp_path / "in", tmp_path / "out", task="check")
+    assert "the number of expectations went from 0 to 1" in on_page(tmp_path, "//section[@id='changes']//td")

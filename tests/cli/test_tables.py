@@ -104,3 +104,14 @@ def test_unknown_chances_are_one_line_and_the_remedy(by_chance):
     assert "unknown" not in "".join(tables)
     assert all(one.interventions[0].name in summary for one in others) and remedy.startswith("--at T")
     assert report_page(design).decode().count("have not mixed") == 1
+
+
+def test_a_list_says_among_which_designs_it_is_complete():
+    asked = "control", FAURE, "-t", "Rb=1,CycB=0", "--indirect", "--all"
+    by_forcing, exact = call(*asked).stdout, call(*asked, "--method", "exact", "--max-pins", 1).stdout
+    assert "that forces the target within" in by_forcing and "--method exact may find smaller" in by_forcing
+    assert "1. CycD=0\n" in exact and "every other design that works with up to 1 pin" in exact
+
+
+def test_the_nearest_name_is_one_that_starts_alike():
+    assert "Did you mean MEK1_2, " in call("verify", MAPK, "-t", "Apoptosis", "--pins", "MEK=0").stderr

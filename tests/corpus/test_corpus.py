@@ -14,13 +14,14 @@ from pbn_sbml.model.networks.names import identifier
 from support import CORPUS, EVERY_MODEL, caught, corpus_files, corpus_tasks
 
 SLICES = 4
+SAMPLED_BYTES = 200_000  # a few larger files would take most of the time
 sliced = pytest.mark.parametrize("part", range(SLICES))
 
 
 @sliced
 def test_tasks_take_the_reference_number_of_pins(part):
     models = [list(tasks) for _, tasks in groupby(corpus_tasks(), lambda task: task["model"])]
-    for tasks in models[part::SLICES]:
+    for tasks in models[:: 1 if EVERY_MODEL else 2][part::SLICES]:
         network = pbn_sbml.read(CORPUS / tasks[0]["model"])
         for task in tasks:
             for method, key in (("minimal", "forcing"), ("fas", "acyclic"), ("exact", "asynchronous")):
@@ -45,7 +46,9 @@ def curation(path):
 @sliced
 def test_models_are_controlled_written_and_read_back(part, tmp_path):
     files = corpus_files("published/*/*ml", "ginsim/*/*ml", "pbn/*", "bnet/*")
-    for file in [file for file in files if "interaction" not in file.name][:: 1 if EVERY_MODEL else 9][part::SLICES]:
+    files = [file for file in files if "interaction" not in file.name]
+    sample = [file for file in files if file.stat().st_size < SAMPLED_BYTES][::5]
+    for file in (files if EVERY_MODEL else sample)[part::SLICES]:
         network = pbn_sbml.read(file)
         design = pbn_sbml.design(network, {node.id: node.max_level for node in network})
         out = tmp_path / (f"out{file.suffix}" if "ginml" in file.suffix else "out.sbml")

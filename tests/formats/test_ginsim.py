@@ -70,6 +70,11 @@ def test_refusals(model, old, new, message):
         model(GINML.replace(old, new))
 
 
+def test_a_repair_leaves_the_sign_of_an_annotated_edge_that_has_no_effect(saved, tmp_path):
+    pbn_sbml.fix(saved(GINML), tmp_path / "fixed.ginml")
+    assert etree.parse(tmp_path / "fixed.ginml").xpath("//edge[@id='C:A-1']/@sign") == ["negative"]
+
+
 def test_old_edges_keep_their_annotations(model, again, tmp_path):
     edges = (
         '<edge id="e1" from="A-1" to="B" minvalue="1" maxvalue="1" sign="positive"/>'

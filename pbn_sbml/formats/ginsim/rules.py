@@ -156,7 +156,10 @@ class Rules:
                 raise InputError(f"the id {source!r} cannot stand in a GINsim expression", "Write SBML instead.")
             kept = regulator.signs if len(regulator.elements) > 1 else ()
             thresholds = sorted({*kept, *(needed.get(source) or regulator.signs or [1])})
-            self._set_edges(regulator, node.id, {level: signs.get((source, level), "unknown") for level in thresholds})
+            # The rule says nothing about an edge that has no effect, so the author's sign stands.
+            authors = {} if source in self._shown.regulators(node.id) else regulator.signs
+            by_level = {level: signs.get((source, level)) or authors.get(level) or "unknown" for level in thresholds}
+            self._set_edges(regulator, node.id, by_level)
         return regulators
 
     def _set_edges(self, regulator: Regulator, target: str, signs: dict[int, str]) -> None:

@@ -88,6 +88,8 @@ class Names:
         if matches := exact.get(text):
             raise InputError(f"the name {text!r} is ambiguous", f"Use one of its ids: {listing(matches, 20)}.")
         close = difflib.get_close_matches(_fold(text), loose, n=3, cutoff=0.5)
+        # A model often has one member of a family, or all of them as one node: MEK is MEK1_2 rather than MSK.
+        close.sort(key=lambda spelling: not (spelling.startswith(_fold(text)) or _fold(text).startswith(spelling)))
         nearest = dict.fromkeys(self.label(node) for spelling in close for node in loose[spelling])
         hint = f"Did you mean {listing(nearest)}?" if nearest else f"It has {listing(map(self.label, self._names))}."
         raise InputError(f"the model has no node {text!r}", hint, code=NOT_IN_MODEL)
