@@ -215,7 +215,7 @@ def start_of(scenario: Scenario, sets_levels_at_once: bool) -> Levels:
     design = design_of(scenario.network)
     start = scenario.start or (design.start if design and not design.measurement else {})
     at_once = held_levels(scenario.interventions) if sets_levels_at_once else {}
-    return {**start, **scenario.levels_set_at_once, **scenario.given, **at_once} if start else {}
+    return scenario.at_step_zero(start) | at_once if start else {}
 
 
 def _partial_proof(verdict: Verdict) -> str:

@@ -70,8 +70,7 @@ def attractors(
     check_agreement(network, conditions, treatment)
     scenario = Scenario.of(network, Question.ATTRACTORS, update=update, given=conditions, interventions=treatment)
     levels = start_levels(scenario.conditioned_network, start, update)
-    # As in a proof, a condition holds from the start, whereas a lasting pin acts from its node's first update.
-    first = {**levels, **scenario.levels_set_at_once, **scenario.given} if levels else {}
+    first = scenario.at_step_zero(levels) if levels else {}
     seconds = math.inf if time_limit is None else time_limit
     return attractor_listing(scenario.treated_network, scenario.update, first, limit, seconds)
 

@@ -132,6 +132,10 @@ class Scenario:
         levels = design.levels_set_at_once if design and not self.is_released(design) else {}
         return {node: level for node, level in levels.items() if node not in self.imposed}
 
+    def at_step_zero(self, start: Levels) -> dict[str, int]:
+        """The start as a proof takes it. A condition holds at once, but a lasting pin only from its first update."""
+        return {**start, **self.levels_set_at_once, **self.given}
+
     def with_held_nodes_in_start(self) -> Scenario:
         """Start the held nodes at their held levels, as the definition of a chance does.
 

@@ -12,7 +12,7 @@ from pbn_sbml.model.designs.design import Design
 from pbn_sbml.model.designs.intervention import Treatment, noun_for, treatment_text
 from pbn_sbml.model.designs.measurement import Chance
 from pbn_sbml.model.designs.pin import Pin
-from pbn_sbml.model.designs.promises import RELEASES_BY_DIFFICULTY, Release
+from pbn_sbml.model.designs.promises import ASK_AT_A_TIME, RELEASES_BY_DIFFICULTY, Release
 from pbn_sbml.model.display import shortened
 from pbn_sbml.model.networks.effects import effect_text
 from pbn_sbml.model.networks.network import PBN, levels_text
@@ -150,8 +150,7 @@ def _unknown_lines(design: Design) -> list[str]:
     by_size = (chosen for _, chance, chosen in reversed(best_by_size(design)) if not chance.mixed)
     if not (unknown := dict.fromkeys([*ranked, *by_size])):
         return []
-    remedy = "--at T gives the probability at time T instead, which needs no mixing."
-    return ["", f"The runs have not mixed, so the chance is unknown for: {'; '.join(unknown)}.", remedy]
+    return ["", f"The runs have not mixed, so the chance is unknown for: {'; '.join(unknown)}.", f"{ASK_AT_A_TIME}."]
 
 
 def alternative_text(option: Design, best: Design) -> str:

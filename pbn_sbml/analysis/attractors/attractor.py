@@ -78,13 +78,14 @@ def with_cycle(attractor: Attractor, rules: Rules, update: Update) -> Attractor:
     if attractor.states is None or not 1 < attractor.states <= LONGEST_CYCLE:
         return attractor
     states = [tuple(attractor.one_state[node] for node in rules)]
-    while len(states) <= attractor.states:
+    for _ in range(attractor.states):  # once round, which ends where it began
         ways_on = set(successors(rules, states[-1], update)) - {states[-1]}
         if len(ways_on) > 1:
             return attractor
         states += ways_on
+    states.pop()
     first = states.index(min(states))
-    in_order = states[first:-1] + states[:first]
+    in_order = states[first:] + states[:first]
     return replace(attractor, cycle=tuple(dict(zip(rules, state, strict=True)) for state in in_order))
 
 

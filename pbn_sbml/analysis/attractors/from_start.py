@@ -26,8 +26,8 @@ class Reach:
     """The nodes that the `start` leaves out may start anywhere. It is asked only about the trap space around it."""
 
     def __init__(self, rules: Rules, max_levels: MaxLevels, update: Update, start: Levels, budget: Budget) -> None:
-        self._at_rest = trap_space_around(rules, start)
-        self._rules = restricted(rules, self._at_rest)
+        self.at_rest = trap_space_around(rules, start)
+        self._rules = restricted(rules, self.at_rest)
         self._max_levels, self._update, self._start, self._budget = max_levels, update, start, budget
 
     def includes(self, attractor: Attractor) -> bool:
@@ -43,7 +43,7 @@ class Reach:
         while len(ends) < _WALKS and not self._budget.spent():
             state = walker.random_state(self._start)
             walker.walk(state, SHORT_WALK)
-            ends.append(self._at_rest | state)
+            ends.append(self.at_rest | state)
         return ends
 
     @cached_property

@@ -9,7 +9,7 @@ from pbn_sbml.analysis.attractors.from_start import Reach
 from pbn_sbml.analysis.attractors.reachability import SynchronousSpace
 from pbn_sbml.analysis.attractors.state_sets import state_space
 from pbn_sbml.analysis.budget import Budget, Limit, UndecidedError
-from pbn_sbml.analysis.forcing import percolate, trap_space_around
+from pbn_sbml.analysis.forcing import percolate
 from pbn_sbml.analysis.listing import Answers, Listing
 from pbn_sbml.analysis.rules import Rules, as_ranges, has_variants, restricted, rules_of
 from pbn_sbml.analysis.steady.states import steady_states
@@ -46,9 +46,9 @@ def _attractors(network: PBN, update: Update, start: Levels, budget: Budget) -> 
         budget.note(Limit.UNKNOWN_RULE)
     if not start:
         return (yield from _all_attractors(network, update, budget))
-    # No path from the start leaves the trap space around it, so the search need not look outside.
-    inside = network.holding(trap_space_around(rules_of(network), start))
     reach = Reach(rules_of(network), network.max_levels, update, start, budget)
+    # No path from the start leaves the trap space around it, so the search need not look outside.
+    inside = network.holding(reach.at_rest)
     yield from filter(reach.includes, _all_attractors(inside, update, budget))
     return not budget.limits_met
 

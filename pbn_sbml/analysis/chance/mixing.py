@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from pbn_sbml.analysis.chance.process import Process
 from pbn_sbml.analysis.chance.sampling.shares import Shares
 from pbn_sbml.model.designs.measurement import Chance
+from pbn_sbml.model.designs.promises import ASK_AT_A_TIME
 from pbn_sbml.model.rules.diagram import Diagram
 from pbn_sbml.model.scenario import Scenario
 
@@ -61,11 +62,10 @@ def unmixed(shares: Shares, starts: int, negligible_gap: float) -> NDArray[np.bo
 
 def advice_to_ask_at(scenario: Scenario) -> str:
     """A sentence for runs that have not mixed."""
-    advice = "--at T gives the probability at time T instead, which needs no mixing"
     max_time = scenario.stochastics.max_time
     if not max_time or (scenario.update == "synchronous" and not max_time.is_integer()):
-        return f"{advice}."
-    return f"{advice}; the file's max_time suggests --at {max_time:g}."
+        return f"{ASK_AT_A_TIME}."
+    return f"{ASK_AT_A_TIME}; the file's max_time suggests --at {max_time:g}."
 
 
 def standard_error(by_run: NDArray[Any]) -> Any:

@@ -21,6 +21,8 @@ _BEFORE_THE_PROMISE: Mapping[Release | None, str] = {
     "pulse": "after the levels are set once, ",
 }
 
+ASK_AT_A_TIME = "--at T gives the probability at time T instead, which needs no mixing"
+
 
 def guarantee(update: str | None, from_start: bool = False, release: Release | None = None) -> str:
     """What a proof promises."""
